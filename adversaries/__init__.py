@@ -1,0 +1,1 @@
+"""Built-in adversaries: ordinary plugins, one idea to a file."""

@@ -1,0 +1,1 @@
+"""Down-closed constraints and their polytopes."""

@@ -1,0 +1,1 @@
+"""Scoring one match: the referee, closed forms, exact search and simulation."""

@@ -1,0 +1,21 @@
+"""The errors that the arena raises."""
+
+
+class ArenaError(Exception):
+    """The base of the arena's errors. The message names the place, the cause and the way out."""
+
+
+class InputError(ArenaError, ValueError):
+    """A file, a name or an option is wrong."""
+
+
+class IllegalMoveError(ArenaError):
+    """A scheme or an adversary broke a rule of the game."""
+
+
+class UnsupportedError(ArenaError):
+    """The scheme does not fit the instance or the adversary."""
+
+
+class NotExactError(ArenaError):
+    """No exact value can be had within the budget."""

@@ -1,0 +1,1 @@
+"""The game: instances, coins, plugin classes, views and results."""

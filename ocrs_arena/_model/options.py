@@ -1,0 +1,41 @@
+"""The settings of a match."""
+
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Literal, get_args
+
+from ocrs_arena._errors import InputError
+
+Method = Literal["auto", "exact", "simulate"]
+
+MAX_TRIALS = 10**12
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """How to score a match. `trials=None` lets the engine choose by the work per trial."""
+
+    method: Method = "auto"
+    trials: int | None = None
+    seed: int = 0
+    confidence: float = 0.99
+    effort: float = 1.0
+    """Scales every work budget."""
+
+    def __post_init__(self) -> None:
+        if self.method not in get_args(Method):
+            raise InputError(f"method must be auto, exact or simulate, got {self.method!r}")
+        if self.trials is not None and not (
+            isinstance(self.trials, Integral) and 1 <= self.trials <= MAX_TRIALS
+        ):
+            raise InputError(
+                f"trials must be a whole number from 1 to {MAX_TRIALS:,}, got {self.trials!r}"
+            )
+        if not isinstance(self.seed, Integral) or self.seed < 0:
+            raise InputError(f"seed must be a whole number, 0 or more, got {self.seed!r}")
+        if not 0 < self.confidence < 1:
+            raise InputError(
+                f"confidence must lie between 0 and 1, such as 0.99, got {self.confidence!r}"
+            )
+        if not 0 < self.effort <= 1000:
+            raise InputError(f"effort must be above 0 and at most 1000, got {self.effort!r}")

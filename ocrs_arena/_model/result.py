@@ -1,0 +1,50 @@
+"""The outcome of one match."""
+
+from dataclasses import dataclass, field, fields
+from typing import Any, Literal
+
+from ocrs_arena._model.claim import AdversaryClass, Verdict
+
+Status = Literal["ok", "unsupported", "error", "timeout"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """One scheme against one adversary on one scenario.
+
+    Unless `status` is "ok", `message` says why and the numbers are None.
+    """
+
+    scenario: str
+    scheme: str
+    adversary: str
+    adversary_class: AdversaryClass
+    status: Status = "ok"
+    message: str | None = None
+    value: float | None = None
+    """The least of `per_element`."""
+    low: float | None = None
+    high: float | None = None
+    target: int | None = None
+    """The element with the least value."""
+    per_element: list[float | None] | None = field(default=None, repr=False)
+    """P[accepted | active] of each element; None where x = 0 or it was not a target."""
+    per_element_low: list[float | None] | None = field(default=None, repr=False)
+    per_element_high: list[float | None] | None = field(default=None, repr=False)
+    method: Literal["exact", "simulated"] | None = None
+    optimal: bool | None = None
+    """Whether the adversary is proven the strongest of its class in this match."""
+    claim: float | None = None
+    verdict: Verdict | None = None
+    order: list[int] | None = field(default=None, repr=False)
+    """An offline adversary's order against `target`."""
+    trials: int | None = None
+    confidence: float | None = None
+    """The chance that the intervals of all targets hold at once."""
+    note: str | None = None
+    """How the number was found, and why no better method applied. For people, not for parsing."""
+    seconds: float = field(default=0.0, compare=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the match as it appears in JSON output."""
+        return {entry.name: getattr(self, entry.name) for entry in fields(self)}

@@ -1,0 +1,81 @@
+"""What each class of adversary is shown. Views prevent mistakes; they are no sandbox."""
+
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ocrs_arena._constraints.base import Probabilities
+from ocrs_arena._model.instance import Instance
+from ocrs_arena._model.scheme import Scheme
+
+
+@dataclass(frozen=True, slots=True)
+class Arrival:
+    """One past arrival, as an online adversary sees it."""
+
+    element: int
+    active: bool
+
+
+@dataclass(frozen=True, slots=True)
+class InformedArrival(Arrival):
+    """One past arrival with the scheme's decision."""
+
+    accepted: bool
+
+
+@dataclass(frozen=True, eq=False)
+class View:
+    """What every adversary knows."""
+
+    instance: Instance
+    scheme: Scheme
+    target: int
+    _rng: Callable[[], np.random.Generator] = field(repr=False)
+
+    @property
+    def rng(self) -> np.random.Generator:
+        """The adversary's own seeded randomness."""
+        return self._rng()
+
+
+@dataclass(frozen=True, eq=False)
+class OfflineView(View):
+    """What an offline adversary knows."""
+
+    _value: Callable[[Iterable[int]], float] = field(repr=False)
+
+    def value(self, order: Iterable[int]) -> float:
+        """Return P[target accepted | target active] under this order of all the elements.
+
+        Exact where that is cheap, and otherwise estimated on one fixed set of samples.
+        """
+        return self._value(order)
+
+
+@dataclass(frozen=True, eq=False)
+class OnlineView(View):
+    """What an online adversary knows: the elements still to come, and the arrivals so far."""
+
+    remaining: tuple[int, ...]
+    history: tuple[Arrival, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class AlmightyView(View):
+    """What the almighty adversary knows: the active set, the scheme's first state, every coin."""
+
+    active: frozenset[int]
+    state: Hashable
+    _coins: Callable[[], Probabilities] = field(repr=False)
+    _play: Callable[[Iterable[int]], frozenset[int]] = field(repr=False)
+
+    @property
+    def coins(self) -> Probabilities:
+        """U: an active element e is accepted exactly when U[e] is below its stated probability."""
+        return self._coins()
+
+    def play(self, order: Iterable[int]) -> frozenset[int]:
+        """Return the set that the scheme accepts under this order, or this start of an order."""
+        return self._play(order)

@@ -1,0 +1,1 @@
+"""Built-in schemes: ordinary plugins, one paper or idea to a file."""
