@@ -1,5 +1,6 @@
 """What every constraint offers, and the defaults that follow from `is_feasible` alone."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
@@ -23,6 +24,28 @@ class Row:
     members: Indices
     weights: tuple[int, ...] | None  # None: every member weighs 1
     capacity: int
+
+
+@dataclass(frozen=True)
+class Inequality:
+    """One inequality of a polytope at a point: `total <= bound` should hold."""
+
+    elements: Indices
+    total: float
+    bound: float
+    wording: str = "{elements} sum to {total}, but their rank is {bound}"
+    place: str = ""
+    weighted: bool = False
+
+    @property
+    def ratio(self) -> float:
+        if self.bound > 0:
+            return self.total / self.bound
+        return math.inf if self.total > 0 else 0.0
+
+
+def tightest_of(inequalities: Iterable[Inequality | None]) -> Inequality | None:
+    return max(filter(None, inequalities), key=lambda each: each.ratio, default=None)
 
 
 class Constraint(ABC):
@@ -61,6 +84,17 @@ class Constraint(ABC):
     def _rows(self) -> tuple[Row, ...] | None:
         """Linear limits that say exactly which sets are feasible, where the kind has them."""
         return None
+
+    def _loops(self) -> Indices:
+        """The elements at which the whole polytope is 0."""
+        return np.empty(0, dtype=np.int64)
+
+    def _tightest(self, x: Probabilities) -> Inequality | None:
+        """The inequality with the highest ratio at `x`, which is 0 on loops.
+
+        The limits x <= 1 may be left out.
+        """
+        raise NotImplementedError
 
     def _table(self) -> dict[str, Any]:
         """The constraint table of a scenario file, with elements by index."""
@@ -106,3 +140,14 @@ class Restriction(Constraint):
 
     def _add(self, load: Any, element: int) -> Hashable | None:
         return self.whole._add(load, element) if element in self.allowed else None
+
+
+class Sealed:
+    """Marks the built-in kinds: the engine's shortcuts would ignore a subclass's overrides."""
+
+    def __init_subclass__(cls) -> None:
+        if not cls.__module__.startswith(__package__):
+            raise TypeError(
+                f"{cls.__name__} cannot subclass a built-in constraint. "
+                "Subclass Constraint or Matroid instead."
+            )

@@ -16,13 +16,14 @@ class Arrival:
 
     element: int
     active: bool
+    _accepted: bool | None = field(default=None, repr=False)
 
-
-@dataclass(frozen=True, slots=True)
-class InformedArrival(Arrival):
-    """One past arrival with the scheme's decision."""
-
-    accepted: bool
+    @property
+    def accepted(self) -> bool:
+        """The scheme's decision, which only an informed adversary is told."""
+        if self._accepted is None:
+            raise AttributeError("only an adversary with informed = True sees what was accepted")
+        return self._accepted
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +46,7 @@ class OfflineView(View):
     """What an offline adversary knows."""
 
     _value: Callable[[Iterable[int]], float] = field(repr=False)
+    _improve: Callable[[Iterable[int]], list[int]] = field(repr=False)
 
     def value(self, order: Iterable[int]) -> float:
         """Return P[target accepted | target active] under this order of all the elements.
@@ -52,6 +54,10 @@ class OfflineView(View):
         Exact where that is cheap, and otherwise estimated on one fixed set of samples.
         """
         return self._value(order)
+
+    def improve(self, order: Iterable[int]) -> list[int]:
+        """Move one element at a time while that lowers `value`, within a share of the budget."""
+        return self._improve(order)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,91 @@
+"""Knapsacks, and packing constraints, which are several knapsacks at once."""
+
+import math
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from ocrs_arena._constraints.arguments import Number, amount, element_count, plain_number
+from ocrs_arena._constraints.base import Inequality, Probabilities, Row
+from ocrs_arena._constraints.rows import RowConstraint
+from ocrs_arena._errors import InputError
+
+
+class Packing(RowConstraint):
+    """In every row, the accepted elements' entries sum to at most that row's capacity."""
+
+    kind = "packing"
+    _wording = "{elements} put an expected load of {total} on {place}, but its capacity is {bound}"
+
+    def __init__(self, rows: Iterable[Iterable[Number]], capacities: Iterable[Number]) -> None:
+        self._set_rows(
+            [_amounts(row, f"rows[{index}]") for index, row in enumerate(rows)],
+            _amounts(capacities, "capacities"),
+            "rows",
+        )
+
+    def _set_rows(
+        self, rows: list[tuple[Fraction, ...]], capacities: tuple[Fraction, ...], field: str
+    ) -> None:
+        self.n = element_count(len(rows[0]) if rows else 0, field)
+        for index, row in enumerate(rows):
+            if len(row) != self.n:
+                raise InputError(
+                    f"rows[{index}] has {len(row)} entries but rows[0] has {self.n}. "
+                    "Give one for each element."
+                )
+        if len(rows) != len(capacities):
+            raise InputError(
+                f"rows has {len(rows)} entries but capacities has {len(capacities)}. "
+                "Give one capacity for each."
+            )
+        self.rows, self.capacities = tuple(rows), capacities
+        self._limits = tuple(map(_whole_row, rows, capacities))
+
+    def _inequality(self, index: int, x: Probabilities) -> Inequality:
+        total = math.fsum((np.array(self.rows[index], dtype=np.float64) * x).tolist())
+        bound, place = float(self.capacities[index]), self._place(index)
+        return Inequality(self._limits[index].members, total, bound, self._wording, place, True)
+
+    def _place(self, index: int) -> str:
+        return f"row {index}"
+
+    def _table(self) -> dict[str, Any]:
+        rows = [list(map(plain_number, row)) for row in self.rows]
+        capacities = list(map(plain_number, self.capacities))
+        return {"kind": self.kind, "rows": rows, "capacities": capacities}
+
+
+class Knapsack(Packing):
+    """The accepted elements' sizes sum to at most the capacity. Decimals are exact."""
+
+    kind = "knapsack"
+
+    def __init__(self, sizes: Iterable[Number], capacity: Number) -> None:
+        self.sizes, self.capacity = _amounts(sizes, "sizes"), amount(capacity, "capacity")
+        self._set_rows([self.sizes], (self.capacity,), "sizes")
+
+    def _place(self, index: int) -> str:
+        return "the knapsack"
+
+    def _table(self) -> dict[str, Any]:
+        sizes = list(map(plain_number, self.sizes))
+        return {"kind": self.kind, "sizes": sizes, "capacity": plain_number(self.capacity)}
+
+
+def _amounts(values: Iterable[Number], field: str) -> tuple[Fraction, ...]:
+    return tuple(amount(value, f"{field}[{index}]") for index, value in enumerate(values))
+
+
+def _whole_row(sizes: Sequence[Fraction], capacity: Fraction) -> Row:
+    members = [element for element, size in enumerate(sizes) if size]
+    scale = math.lcm(*(size.denominator for size in sizes))
+    weights = [int(sizes[element] * scale) for element in members]
+    common = math.gcd(*weights) or 1
+    limit = math.floor(capacity * scale / common)
+    reduced = tuple(weight // common for weight in weights)
+    if limit == 0 and capacity > 0:  # nothing fits, yet the polytope is not flat
+        limit, reduced = 1, tuple(2 * weight for weight in reduced)
+    return Row(np.array(members, dtype=np.int64), reduced, limit)

@@ -1,0 +1,146 @@
+"""An instance: a constraint and a point of its polytope."""
+
+from collections import Counter
+from collections.abc import Iterable
+from functools import cached_property
+from numbers import Integral
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ocrs_arena._constraints import polytope
+from ocrs_arena._constraints.base import Constraint, Probabilities
+from ocrs_arena._errors import InputError
+from ocrs_arena._suggest import suggestion
+
+
+class Instance:
+    """Elements `0..n-1`, each active independently with probability `x[e]`. Read-only.
+
+    `x` is a list of numbers, "uniform" for the polytope's largest constant point, or "random"
+    for a point on its boundary drawn from `seed`. With `normalize`, a point outside the polytope
+    is scaled into it. `notes` says what was done to the input.
+    """
+
+    constraint: Constraint
+    n: int
+    x: Probabilities
+    name: str
+    description: str
+    notes: tuple[str, ...]
+    _names: tuple[str, ...] | None
+
+    def __init__(
+        self,
+        constraint: Constraint,
+        x: ArrayLike | Literal["uniform", "random"] = "uniform",
+        *,
+        names: Iterable[str] | None = None,
+        name: str = "instance",
+        description: str = "",
+        normalize: bool = False,
+        seed: int = 0,
+    ) -> None:
+        if not isinstance(constraint, Constraint):
+            raise InputError(f"an instance needs a Constraint first, got {constraint!r:.60}")
+        if not isinstance(getattr(constraint, "n", None), Integral):
+            raise InputError(f"{type(constraint).__name__} must set n, its number of elements")
+        vars(self).update(constraint=constraint, n=int(constraint.n), name=name, notes=())
+        vars(self).update(description=description, _names=_checked_names(names, self.n))
+        point = self._named_point(x, seed) if isinstance(x, str) else self._own_point(x, normalize)
+        point.flags.writeable = False
+        vars(self)["x"] = point
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError("an instance is read-only")
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.x.flags.writeable = False
+
+    def __repr__(self) -> str:
+        return f"<Instance {self.name!r}: {self.constraint.kind}, n = {self.n}>"
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        """The elements' names; by default their indices as text."""
+        return self._names or tuple(map(str, range(self.n)))
+
+    def _name_of(self, element: int) -> str:
+        return self._names[element] if self._names else str(element)
+
+    def _index_of(self, element: int | str) -> int:
+        """Find an element by its name, or else by its index."""
+        if isinstance(element, str) and self._names and element in self._names:
+            return self._names.index(element)
+        text = str(element)
+        if text.isdecimal() and len(text) < 10 and int(text) < self.n:
+            return int(text)
+        raise InputError(
+            f"{self.name} has no element {element!r}.{suggestion(text, self._names or ())} "
+            f"Give a name, or an index from 0 to {self.n - 1}."
+        )
+
+    def _note(self, note: str) -> None:
+        vars(self)["notes"] += (note,)
+
+    def _named_point(self, x: str, seed: int) -> Probabilities:
+        if x == "uniform":
+            direction = np.ones(self.n)
+        elif x == "random":
+            direction = 1 - np.random.default_rng(seed).random(self.n)
+        else:
+            raise InputError(
+                f'x must be a list of numbers, "uniform" or "random", got {x!r}.'
+                + suggestion(x, ["uniform", "random"])
+            )
+        point = polytope.on_boundary(self.constraint, direction)
+        if not point.any():
+            raise InputError("no element can ever be accepted, so x has to be 0 everywhere")
+        if loops := len(self.constraint._loops()):
+            self._note(f"x is 0 on {loops} of the elements, which can never be accepted")
+        return point
+
+    def _own_point(self, x: ArrayLike, normalize: bool) -> Probabilities:
+        try:
+            point = np.array(x, dtype=np.float64)
+        except (TypeError, ValueError, OverflowError):
+            raise InputError("x must be a list of numbers") from None
+        if point.shape != (self.n,):
+            raise InputError(
+                f"x has {point.size} entries, but the constraint has {self.n} elements. "
+                "Give a flat list with one number for each."
+            )
+        if (wrong := ~np.isfinite(point) | (point < 0)).any():
+            element = int(wrong.argmax())
+            raise InputError(
+                f"x of element {self._name_of(element)} is {point[element]}. "
+                "Give a probability from 0 to 1."
+            )
+        if not point.any():
+            raise InputError("x is 0 everywhere, so there is nothing to score. Raise one entry.")
+        if not normalize:
+            polytope.check_point(self.constraint, point, self._name_of)
+            return np.minimum(point, 1.0)
+        polytope.check_loops(self.constraint, point, self._name_of)
+        excess = polytope.gauge(self.constraint, point)
+        if excess > 1 + 1e-12:
+            self._note(f"x was scaled by {1 / excess:.12g} to fit the polytope")
+            point /= excess
+        return np.minimum(point, 1.0)
+
+
+def _checked_names(names: Iterable[str] | None, n: int) -> tuple[str, ...] | None:
+    if names is None:
+        return None
+    listed = tuple(map(str, names))
+    if len(listed) != n:
+        raise InputError(
+            f"elements has {len(listed)} names, but the constraint has {n} elements. "
+            "Give one name for each."
+        )
+    name, count = Counter(listed).most_common(1)[0]
+    if count > 1:
+        raise InputError(f"elements has the name {name!r} {count} times. Make the names distinct.")
+    return listed
