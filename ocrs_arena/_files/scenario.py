@@ -1,0 +1,91 @@
+"""Scenario files, and the built-in scenarios."""
+
+import os
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from ocrs_arena._errors import InputError
+from ocrs_arena._files.documents import check_format, read_document
+from ocrs_arena._model.instance import Instance
+from ocrs_arena._suggest import suggestion
+
+FORMAT = 1
+
+
+def load_scenario(source: str | os.PathLike[str]) -> Instance:
+    """Read a TOML or JSON scenario file, or a built-in scenario by its name."""
+    from ocrs_arena._files.constraint_tables import located
+
+    path = Path(source)
+    if not os.path.isfile(path):
+        built_ins = builtin_scenarios()
+        if str(source) in built_ins:
+            path = built_ins[str(source)]
+        elif not os.path.exists(path):
+            nearby = [str(each) for each in path.parent.glob("*.toml")]
+            hint = suggestion(str(source), [*built_ins, *nearby])
+            raise InputError(
+                f"{source}: there is no such file or built-in scenario.{hint} "
+                "'ocrs-arena list scenarios' shows the built-ins."
+            )
+    notes: list[str] = []
+    with located(source):
+        return instance_from(read_document(path, notes), path, notes)
+
+
+def instance_from(document: dict[str, Any], path: Path, notes: list[str]) -> Instance:
+    """`path` gives the default name, and the folder of data files."""
+    from ocrs_arena._files import schema
+    from ocrs_arena._files.constraint_tables import Context, build_constraint
+
+    document = schema.tidy_keys(document, "")
+    check_format(document, FORMAT)
+    if (
+        "x" not in document
+        and isinstance(table := document.get("constraint"), dict)
+        and "x" in table
+    ):
+        raise InputError("x is inside the constraint table. Move it above the line [constraint].")
+    keys = schema.validate(schema.ScenarioKeys, document)
+    x: Any = keys.x
+    x = schema.tidy_word(x) if isinstance(x, str) else schema.validate(schema.PointKeys, {"x": x}).x
+    names = None if keys.elements is None else list(map(str, keys.elements))
+    size = len(x) if isinstance(x, list) else len(names) if names else None
+    if size == 0:
+        raise InputError("x is empty. Give one probability for each element.")
+    context = Context(path.parent, size, names, notes)
+    instance = Instance(
+        build_constraint(keys.constraint, context, "constraint."),
+        x,
+        names=context.names,
+        name=keys.name or path.stem,
+        description=keys.description,
+        normalize=keys.normalize,
+        seed=keys.seed,
+    )
+    for note in notes:
+        instance._note(note)
+    return instance
+
+
+def scenario_document(instance: Instance) -> dict[str, Any]:
+    """The instance as a scenario that needs no other file."""
+    document: dict[str, Any] = {"format": FORMAT, "name": instance.name}
+    if instance.description:
+        document["description"] = instance.description
+    if instance._names:
+        document["elements"] = list(instance._names)
+    return document | {"x": instance.x.tolist(), "constraint": instance.constraint._table()}
+
+
+def builtin_scenarios() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(_builtin_folder().glob("*.toml"))}
+
+
+def builtin_suite(name: str) -> dict[str, Any]:
+    return read_document(_builtin_folder() / "suites" / f"{name}.toml", [])
+
+
+def _builtin_folder() -> Path:
+    return Path(str(files("ocrs_arena.scenarios")))

@@ -1,0 +1,133 @@
+"""The keys of a scenario file, and plain messages for what is wrong with them."""
+
+from decimal import Decimal
+from fractions import Fraction
+from typing import Annotated, Any, TypeVar
+
+from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationError
+
+from ocrs_arena._errors import InputError
+from ocrs_arena._files.numbers import parse_float, parse_number
+from ocrs_arena._suggest import suggestion
+
+
+def _whole(value: object) -> int:
+    number = parse_number(value)
+    if number.denominator != 1 or number < 0:
+        raise ValueError(f"must be a whole number, 0 or more, got {value}")
+    return number.numerator
+
+
+def _label(value: object) -> int | str:
+    if isinstance(value, bool) or not isinstance(value, int | str):
+        shown = value if isinstance(value, Decimal) else repr(value)
+        raise ValueError(f"must be a name in quotes or a whole number, got {shown!s:.60}")
+    return value
+
+
+Whole = Annotated[int, PlainValidator(_whole)]
+Exact = Annotated[Fraction, PlainValidator(parse_number)]
+Float = Annotated[float, PlainValidator(parse_float)]
+Label = Annotated[int | str, PlainValidator(_label)]
+
+
+class Keys(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True, defer_build=True)
+
+
+class ScenarioKeys(Keys):
+    format: int = 1
+    name: str | None = None
+    description: str = ""
+    elements: list[Label] | None = None
+    x: Any
+    seed: Whole = 0
+    normalize: bool = False
+    constraint: dict[str, Any]
+
+
+class PointKeys(Keys):
+    x: list[Float]
+
+
+class SingleItemKeys(Keys):
+    n: Whole | None = None
+
+
+class UniformKeys(SingleItemKeys):
+    rank: Whole
+
+
+class PartitionKeys(Keys):
+    parts: list[list[Label]]
+    capacities: list[Whole] | None = None
+
+
+class NetworkKeys(Keys):
+    file: str | None = None
+    graph: str | None = None
+
+
+class TransversalKeys(NetworkKeys):
+    neighbors: list[list[Label]] | None = None
+
+
+class EdgeKeys(NetworkKeys):
+    edges: list[list[Label]] | None = None
+    bipartite: bool = False
+
+
+class KnapsackKeys(Keys):
+    sizes: list[Exact]
+    capacity: Exact
+
+
+class IntersectionKeys(Keys):
+    of: list[dict[str, Any]]
+
+
+Model = TypeVar("Model", bound=Keys)
+
+_EXPECTED = {
+    "list_type": "a list in square brackets",
+    "dict_type": "a table of keys",
+    "string_type": "text in quotes",
+    "bool_type": "true or false",
+}
+
+
+def tidy_word(word: str) -> str:
+    """Keys and kinds are read in any letter case, without the spaces around them."""
+    return word.strip().casefold()
+
+
+def tidy_keys(table: dict[str, Any], place: str) -> dict[str, Any]:
+    tidy: dict[str, Any] = {}
+    for key, value in table.items():
+        if tidy_word(key) in tidy:
+            raise InputError(f"{place}{tidy_word(key)} is given twice. Keep one.")
+        tidy[tidy_word(key)] = value
+    return tidy
+
+
+def validate(model: type[Model], table: dict[str, Any], place: str = "") -> Model:
+    """`place` is the table's path with its final dot."""
+    try:
+        return model.model_validate(tidy_keys(table, place))
+    except ValidationError as failure:
+        # A misspelt key also leaves one missing, and is the better thing to report.
+        error = min(failure.errors(), key=lambda each: each["type"] != "extra_forbidden")
+    key, *indices = error["loc"]
+    field = f"{place}{key}" + "".join(f"[{index}]" for index in indices)
+    known = list(model.model_fields)
+    if error["type"] == "extra_forbidden":
+        hint = suggestion(str(key), known)
+        if place and key in ScenarioKeys.model_fields:
+            hint = " It belongs above the line [constraint]."
+        raise InputError(f"unknown key {field}.{hint} The keys here are: {', '.join(known)}.")
+    if error["type"] == "missing":
+        raise InputError(f"the key {field} is missing. Add it.")
+    if error["type"] == "value_error":
+        raise InputError(f"{field} {error['ctx']['error']}.")
+    expected = _EXPECTED.get(error["type"], error["msg"])
+    raise InputError(f"{field} must be {expected}, got {error['input']!s:.60}.")
