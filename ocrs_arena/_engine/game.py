@@ -1,0 +1,219 @@
+"""A scheme bound to an instance, with every statement of the scheme checked."""
+
+import reprlib
+from collections.abc import Hashable
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from ocrs_arena._constraints.base import Constraint, Probabilities
+from ocrs_arena._engine.purity import PurityCheck
+from ocrs_arena._errors import IllegalMoveError
+from ocrs_arena._model.coins import ROUNDING, Coins
+from ocrs_arena._model.instance import Instance
+from ocrs_arena._model.scheme import GreedyScheme, Scheme, ThinningScheme
+
+# What can become of an arriving element.
+IDLE, REJECTED, ACCEPTED = 0, 1, 2
+
+_PLAY_METHODS = ("start", "accept_probability", "advance")
+
+
+class Game:
+    """Any scheme. A position is the scheme's state together with the accepted set's load."""
+
+    def __init__(self, instance: Instance, scheme: Scheme) -> None:
+        self.instance, self.scheme = instance, scheme
+        self.constraint, self.n = instance.constraint, instance.n
+        self.player = f"scheme {getattr(scheme, 'name', type(scheme).__name__)!r}"
+        self.prepared = scheme.prepare(instance)
+        self._purity = PurityCheck(self.player)
+
+    def start(self, coins: Coins) -> Hashable:
+        state = self._purity.draw("start", self.scheme.start, self.prepared, coins)
+        return self.constraint._empty_load(), self._hashable(state, "start")
+
+    def chance(self, position: Any, element: int, held: tuple[int, ...]) -> float:
+        """The probability of accepting an active element. `held` is a set with this position."""
+        load, state = position
+        stated = self._purity.call(
+            "accept_probability", self.scheme.accept_probability, self.prepared, state, element
+        )
+        if (
+            not isinstance(stated, Real | np.bool_)
+            or not -ROUNDING <= float(stated) <= 1 + ROUNDING
+        ):
+            raise IllegalMoveError(
+                f"{self.player} states the probability {stated!r:.60} for element "
+                f"{self.instance._name_of(element)} in state {reprlib.repr(state)}. "
+                "A probability is a number in [0, 1]."
+            )
+        probability = min(max(float(stated), 0.0), 1.0)
+        if probability > 0 and self.constraint._add(load, element) is None:
+            raise self.infeasible(element, held, probability)
+        return probability
+
+    def after(self, position: Any, element: int, outcome: int) -> Hashable:
+        load, state = position
+        active, accepted = outcome != IDLE, outcome == ACCEPTED
+        state = self._purity.call(
+            "advance", self.scheme.advance, self.prepared, state, element, active, accepted
+        )
+        if accepted:
+            load = self.constraint._add(load, element)
+        return load, self._hashable(state, "advance")
+
+    def first_state(self, position: Any) -> Hashable:
+        """The scheme's own state in a position that `start` gave."""
+        state: Hashable = position[1]
+        return state
+
+    def infeasible(self, element: int, held: tuple[int, ...], chance: float) -> IllegalMoveError:
+        name = self.instance._name_of
+        return IllegalMoveError(
+            f"{self.player} accepts element {name(element)} (with probability {chance:.6g}) while "
+            f"it holds {{{', '.join(map(name, sorted(held)))}}}, which makes an infeasible set."
+        )
+
+    def _hashable(self, state: Hashable, method: str) -> Hashable:
+        try:
+            hash(state)
+        except TypeError:
+            raise IllegalMoveError(
+                f"{self.player} returns the unhashable state {reprlib.repr(state)} from {method}. "
+                "Use numbers, tuples and frozensets."
+            ) from None
+        return state
+
+
+class GreedyGame(Game):
+    """A greedy scheme. A position is the family, its load and the constraint's load."""
+
+    scheme: GreedyScheme
+
+    def __init__(self, instance: Instance, scheme: GreedyScheme) -> None:
+        super().__init__(instance, scheme)
+        self.keep: Probabilities = (instance.x > 0).astype(np.float64)
+        self.is_surely_feasible = True
+        """Whether every family so far lay within the constraint by construction."""
+
+    def family(self, coins: Coins) -> Constraint:
+        family = self._purity.draw("family", self.scheme.family, self.prepared, coins)
+        if not isinstance(family, Constraint):
+            raise IllegalMoveError(
+                f"{self.player} returns {reprlib.repr(family)} from family, not a Constraint."
+            )
+        if getattr(family, "n", self.n) != self.n:
+            raise IllegalMoveError(
+                f"{self.player} returns a family on {family.n} elements, not on {self.n}."
+            )
+        self.is_surely_feasible &= family._is_within(self.constraint)
+        return family
+
+    def start(self, coins: Coins) -> Hashable:
+        return self.opening(self.family(coins))
+
+    def opening(self, family: Constraint) -> Hashable:
+        """The first position. The constraint's load is None where no check is needed."""
+        load = None if family._is_within(self.constraint) else self.constraint._empty_load()
+        return _Same(family), family._empty_load(), load
+
+    def chance(self, position: Any, element: int, held: tuple[int, ...]) -> float:
+        return float(self.grown(position, element, held) is not None)
+
+    def grown(self, position: Any, element: int, held: tuple[int, ...]) -> Hashable | None:
+        """The position once `element` is accepted, or None if the family refuses it."""
+        same, family_load, load = position
+        family_load = same.family._add(family_load, element)
+        if family_load is None:
+            return None
+        if load is not None and (load := self.constraint._add(load, element)) is None:
+            raise self.infeasible(element, held, 1.0)
+        return same, family_load, load
+
+    def after(self, position: Any, element: int, outcome: int) -> Hashable:
+        return self.grown(position, element, ()) if outcome == ACCEPTED else position
+
+    def first_state(self, position: Any) -> Hashable:
+        return self.family_at(position), frozenset()
+
+    def family_at(self, position: Any) -> Constraint:
+        family: Constraint = position[0].family
+        return family
+
+
+class _Same:
+    """Compares families by identity, so that they need not be hashable."""
+
+    __slots__ = ("family",)
+
+    def __init__(self, family: Constraint) -> None:
+        self.family = family
+
+    def __hash__(self) -> int:
+        return id(self.family)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Same) and other.family is self.family
+
+
+class ThinningGame(GreedyGame):
+    """A thinning scheme. U[e] is the keep coin, so a position is a load alone."""
+
+    scheme: ThinningScheme
+
+    def __init__(self, instance: Instance, scheme: ThinningScheme) -> None:
+        super().__init__(instance, scheme)
+        stated = self._purity.call("keep_probabilities", scheme.keep_probabilities, self.prepared)
+        self.keep = self._checked_keep(stated)
+
+    def family(self, coins: Coins) -> Constraint:
+        return self.constraint
+
+    def opening(self, family: Constraint) -> Hashable:
+        return self.constraint._empty_load()
+
+    def grown(self, position: Any, element: int, held: tuple[int, ...]) -> Hashable | None:
+        return self.constraint._add(position, element)
+
+    def chance(self, position: Any, element: int, held: tuple[int, ...]) -> float:
+        fits = self.constraint._add(position, element) is not None
+        return float(self.keep[element]) if fits else 0.0
+
+    def family_at(self, position: Any) -> Constraint:
+        return self.constraint
+
+    def _checked_keep(self, stated: Any) -> Probabilities:
+        try:
+            keep = np.broadcast_to(np.asarray(stated, dtype=np.float64), self.n)
+        except (TypeError, ValueError):
+            raise IllegalMoveError(
+                f"{self.player} returns {reprlib.repr(stated)} from keep_probabilities. "
+                f"Return {self.n} probabilities, or one for all."
+            ) from None
+        # An element with x = 0 is never active, so 0/0 in a rule does no harm there.
+        keep = np.where(self.instance.x > 0, keep, 0.0)
+        if not (legal := np.abs(keep - 0.5) <= 0.5 + ROUNDING).all():
+            element = int(legal.argmin())
+            raise IllegalMoveError(
+                f"{self.player} states the keep probability {keep[element]} for element "
+                f"{self.instance._name_of(element)}. A probability is a number in [0, 1]."
+            )
+        return np.clip(keep, 0.0, 1.0)
+
+
+def bind(instance: Instance, scheme: Scheme) -> Game:
+    """Find the scheme's structure. Overriding a method of play makes it a general scheme."""
+    if isinstance(scheme, GreedyScheme) and _inherits(scheme, GreedyScheme, *_PLAY_METHODS):
+        if isinstance(scheme, ThinningScheme) and _inherits(scheme, ThinningScheme, "family"):
+            return ThinningGame(instance, scheme)
+        return GreedyGame(instance, scheme)
+    return Game(instance, scheme)
+
+
+def _inherits(scheme: Scheme, base: type, *methods: str) -> bool:
+    return all(
+        getattr(getattr(scheme, method), "__func__", None) is getattr(base, method)
+        for method in methods
+    )

@@ -1,0 +1,87 @@
+"""Spot checks that a scheme's answers depend on its arguments and coins alone.
+
+The engine remembers answers, so hidden randomness or memory would give a wrong "exact" value.
+"""
+
+import random
+from collections import Counter
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numpy as np
+
+from ocrs_arena._constraints.base import Restriction
+from ocrs_arena._errors import IllegalMoveError
+from ocrs_arena._model.coins import Coins, SampledCoins
+
+Answer = TypeVar("Answer")
+
+_CHECKED_CALLS = 24
+_REPEATED_DRAWS = 12
+
+
+class PurityCheck:
+    """Makes a scheme's first few calls twice."""
+
+    def __init__(self, player: str) -> None:
+        self._player = player
+        self._calls: Counter[str] = Counter()
+
+    def call(self, name: str, method: Callable[..., Answer], *arguments: Any) -> Answer:
+        answer = method(*arguments)
+        if self._calls[name] < _CHECKED_CALLS:
+            self._calls[name] += 1
+            self._repeat(name, lambda: method(*arguments), answer, 1)
+        return answer
+
+    def draw(
+        self, name: str, method: Callable[[Any, Coins], Answer], instance: Any, coins: Coins
+    ) -> Answer:
+        if not self._calls[name]:
+            self._calls[name] = 1
+
+            def with_fixed_coins() -> Answer:
+                return method(instance, SampledCoins(np.random.default_rng(0)))
+
+            self._repeat(name, with_fixed_coins, with_fixed_coins(), _REPEATED_DRAWS)
+        return method(instance, coins)
+
+    def _repeat(self, name: str, call: Callable[[], object], first: object, times: int) -> None:
+        if self._calls[name] == 1 and all(_moves_global_generator(call) for _ in range(3)):
+            raise IllegalMoveError(
+                f"{self._player} draws from a global random generator in {name}. "
+                "Use the coins, or state a probability."
+            )
+        expected = _by_value(first)
+        if any(_by_value(call()) != expected for _ in range(times)):
+            raise IllegalMoveError(
+                f"{self._player} gives different answers to the same call of {name}. "
+                "Keep all memory in an immutable state, and take all randomness from the coins."
+            )
+
+
+def _moves_global_generator(call: Callable[[], object]) -> bool:
+    def fingerprint() -> object:
+        legacy: Any = np.random.get_state(legacy=False)  # noqa: NPY002
+        return random.getstate(), _by_value(tuple(legacy["state"].values()))
+
+    before = fingerprint()
+    call()
+    return fingerprint() != before
+
+
+def _by_value(answer: object) -> object:
+    """What can be compared of an answer: other objects may differ by identity alone."""
+    if isinstance(answer, float | np.floating):
+        return repr(float(answer))
+    if answer is None or isinstance(answer, int | str | bytes | np.generic):
+        return answer
+    if isinstance(answer, np.ndarray) and answer.dtype != object:
+        return answer.tobytes()
+    if isinstance(answer, tuple | list):
+        return tuple(map(_by_value, answer))
+    if isinstance(answer, frozenset | set):
+        return frozenset(map(_by_value, answer))
+    if isinstance(answer, Restriction):
+        return answer.allowed
+    return type(answer)

@@ -1,0 +1,156 @@
+"""Seeded samples, the number of trials, and intervals that hold for all targets at once."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ocrs_arena._constraints.base import Flags, Indices, Probabilities
+from ocrs_arena._engine.match import Match, Scores
+from ocrs_arena._engine.referee import Realization, Strategy, play
+from ocrs_arena._model.coins import SampledCoins
+
+DEFAULT_WIDTH = 0.02
+_USUAL_TRIALS = 50_000
+_FEWEST_TRIALS = 100
+
+
+class Sample:
+    """Some trials of one phase. Phases share no randomness, so a score is always fresh."""
+
+    def __init__(self, match: Match, phase: str, chunk: int, size: int) -> None:
+        self.match, self.size = match, size
+        self._path = phase, chunk
+
+    @cached_property
+    def activity(self) -> Probabilities:
+        """An element is active when its entry is below its x."""
+        return self.match.rng("activity", *self._path).random((self.size, self.match.n))
+
+    @cached_property
+    def active(self) -> Flags:
+        return self.activity < self.match.instance.x
+
+    @cached_property
+    def coins(self) -> Probabilities:
+        return self.match.rng("scheme", "U", *self._path).random((self.size, self.match.n))
+
+    @cached_property
+    def orders(self) -> Indices:
+        """Uniformly random orders."""
+        ordered = np.broadcast_to(np.arange(self.match.n), (self.size, self.match.n))
+        return np.ascontiguousarray(self.adversary_rng().permuted(ordered, axis=1))
+
+    @cached_property
+    def starts(self) -> Indices:
+        """First states, where the set-up coins can be enumerated."""
+        law = self.match.states.starts
+        if len(law) == 1:
+            return np.full(self.size, next(iter(law)))
+        weights = np.array(list(law.values()))
+        rng = self.match.rng("scheme", "set-up", *self._path)
+        return rng.choice(np.array(list(law)), self.size, p=weights / weights.sum())
+
+    def setup_coins(self) -> SampledCoins:
+        return SampledCoins(self.match.rng("scheme", "set-up", *self._path))
+
+    def adversary_rng(self, *path: object) -> np.random.Generator:
+        return self.match.rng("adversary", *self._path, *path)
+
+    def realizations(self) -> Iterator[Realization]:
+        """Each is valid until the next is drawn."""
+        states, coins = self.match.states, self.setup_coins()
+        for trial in range(self.size):
+            states.trim()
+            start = int(self.starts[trial]) if states.has_starts else states.draw_start(coins)
+            yield Realization(start, self.active[trial].tolist(), self.coins[trial].tolist())
+
+
+@dataclass(frozen=True)
+class Tally:
+    """How often each target won in a sample."""
+
+    wins: Indices
+    work: float
+    unsure: int = 0  # wins that a longer search might have turned into losses
+
+
+Counter = Callable[[Sample], Tally]
+
+
+def simulate(
+    match: Match,
+    count: Counter,
+    strategy: Callable[[int], Strategy],
+    note: str,
+    *,
+    optimal: bool = False,
+    scale: Probabilities | float = 1.0,
+) -> Scores:
+    """Estimate `scale` times the chance of a win."""
+    trials = match.options.trials or _default_trials(match, count)
+    wins, unsure = np.zeros(len(match.targets), dtype=np.int64), 0
+    for sample in samples(match, "score", trials):
+        tally = count(sample)
+        wins, unsure = wins + tally.wins, unsure + tally.unsure
+    low, high = clopper_pearson(wins, trials, (1 - match.options.confidence) / len(wins))
+    if unsure:
+        note += f"; the search was cut short in {unsure / trials / len(wins):.1%} of the games"
+    return Scores(
+        values=scale * wins / trials,
+        low=scale * low,
+        high=scale * high,
+        trials=int(trials),
+        strategy=strategy,
+        note=note,
+        optimal=optimal and not unsure,
+    )
+
+
+def samples(match: Match, phase: str, trials: int, most: int = 8192) -> Iterator[Sample]:
+    size = max(min(most, (1 << 18) // match.n), 1)
+    for chunk, first in enumerate(range(0, trials, size)):
+        yield Sample(match, phase, chunk, min(size, trials - first))
+
+
+def clopper_pearson(wins: Indices, trials: int, risk: float) -> tuple[Probabilities, Probabilities]:
+    """Exact binomial intervals, each of which misses with probability at most `risk`."""
+    from scipy.special import betainccinv, betaincinv
+
+    losses = trials - wins
+    low = np.where(wins > 0, betaincinv(np.maximum(wins, 1), losses + 1, risk / 2), 0.0)
+    high = np.where(losses > 0, betainccinv(wins + 1, np.maximum(losses, 1), risk / 2), 1.0)
+    return low, high
+
+
+def refereed(match: Match, strategy: Callable[[int], Strategy]) -> Counter:
+    """Count by having the referee play each target's strategy up to the target."""
+    strategies = {target: strategy(target) for target in match.targets.tolist()}
+
+    def count(sample: Sample) -> Tally:
+        states = match.states
+        wins, before = [0] * len(strategies), states.work
+        for realization in sample.realizations():
+            for index, (target, moves) in enumerate(strategies.items()):
+                forced = realization.with_active(target)
+                wins[index] += play(states, forced, moves, target, whole=False).wins(target)
+        return Tally(np.array(wins), states.work - before)
+
+    return count
+
+
+def _default_trials(match: Match, count: Counter) -> int:
+    """Enough for the default width, unless a pilot run shows that to be past the budget."""
+    from scipy.special import ndtri
+
+    z = -float(ndtri((1 - match.options.confidence) / len(match.targets) / 2))
+    wanted = max(_USUAL_TRIALS, math.ceil(1.02 * (z / DEFAULT_WIDTH) ** 2))
+    budget = match.budget.simulation
+    for size in (1, 8, 64, 256):
+        work = sum(count(sample).work for sample in samples(match, f"pilot {size}", size))
+        if work > budget / 100:
+            break
+    affordable = int(budget * size / max(work, 1.0))
+    return wanted if affordable >= wanted else max(affordable // 100 * 100, _FEWEST_TRIALS)

@@ -1,0 +1,137 @@
+"""One match, from its players to its result."""
+
+import time
+from collections.abc import Iterable
+
+import numpy as np
+
+from ocrs_arena._constraints.base import Indices, Probabilities
+from ocrs_arena._engine.best_response import best_response
+from ocrs_arena._engine.game import GreedyGame
+from ocrs_arena._engine.match import Match, Scores
+from ocrs_arena._engine.plugin_play import score_adaptive, score_offline
+from ocrs_arena._engine.referee import play
+from ocrs_arena._engine.sampling import Sample
+from ocrs_arena._errors import IllegalMoveError, InputError, NotExactError, UnsupportedError
+from ocrs_arena._model.adversary import (
+    Adversary,
+    AlmightyAdversary,
+    OfflineAdversary,
+    OnlineAdversary,
+    class_of,
+)
+from ocrs_arena._model.claim import Claim, judge, strongest_claim
+from ocrs_arena._model.identity import label_of, name_of
+from ocrs_arena._model.instance import Instance
+from ocrs_arena._model.options import Options
+from ocrs_arena._model.result import Result
+from ocrs_arena._model.scheme import Scheme
+
+_AUDIT_STEPS = 2_000
+
+
+def targets_of(instance: Instance, target: int | str | None) -> Indices:
+    if target is None:
+        return np.flatnonzero(instance.x > 0)
+    element = instance._index_of(target)
+    if instance.x[element] == 0:
+        raise InputError(
+            f"element {instance._name_of(element)} of {instance.name} has x = 0, so it is never "
+            "active and has no score. Choose another target."
+        )
+    return np.array([element])
+
+
+def check_support(instance: Instance, scheme: Scheme) -> None:
+    answer = scheme.supports(instance)
+    if isinstance(answer, str):
+        raise UnsupportedError(f"{name_of(scheme)} {answer}" if answer[:1].islower() else answer)
+    if answer is not None and not answer:
+        kind = instance.constraint.kind
+        raise UnsupportedError(f"{name_of(scheme)} does not support this {kind} instance")
+
+
+def claims_of(instance: Instance, scheme: Scheme) -> list[Claim]:
+    stated = scheme.claims(instance)
+    claims = list(stated) if isinstance(stated, Iterable) else [stated] if stated else []
+    if not all(isinstance(claim, Claim) for claim in claims):
+        raise IllegalMoveError(
+            f"scheme {name_of(scheme)!r} returns {stated!r:.60} from claims, not a list of Claim."
+        )
+    return claims
+
+
+def score(match: Match) -> Scores:
+    adversary = match.adversary
+    if isinstance(adversary, OnlineAdversary | AlmightyAdversary):
+        return score_adaptive(match, adversary)
+    if not isinstance(adversary, OfflineAdversary):
+        return best_response(match, class_of(adversary))
+    return score_offline(match, adversary)
+
+
+def play_match(
+    instance: Instance, scheme: Scheme, adversary: Adversary, targets: Indices, options: Options
+) -> Result:
+    began = time.perf_counter()
+    check_support(instance, scheme)
+    adversary_class = class_of(adversary)
+    claim = strongest_claim(claims_of(instance, scheme), adversary_class)
+    match = Match(instance, scheme, adversary, targets, options)
+    try:
+        scores = score(match)
+    except NotExactError as refusal:
+        raise NotExactError(
+            f"no exact value: {refusal}. Use the method auto, or raise the effort."
+        ) from None
+    values = np.clip(scores.values, 0.0, 1.0)
+    lows = values if scores.low is None else scores.low
+    highs = values if scores.high is None else scores.high
+    # Rounding must not decide between targets that tie.
+    worst = int(targets[np.argmax(values <= values.min() + 1e-14)])
+    _audit(match, scores, worst)
+    low, high = float(lows.min()), float(highs.min())
+    is_exact = scores.trials is None
+    return Result(
+        scenario=instance.name,
+        scheme=label_of(scheme),
+        adversary=label_of(adversary),
+        adversary_class=adversary_class,
+        value=float(values.min()),
+        low=low,
+        high=high,
+        target=worst,
+        per_element=_by_element(match, values),
+        per_element_low=None if is_exact else _by_element(match, lows),
+        per_element_high=None if is_exact else _by_element(match, highs),
+        method="exact" if is_exact else "simulated",
+        optimal=scores.optimal,
+        claim=float(claim.value) if claim else None,
+        verdict=judge(claim.value if claim else None, low, high, scores.optimal),
+        order=scores.order(worst) if scores.order and adversary_class == "offline" else None,
+        trials=scores.trials,
+        confidence=None if is_exact else options.confidence,
+        note=scores.note,
+        seconds=time.perf_counter() - began,
+    )
+
+
+def _audit(match: Match, scores: Scores, target: int) -> None:
+    """Referee a few whole games where the methods stopped at the target."""
+    game = match.game
+    if match.was_tabulated or (isinstance(game, GreedyGame) and game.is_surely_feasible):
+        return
+    strategy = scores.strategy(target)
+    games = min(_AUDIT_STEPS // match.n + 1, 30)
+    for realization in Sample(match, "audit", 0, games).realizations():
+        play(match.states, realization.with_active(target), strategy, player=match.opponent)
+
+
+def _by_element(match: Match, values: Probabilities) -> list[float | None]:
+    listed: list[float | None] = values.tolist()
+    if len(values) == match.n:
+        return listed
+    spread: list[float | None] = [None] * match.n
+    for target, value in zip(match.targets.tolist(), listed, strict=True):
+        spread[target] = value
+    return spread

@@ -1,0 +1,128 @@
+"""A game's positions, numbered as they are met, with each of the scheme's answers remembered."""
+
+from collections.abc import Callable, Hashable
+from functools import cached_property
+from typing import Any, TypeVar
+
+from ocrs_arena._engine.game import ACCEPTED, IDLE, REJECTED, Game
+from ocrs_arena._engine.work import PLUGIN_CALL, PYTHON_STEP
+from ocrs_arena._errors import NotExactError
+from ocrs_arena._model.coins import Coins, enumerate_outcomes
+
+Value = TypeVar("Value")
+Belief = dict[int, float]
+
+_MOST_REMEMBERED = 1_000_000
+
+
+class _Answers(dict[Any, Value]):
+    """Indexed like an array, and filled on demand."""
+
+    def __init__(self, compute: Callable[..., Value]) -> None:
+        self._compute = compute
+
+    def __missing__(self, key: tuple[int, ...]) -> Value:
+        value = self[key] = self._compute(*key)
+        return value
+
+
+class States:
+    """`chance[state, element]` and `after[state, element, outcome]`, asked of the scheme once."""
+
+    def __init__(self, game: Game, setups: int) -> None:
+        self.game = game
+        self.x: list[float] = game.instance.x.tolist()
+        self.positions: list[Hashable] = []
+        self.chance = _Answers(self._chance)
+        self.after = _Answers(self._after)
+        self._held: list[tuple[int, ...]] = []
+        self._numbers: dict[Hashable, int] = {}
+        self._setups = setups
+        self._lasting = 0
+        self.work = 0.0
+        """What the scheme's calls and the belief steps have cost so far."""
+
+    def __len__(self) -> int:
+        return len(self.positions)
+
+    @property
+    def starts(self) -> Belief:
+        """The law of the first state. Raises if the set-up coins cannot be enumerated."""
+        if isinstance(self._enumerated, NotExactError):
+            raise NotExactError(str(self._enumerated))
+        return self._enumerated
+
+    @property
+    def has_starts(self) -> bool:
+        return not isinstance(self._enumerated, NotExactError)
+
+    def draw_start(self, coins: Coins) -> int:
+        self.work += 5 * PLUGIN_CALL
+        return self._number(self.game.start(coins), ())
+
+    def outcomes(self, state: int, element: int) -> list[tuple[int, int, float]]:
+        """Each possible (outcome, next state, probability) of an arrival."""
+        x, chance = self.x[element], self.chance[state, element]
+        weights = (IDLE, 1 - x), (REJECTED, x * (1 - chance)), (ACCEPTED, x * chance)
+        possible = x < 1, x > 0 and chance < 1, chance > 0
+        return [
+            (outcome, self.after[state, element, outcome], weight)
+            for outcome, weight in weights
+            if possible[outcome]
+        ]
+
+    def accepts(self, belief: Belief, element: int) -> float:
+        return sum(weight * self.chance[state, element] for state, weight in belief.items())
+
+    def advanced(self, belief: Belief, element: int, seen: tuple[int, ...] = (0, 1, 2)) -> Belief:
+        """The mass that reaches each state by one of the outcomes in `seen`."""
+        following: Belief = {}
+        self.work += 2 * PYTHON_STEP * len(belief)
+        for state, mass in belief.items():
+            for outcome, successor, weight in self.outcomes(state, element):
+                if outcome in seen:
+                    following[successor] = following.get(successor, 0.0) + mass * weight
+        return following
+
+    def trim(self) -> None:
+        """Bound memory. Only the numbers in `starts` outlive this call."""
+        if len(self.chance) + len(self.positions) > _MOST_REMEMBERED:
+            self.forget()
+
+    def forget(self) -> None:
+        self.chance.clear()
+        self.after.clear()
+        del self.positions[self._lasting :], self._held[self._lasting :]
+        self._numbers = {position: number for number, position in enumerate(self.positions)}
+
+    @cached_property
+    def _enumerated(self) -> Belief | NotExactError:
+        law: dict[Hashable, float] = {}
+        limit = min(self._setups, max(self._setups * 50 // self.game.n, 1))
+        try:
+            for position, weight in enumerate_outcomes(self.game.start, limit, "the set-up coins"):
+                law[position] = law.get(position, 0.0) + weight
+        except NotExactError as refusal:
+            return refusal
+        starts = {self._number(position, ()): weight for position, weight in law.items()}
+        self._lasting = len(self.positions)
+        return starts
+
+    def _number(self, position: Hashable, held: tuple[int, ...]) -> int:
+        number = self._numbers.setdefault(position, len(self.positions))
+        if number == len(self.positions):
+            self.positions.append(position)
+            self._held.append(held)
+        return number
+
+    def _chance(self, state: int, element: int) -> float:
+        if self.x[element] == 0:
+            return 0.0
+        self.work += PLUGIN_CALL
+        return self.game.chance(self.positions[state], int(element), self._held[state])
+
+    def _after(self, state: int, element: int, outcome: int) -> int:
+        self.work += PLUGIN_CALL
+        position = self.game.after(self.positions[state], int(element), outcome)
+        held = self._held[state]
+        return self._number(position, (*held, int(element)) if outcome == ACCEPTED else held)

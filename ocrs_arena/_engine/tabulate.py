@@ -1,0 +1,169 @@
+"""The complete table of a scheme's states, for the compiled solvers.
+
+The scheme is asked only about arrivals that some game really reaches, since it may misbehave on
+others. A few witness games per state find nearly all of them; a counting argument then shows that
+the rest cannot occur, and only where that fails is every game walked.
+"""
+
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ocrs_arena._compile import kernel
+from ocrs_arena._constraints.base import Flags, Indices, Probabilities
+from ocrs_arena._engine.game import ThinningGame
+from ocrs_arena._engine.states import States
+from ocrs_arena._errors import NotExactError
+
+Successors = NDArray[np.int32]
+
+
+@dataclass(frozen=True)
+class Table:
+    """Arrays shaped like `States`. An arrival that cannot occur has chance NaN and successor -1."""
+
+    x: Probabilities
+    chance: Probabilities
+    after: Successors
+    starts: Indices
+    start_weights: Probabilities
+
+    @cached_property
+    def weights(self) -> Probabilities:
+        """The probability of each outcome, shaped like `after`."""
+        chance, x = np.nan_to_num(self.chance), np.broadcast_to(self.x, self.chance.shape)
+        return np.stack([1 - x, x * (1 - chance), x * chance], axis=2) * (self.after >= 0)
+
+    @cached_property
+    def twins(self) -> Indices:
+        """For each element, the first one that is interchangeable with it."""
+        first: dict[tuple[float, bytes, bytes], int] = {}
+        columns = zip(self.x.tolist(), self.chance.T, self.after.transpose(1, 0, 2), strict=True)
+        return np.array(
+            [
+                first.setdefault((x, chance.tobytes(), after.tobytes()), element)
+                for element, (x, chance, after) in enumerate(columns)
+            ]
+        )
+
+    @cached_property
+    def is_deterministic(self) -> bool:
+        """Whether the scheme's state follows from the activity of the arrivals."""
+        return len(self.starts) == 1 and not ((self.chance > 0) & (self.chance < 1)).any()
+
+
+def tabulate(states: States, most_cells: int) -> Table:
+    states.forget()
+    explorer = _Explorer(states, most_cells)
+    openings = [(state, (1 << states.game.n) - 1) for state in states.starts]
+    explorer.walk(openings, every_game=False)
+    table = explorer.table()
+    while len(gaps := _unexplained_gaps(table)):
+        if not isinstance(states.game, ThinningGame):
+            explorer.walk(openings, every_game=True)
+            return explorer.table()
+        # Thinning is our own code, which may safely be asked about any load.
+        explorer.walk([(state, 1 << element) for state, element in gaps.tolist()], False)
+        table = explorer.table()
+    return table
+
+
+class _Explorer:
+    def __init__(self, states: States, most_cells: int) -> None:
+        self._states = states
+        self._most_states = most_cells // states.game.n
+        self._steps_left = 8 * most_cells
+        self._offered: dict[int, int] = {}
+        self._successors: dict[tuple[int, int], set[int]] = {}
+
+    def walk(self, openings: list[tuple[int, int]], every_game: bool) -> None:
+        """Expand (state, bit mask of the elements to come): all, or those that offer news."""
+        seen = set(openings)
+        queue = deque(openings)
+        for state, remaining in openings:
+            self._offered[state] = self._offered.get(state, 0) | remaining
+        while queue:
+            state, remaining = queue.popleft()
+            for element in _bits(remaining):
+                rest = remaining ^ 1 << element
+                for successor in self._next_states(state, element):
+                    offered = self._offered.get(successor, 0)
+                    if (successor, rest) not in seen if every_game else rest & ~offered:
+                        self._offered[successor] = offered | rest
+                        seen.add((successor, rest))
+                        queue.append((successor, rest))
+            self._steps_left -= remaining.bit_count()
+            if len(self._states) > self._most_states or self._steps_left < 0:
+                raise NotExactError(
+                    f"the scheme has too many states to tabulate (the limit is "
+                    f"{self._most_states:,} for {self._states.game.n:,} elements)"
+                )
+
+    def _next_states(self, state: int, element: int) -> set[int]:
+        """An arrival that leaves the state alone only uses up an element, so it is left out."""
+        key = state, element
+        if key not in self._successors:
+            outcomes = self._states.outcomes(state, element)
+            self._successors[key] = {successor for _, successor, _ in outcomes} - {state}
+        return self._successors[key]
+
+    def table(self) -> Table:
+        states = self._states
+        shape = len(states), states.game.n
+        chance, after = np.full(shape, np.nan), np.full((*shape, 3), -1, dtype=np.int32)
+        chance[tuple(np.array(list(states.chance)).T)] = list(states.chance.values())
+        after[tuple(np.array(list(states.after)).T)] = list(states.after.values())
+        starts, weights = np.array(list(states.starts)), np.array(list(states.starts.values()))
+        return Table(states.game.instance.x.copy(), chance, after, starts, weights)
+
+
+def _bits(mask: int) -> Iterator[int]:
+    while mask:
+        lowest = mask & -mask
+        yield lowest.bit_length() - 1
+        mask ^= lowest
+
+
+def _unexplained_gaps(table: Table) -> Indices:
+    """The missing (state, element) pairs that a game might still reach.
+
+    If every way to a state takes as many arrivals from a group as the group has elements, then
+    none of them is left.
+    """
+    gaps = np.isnan(table.chance)
+    elements = np.arange(len(table.x))
+
+    def groups() -> Iterator[Flags]:
+        yield elements >= 0
+        values, counts = np.unique(table.x, return_counts=True)
+        yield from (table.x == value for value in values[(counts > 1) & (counts < len(elements))])
+        yield from (elements == element for element in np.flatnonzero(gaps.any(axis=0)))
+
+    for group in groups():
+        if gaps[:, group].any():
+            used_up = _fewest_arrivals(table.after, table.starts, group) >= group.sum()
+            gaps[np.ix_(used_up, group)] = False
+    return np.argwhere(gaps)
+
+
+@kernel
+def _fewest_arrivals(after: Successors, starts: Indices, group: Flags) -> Indices:
+    fewest = np.full(len(after), len(group))
+    for state in starts:
+        fewest[state] = 0
+    changed = True
+    while changed:
+        changed = False
+        for state in range(len(after)):
+            for element in range(len(group)):
+                count = fewest[state] + group[element]
+                for outcome in range(3):
+                    successor = after[state, element, outcome]
+                    if successor >= 0 and count < fewest[successor]:
+                        fewest[successor] = count
+                        changed = changed or successor < state
+    return fewest
