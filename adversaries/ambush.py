@@ -1,0 +1,31 @@
+"""Online heuristics that send the target at the moment when it seems shut out."""
+
+from ocrs_arena import OnlineAdversary, OnlineView
+
+
+class Ambush(OnlineAdversary):
+    """Sends the likeliest elements until the active ones crowd the target out, then the target."""
+
+    name = "ambush"
+
+    def next_element(self, view: OnlineView) -> int:
+        if view.target not in view.remaining:
+            return view.remaining[0]
+        if not view.instance.constraint.is_feasible([*self.obstacles(view), view.target]):
+            return view.target
+        x = view.instance.x
+        return max(view.remaining, key=lambda element: (element != view.target, x[element]))
+
+    def obstacles(self, view: OnlineView) -> list[int]:
+        """The elements that the scheme may be holding."""
+        return [arrival.element for arrival in view.history if arrival.active]
+
+
+class InformedAmbush(Ambush):
+    """Sends the likeliest elements until the accepted ones shut the target out, then the target."""
+
+    name = "informed-ambush"
+    informed = True
+
+    def obstacles(self, view: OnlineView) -> list[int]:
+        return [arrival.element for arrival in view.history if arrival.accepted]

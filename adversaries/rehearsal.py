@@ -1,0 +1,18 @@
+"""An almighty heuristic that plays orders out before it commits to one."""
+
+from ocrs_arena import AlmightyAdversary, AlmightyView
+
+
+class Rehearsal(AlmightyAdversary):
+    """Tries each rotation of the active elements, after the inactive ones, to lose the target."""
+
+    name = "rehearsal"
+
+    def order(self, view: AlmightyView) -> list[int]:
+        inactive = [element for element in range(view.instance.n) if element not in view.active]
+        rivals = sorted(view.active - {view.target})
+        for turn in range(len(rivals)):
+            order = [*inactive, *rivals[turn:], *rivals[:turn], view.target]
+            if view.target not in view.play(order):
+                return order
+        return [view.target, *rivals, *inactive]
