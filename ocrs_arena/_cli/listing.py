@@ -1,0 +1,105 @@
+"""`ocrs-arena list`."""
+
+import inspect
+from enum import StrEnum
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ocrs_arena._cli import output
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+    from ocrs_arena._tournament.registry import Entry
+
+Rows = list[dict[str, Any]]
+
+
+class Shelf(StrEnum):
+    SCHEMES = "schemes"
+    ADVERSARIES = "adversaries"
+    SCENARIOS = "scenarios"
+
+
+def list_known(
+    shelf: Annotated[Shelf | None, typer.Argument(help="Default: all.", show_default=False)] = None,
+    plugins: output.PluginOption = None,
+    chosen_format: output.FormatOption = None,
+    out: output.OutOption = None,
+) -> None:
+    """Show the schemes, adversaries and built-in scenarios."""
+    from ocrs_arena._model.adversary import class_of
+    from ocrs_arena._tournament.registry import Registry
+
+    destination = output.Destination(chosen_format, out)
+    with output.plugin_prints_aside():
+        registry = Registry(plugins or ())
+    for warning in registry.warnings:
+        output.note(warning)
+    shelves = {
+        "schemes": [_plugin_row(*item) for item in sorted(registry.entries["scheme"].items())],
+        "adversaries": [
+            _plugin_row(name, entry) | {"class": class_of(entry.plugin)}
+            for name, entry in sorted(registry.entries["adversary"].items())
+        ],
+        "scenarios": _scenario_rows(),
+    }
+    chosen = {name: rows for name, rows in shelves.items() if shelf in (None, name)}
+    destination.deliver(lambda: {"format": 1, **chosen}, lambda screen: _show(screen, chosen))
+
+
+def _plugin_row(name: str, entry: "Entry") -> dict[str, Any]:
+    defaults = {
+        key: parameter.default
+        if isinstance(parameter.default, int | float | str) and parameter.default != float("inf")
+        else None
+        for key, parameter in inspect.signature(entry.plugin).parameters.items()
+    }
+    return {
+        "name": name,
+        "description": entry.summary,
+        "parameters": defaults,
+        "source": entry.source,
+    }
+
+
+def _scenario_rows() -> Rows:
+    from ocrs_arena._files.documents import read_document
+    from ocrs_arena._files.scenario import builtin_scenarios
+
+    documents = {name: read_document(path, []) for name, path in builtin_scenarios().items()}
+    return [
+        {
+            "name": name,
+            "kind": document["constraint"]["kind"],
+            "description": document["description"],
+        }
+        for name, document in documents.items()
+    ]
+
+
+def _show(screen: "Console", shelves: dict[str, Rows]) -> None:
+    from rich import box
+    from rich.table import Table
+
+    from ocrs_arena._report.terminal import plain
+    from ocrs_arena._tournament.registry import BUILT_IN
+
+    for title, rows in shelves.items():
+        columns = [key for key in ("name", "class", "kind") if key in rows[0]]
+        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+        for key in (*columns, "description"):
+            table.add_column(
+                title if key == "name" else key, overflow="fold", no_wrap=key != "description"
+            )
+        for row in rows:
+            text = row["description"]
+            if parameters := row.get("parameters"):
+                listed = (key if v is None else f"{key}={v}" for key, v in parameters.items())
+                text += f" Parameters: {', '.join(listed)}."
+            if row.get("source", BUILT_IN) != BUILT_IN:
+                text += f" From {row['source']}."
+            table.add_row(*(plain(row[key]) for key in columns), plain(text.strip()))
+        screen.print(table)
+        screen.print()

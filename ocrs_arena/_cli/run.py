@@ -1,0 +1,91 @@
+"""`ocrs-arena run`."""
+
+from enum import StrEnum
+from typing import Annotated
+
+import typer
+
+from ocrs_arena._cli import output
+
+
+class MethodChoice(StrEnum):
+    AUTO = "auto"
+    EXACT = "exact"
+    SIMULATE = "simulate"
+
+
+def run(
+    scenarios: Annotated[
+        list[str] | None,
+        typer.Argument(help="Files or built-in names. Default: the showcase.", show_default=False),
+    ] = None,
+    schemes: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--scheme", "-s", help="name, name:key=value, file.py or file.py:Class. Default: all."
+        ),
+    ] = None,
+    adversaries: Annotated[
+        list[str] | None,
+        typer.Option("--adversary", "-a", help="Likewise. Default: offline, online, almighty."),
+    ] = None,
+    plugins: output.PluginOption = None,
+    target: Annotated[
+        str | None, typer.Option(help="Score only this element, by name or index.")
+    ] = None,
+    method: Annotated[
+        MethodChoice, typer.Option(help="auto is exact within the budget, and simulates past it.")
+    ] = MethodChoice.AUTO,
+    trials: Annotated[
+        int | None, typer.Option(help="Games per simulation. Default: 50,000, fewer if slow.")
+    ] = None,
+    confidence: Annotated[float, typer.Option(help="The level of intervals.")] = 0.99,
+    effort: Annotated[float, typer.Option(help="Scale every work budget by this.")] = 1.0,
+    seed: output.SeedOption = 0,
+    per_element: Annotated[
+        bool, typer.Option("--per-element", help="Show every element's value, and each method.")
+    ] = False,
+    fail_on_refuted: Annotated[
+        bool, typer.Option("--fail-on-refuted", help="Exit with 1 if a claim is refuted.")
+    ] = False,
+    chosen_format: output.FormatOption = None,
+    out: output.OutOption = None,
+) -> None:
+    """Play schemes against adversaries, and show each scheme's worst-treated element."""
+    from ocrs_arena._files.scenario import builtin_scenarios, builtin_suite, load_scenario
+    from ocrs_arena._report.terminal import show_tournament
+    from ocrs_arena._tournament.play import as_list, tournament
+    from ocrs_arena._tournament.registry import Registry
+
+    destination = output.Destination(chosen_format, out)
+    with output.plugin_prints_aside():
+        registry = Registry(plugins or ())
+        if not scenarios:
+            showcase = builtin_suite("showcase")
+            scenarios = [str(builtin_scenarios()[name]) for name in showcase["scenarios"]]
+            schemes = schemes or [*showcase["schemes"], *registry.from_files["scheme"]]
+        instances = [load_scenario(scenario) for scenario in as_list(scenarios)]
+        for text in (*registry.warnings, *(f"{i.name}: {n}" for i in instances for n in i.notes)):
+            output.note(text)
+        with output.progress_bar("matches") as progress:
+            results = tournament(
+                instances,
+                schemes or None,
+                adversaries or None,
+                plugins=plugins or (),
+                target=target,
+                method=method.value,
+                trials=trials,
+                seed=seed,
+                confidence=confidence,
+                effort=effort,
+                progress=progress,
+            )
+    destination.deliver(
+        results.to_dict, lambda screen: show_tournament(screen, results, per_element, per_element)
+    )
+    if failed := sum(match.status in ("error", "timeout") for match in results):
+        output.note(f"{failed} of {len(results)} matches failed.", "red")
+        raise typer.Exit(output.MATCH_FAILED)
+    if fail_on_refuted and any(match.verdict == "refuted" for match in results):
+        raise typer.Exit(output.FAILURE_FOUND)

@@ -1,0 +1,1 @@
+"""Finding plugins, and playing matches and tournaments."""

@@ -1,0 +1,63 @@
+"""Running a user's plugin file, and pointing at the user's own line when it fails."""
+
+import hashlib
+import sys
+import sysconfig
+import traceback
+from pathlib import Path
+from types import ModuleType
+
+from ocrs_arena._errors import ArenaError, InputError
+from ocrs_arena._files.text import read_text
+
+_FRAMEWORK = Path(__file__).parent.parent
+
+
+def load_module(path: Path) -> ModuleType:
+    """A file runs once for each content, so an edited plugin is picked up."""
+    try:
+        source = read_text(path, [])
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    real = path.resolve()
+    digest = hashlib.sha256(f"{real}\n{source}".encode(errors="replace")).hexdigest()[:16]
+    name = f"_ocrs_arena_plugin_{digest}"
+    if name in sys.modules:
+        return sys.modules[name]
+    module = sys.modules[name] = ModuleType(name)
+    module.__file__ = str(real)
+    if str(real.parent) not in sys.path:  # as for a script: it may import the files beside it
+        sys.path.append(str(real.parent))
+    try:
+        exec(compile(source, real, "exec", dont_inherit=True), vars(module))
+    except (Exception, SystemExit) as error:
+        del sys.modules[name]
+        raise InputError(f"{path}: the plugin file does not load: {describe(error)}") from error
+    return module
+
+
+def describe(error: BaseException) -> str:
+    """The error with the plugin author's own file and line, and none of the framework's frames."""
+    text = str(error) if isinstance(error, ArenaError) else f"{type(error).__name__}: {error}"
+    frames = [
+        frame
+        for frame in traceback.extract_tb(error.__traceback__)
+        if not frame.filename.startswith("<frozen") and not _is_framework(Path(frame.filename))
+    ]
+    if not frames:
+        return text
+    # The first foreign frame is the plugin's; later ones count unless they are a library's.
+    own = [f for f in frames if f.filename == frames[0].filename or not _is_library(f.filename)]
+    return f"{text} ({own[-1].filename}, line {own[-1].lineno}, in {own[-1].name})"
+
+
+def _is_framework(path: Path) -> bool:
+    if not path.is_relative_to(_FRAMEWORK):
+        return (
+            path.is_relative_to(sysconfig.get_path("stdlib")) and "site-packages" not in path.parts
+        )
+    return path.parent.name not in ("schemes", "adversaries")
+
+
+def _is_library(filename: str) -> bool:
+    return "site-packages" in filename or not filename.endswith(".py")

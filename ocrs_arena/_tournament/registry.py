@@ -1,0 +1,229 @@
+"""Plugins by name: the built-ins, those of installed packages, and those in users' files."""
+
+import importlib
+import inspect
+import math
+import os
+import pkgutil
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache
+from importlib.metadata import entry_points
+from pathlib import Path
+from types import ModuleType
+from typing import Any, Literal
+
+from ocrs_arena._errors import InputError
+from ocrs_arena._model.adversary import (
+    Adversary,
+    AlmightyAdversary,
+    BestResponse,
+    OfflineAdversary,
+    OnlineAdversary,
+)
+from ocrs_arena._model.identity import name_of
+from ocrs_arena._model.scheme import Scheme
+from ocrs_arena._suggest import suggestion
+from ocrs_arena._tournament.plugin_files import describe, load_module
+
+Sort = Literal["scheme", "adversary"]
+
+BASES: dict[Sort, tuple[type, ...]] = {
+    "scheme": (Scheme,),
+    "adversary": (OfflineAdversary, OnlineAdversary, AlmightyAdversary, BestResponse),
+}
+PLURALS: dict[Sort, str] = {"scheme": "schemes", "adversary": "adversaries"}
+BUILT_IN = "built-in"
+
+_FILE_SPEC = re.compile(r"(?P<file>.+?\.py)(?::(?P<name>[^:=,]+))?(?::(?P<settings>.*=.*))?", re.I)
+
+
+@dataclass(frozen=True)
+class Entry:
+    plugin: type
+    source: str
+
+    @property
+    def summary(self) -> str:
+        """The first paragraph of the class's own docstring."""
+        return " ".join(inspect.cleandoc(self.plugin.__doc__ or "").split("\n\n")[0].split())
+
+    @property
+    def origin(self) -> str:
+        return f"{self.plugin.__name__} ({self.source})"
+
+
+class Registry:
+    def __init__(self, files: Iterable[str | os.PathLike[str]] = ()) -> None:
+        self.entries: dict[Sort, dict[str, Entry]] = {"scheme": {}, "adversary": {}}
+        self.warnings: list[str] = []
+        self.from_files: dict[Sort, list[str]] = {"scheme": [], "adversary": []}
+        for sort in BASES:
+            entries, warnings = _installed(sort)
+            self.warnings += warnings
+            for entry in entries:
+                self._add(sort, entry)
+        for file in files:
+            found = {sort: self.add_file(sort, Path(file)) for sort in BASES}
+            if not any(found.values()):
+                raise _no_plugin(Path(file), "plugin")
+            for sort, plugins in found.items():
+                self.from_files[sort] += map(name_of, plugins)
+
+    def add_file(self, sort: Sort, path: Path) -> list[type]:
+        plugins = _plugins_in(load_module(path), sort)
+        for plugin in plugins:
+            self._add(sort, Entry(plugin, str(path)))
+        return plugins
+
+    def create(self, sort: Sort, spec: object) -> Any:
+        """A player from `name`, `name:key=value,...`, `file.py[:Class]`, a class or an object."""
+        if isinstance(spec, BASES[sort]):
+            return spec
+        if isinstance(spec, type) and issubclass(spec, BASES[sort]):
+            return _construct(spec, {})
+        if not isinstance(spec, str | os.PathLike):
+            bases = ", ".join(base.__name__ for base in BASES[sort][:3])
+            raise InputError(f"{spec!r:.60} is no {sort}. Give a name, a file or one of: {bases}.")
+        text = os.fspath(spec).strip()
+        if found := _FILE_SPEC.fullmatch(text):
+            plugin = self._from_file(sort, Path(found["file"]), found["name"])
+            return _construct(plugin, parse_settings(found["settings"] or "", text))
+        name, _, settings = (text, "", "") if text in self.entries[sort] else text.partition(":")
+        if name not in self.entries[sort]:
+            raise InputError(
+                f"there is no {sort} {name!r}.{suggestion(name, self.entries[sort])} "
+                f"'ocrs-arena list {PLURALS[sort]}' shows them all."
+                + "".join(f"\n{warning}" for warning in self.warnings)
+            )
+        return _construct(self.entries[sort][name].plugin, parse_settings(settings, text))
+
+    def _from_file(self, sort: Sort, path: Path, name: str | None) -> type:
+        plugins = self.add_file(sort, path)
+        if not plugins:
+            raise _no_plugin(path, sort)
+        chosen = [each for each in plugins if name in (None, each.__name__, name_of(each))]
+        if len(chosen) != 1:
+            classes = [each.__name__ for each in plugins]
+            fault = f"has no {sort} {name!r}.{suggestion(name, classes)}" if name else ""
+            raise InputError(
+                f"{path} {fault or f'has several {PLURALS[sort]}.'} "
+                f"Choose with {path}:CLASS, from: {', '.join(classes)}."
+            )
+        return chosen[0]
+
+    def _add(self, sort: Sort, entry: Entry) -> None:
+        name = name_of(entry.plugin)
+        known = self.entries[sort].setdefault(name, entry)
+        if known.plugin is not entry.plugin:
+            raise InputError(
+                f"two {PLURALS[sort]} are named {name!r}: {known.origin} and {entry.origin}. "
+                "Rename one."
+            )
+
+
+def parse_settings(text: str, spec: str) -> dict[str, Any]:
+    settings: dict[str, Any] = {}
+    for item in filter(None, (part.strip() for part in text.split(","))):
+        key, equals, value = (part.strip() for part in item.partition("="))
+        if not equals or key in settings:
+            raise InputError(f"{spec}: write each parameter once, as name:key=value,key=value.")
+        settings[key] = _typed(value)
+    return settings
+
+
+def _typed(text: str) -> bool | int | float | str:
+    if text.lower() in ("true", "false"):
+        return text.lower() == "true"
+    for read in (int, float, lambda fraction: float(Fraction(fraction) if "/" in text else "")):
+        try:
+            number: int | float = read(text)
+            return number if math.isfinite(number) else text
+        except (ValueError, ArithmeticError):
+            continue
+    return text
+
+
+def _construct(plugin: type, settings: dict[str, Any]) -> Scheme | Adversary:
+    name, parameters = name_of(plugin), inspect.signature(plugin).parameters
+    if inspect.isabstract(plugin):
+        missing = ", ".join(sorted(getattr(plugin, "__abstractmethods__", ())))
+        raise InputError(f"{name} is incomplete. Give {plugin.__name__} the methods: {missing}.")
+    takes_any = any(each.kind is each.VAR_KEYWORD for each in parameters.values())
+    for key, value in settings.items():
+        if key not in parameters and not takes_any:
+            known = f"It takes: {', '.join(parameters)}." if parameters else "It takes none."
+            raise InputError(
+                f"{name} has no parameter {key!r}.{suggestion(key, parameters)} {known}"
+            )
+        if key in parameters:
+            _check_type(name, key, value, parameters[key].default)
+    try:
+        player: Scheme | Adversary = plugin(**settings)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from error
+    except (Exception, SystemExit) as error:
+        raise InputError(f"{name} cannot be created: {describe(error)}") from error
+    changed = {
+        key: value
+        for key, value in settings.items()
+        if key not in parameters or value != parameters[key].default
+    }
+    if settings:
+        object.__setattr__(player, "_arena_settings", changed)
+    return player
+
+
+def _check_type(name: str, key: str, value: object, default: object) -> None:
+    if isinstance(default, bool) and value not in (0, 1):
+        raise InputError(f"{name}: {key} must be true or false, got {value!r}.")
+    if type(default) in (int, float) and isinstance(value, str | bool):
+        raise InputError(f"{name}: {key} must be a number, got {value!r}.")
+
+
+def _plugins_in(module: ModuleType, sort: Sort) -> list[type]:
+    """The module's own classes with a name. One that only inherits a name is a plugin too."""
+    classes = [
+        each
+        for each in dict.fromkeys(
+            value for value in vars(module).values() if isinstance(value, type)
+        )
+        if issubclass(each, BASES[sort]) and each.__module__ == module.__name__
+    ]
+    return [
+        each
+        for each in classes
+        if isinstance(getattr(each, "name", None), str)
+        and ("name" in vars(each) or not set(each.__subclasses__()) & set(classes))
+    ]
+
+
+@cache
+def _installed(sort: Sort) -> tuple[list[Entry], list[str]]:
+    group = f"ocrs_arena.{PLURALS[sort]}"
+    entries, warnings = [], []
+    for found in pkgutil.iter_modules(importlib.import_module(group).__path__, f"{group}."):
+        plugins = _plugins_in(importlib.import_module(found.name), sort)
+        entries += [Entry(plugin, BUILT_IN) for plugin in plugins]
+    for point in entry_points(group=group):
+        source = f"package {point.dist.name if point.dist else point.module}"
+        try:
+            loaded = point.load()
+            plugins = _plugins_in(loaded, sort) if isinstance(loaded, ModuleType) else [loaded]
+            if not all(issubclass(each, BASES[sort]) and each.name for each in plugins):  # type: ignore[attr-defined]
+                raise TypeError(f"it is no {sort}")
+            entries += [Entry(plugin, source) for plugin in plugins]
+        except Exception as error:
+            warnings.append(
+                f"the {sort} {point.name!r} of {source} does not load: {describe(error)}"
+            )
+    return entries, warnings
+
+
+def _no_plugin(path: Path, what: str) -> InputError:
+    return InputError(
+        f"{path} holds no {what}. A plugin subclasses one of the scheme or adversary classes of "
+        'ocrs_arena and sets name = "...".'
+    )
