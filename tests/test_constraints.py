@@ -1,0 +1,118 @@
+import random
+from fractions import Fraction
+
+import networkx as nx
+import numpy as np
+import pytest
+from brute_force import has_representatives, is_forest, is_matching, matroid_gauge, subsets
+from games import KINDS, random_constraint
+
+import ocrs_arena as arena
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_feasibility_follows_the_definitions(seed):
+    rng = random.Random(seed)
+    edges = [(rng.randrange(4), rng.randrange(4)) for _ in range(6)]
+    neighbors = [rng.sample("abcd", rng.randint(0, 3)) for _ in range(6)]
+    sizes = [Fraction(rng.randint(0, 9), 7) for _ in range(6)]
+    for constraint, items, rule in (
+        (arena.Graphic(edges), edges, is_forest),
+        (arena.Matching(edges), edges, is_matching),
+        (arena.Transversal(neighbors), neighbors, has_representatives),
+        (arena.Knapsack(sizes, 1.5), sizes, lambda chosen: sum(chosen) <= 1.5),
+    ):
+        for chosen in subsets(6):
+            assert constraint.is_feasible(chosen) == rule([items[e] for e in chosen])
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_loads_agree_with_feasibility(kind):
+    rng = random.Random(kind)
+    for _ in range(30):
+        constraint = random_constraint(kind, 10, rng)
+        load, held = constraint._empty_load(), set()
+        for element in rng.sample(range(10), 10):
+            grown = constraint._add(load, element)
+            assert (grown is not None) == constraint.is_feasible(held | {element})
+            if grown is not None:
+                load, held = grown, held | {element}
+
+
+@pytest.mark.parametrize("kind", ["uniform", "partition", "transversal", "graphic"])
+@pytest.mark.parametrize("seed", range(25))
+def test_matroid_polytopes_match_all_rank_inequalities(kind, seed):
+    rng = random.Random(seed)
+    constraint = random_constraint(kind, rng.randint(2, 8), rng)
+    x = np.array(
+        [rng.choice([0, 0.9, rng.random(), 1e-12]) for _ in range(constraint.n - 1)] + [1.0]
+    )
+    x /= matroid_gauge(constraint.is_feasible, x)
+    assert arena.Instance(constraint, 3 * x, normalize=True).x == pytest.approx(x, abs=1e-12)
+    arena.Instance(constraint, x)
+    with pytest.raises(arena.InputError, match=r"outside the polytope|at most 1"):
+        arena.Instance(constraint, x * (1 + 1e-8))
+
+
+def test_the_violated_set_is_named_with_both_sides():
+    graph = arena.Graphic([(0, 1), (2, 3), (1, 2), (0, 2)])
+    with pytest.raises(arena.InputError) as error:
+        arena.Instance(graph, [0.7, 0.1, 0.7, 0.75], names="abcd")
+    assert "elements a, c, d sum to 2.15, but their rank is 2" in str(error.value)
+    assert "scale x by 0.930" in str(error.value)
+
+
+def test_a_small_dense_set_is_found_among_thousands_of_edges():
+    edges = list(nx.random_regular_graph(6, 1500, seed=1).edges) + [("u", "v")] * 3
+    x = [0.3] * 4500 + [0.34] * 3
+    with pytest.raises(arena.InputError, match=r"elements 4500, 4501, 4502 sum to 1\.02"):
+        arena.Instance(arena.Graphic(edges), x)
+    assert arena.Instance(arena.Graphic(edges[:4500])).x[0] == pytest.approx(1499 / 4500)
+
+
+def test_hall_violation_among_thousands_of_elements():
+    neighbors = [[v, (v + 1) % 3000] for v in range(3000)] + [[7]]
+    assert arena.Instance(arena.Transversal(neighbors)).x[0] == pytest.approx(3000 / 3001)
+
+
+def test_matching_and_knapsack_use_their_relaxations():
+    assert arena.Instance(arena.Matching([(0, 1), (1, 2), (2, 0)])).x.tolist() == [0.5] * 3
+    with pytest.raises(arena.InputError, match=r"load of 1\.2 on vertex b"):
+        arena.Instance(arena.Matching([("a", "b"), ("b", "c")]), [0.6, 0.6])
+    with pytest.raises(arena.InputError, match=r"load of 11 .* capacity is 10"):
+        arena.Instance(arena.Knapsack([6, 5], 10), [1, 1])
+
+
+def test_decimal_sizes_are_exact():
+    assert arena.Knapsack([0.1, 0.2], 0.3).is_feasible([0, 1])
+    assert not arena.Knapsack([0.1, 0.2000000000000001], 0.3).is_feasible([0, 1])
+
+
+def test_sizes_too_fine_for_machine_words_are_still_exact():
+    tiny = Fraction(1, 10**30)
+    instance = arena.Instance(arena.Knapsack([1, 1 + tiny, 1 - tiny], 2), [0.5] * 3)
+    result = arena.evaluate(instance, "first-fit", "almighty")
+    assert result.per_element == pytest.approx([0.5, 0.5, 0.75])
+
+
+def test_loops_get_no_x():
+    graph = arena.Graphic([(0, 0), (0, 1)])
+    assert arena.Instance(graph).x.tolist() == [0, 1]
+    with pytest.raises(arena.InputError, match="element 0 can never be accepted"):
+        arena.Instance(graph, [0.5, 0.5], normalize=True)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_random_points_are_seeded_and_on_the_boundary(kind):
+    constraint = random_constraint(kind, 12, random.Random(kind))
+    x = arena.Instance(constraint, "random", seed=1).x
+    assert x.tolist() == arena.Instance(constraint, "random", seed=1).x.tolist()
+    assert x.tolist() != arena.Instance(constraint, "random", seed=2).x.tolist()
+    arena.Instance(constraint, x)
+    with pytest.raises(arena.InputError):
+        arena.Instance(constraint, x * 1.000001)
+
+
+def test_built_in_constraints_cannot_be_subclassed():
+    with pytest.raises(TypeError, match="Subclass Constraint or Matroid"):
+        type("Stricter", (arena.Uniform,), {"__module__": __name__})

@@ -1,0 +1,165 @@
+"""Every exact method against brute force, and every strategy through the referee."""
+
+from itertools import pairwise, product
+
+import numpy as np
+import pytest
+from brute_force import BruteForce
+from games import (
+    CLASSES,
+    KINDS,
+    PATIENT,
+    Automaton,
+    Countdown,
+    OwnFamily,
+    Restricting,
+    Thinning,
+    make_match,
+    plugin,
+    random_instance,
+)
+
+import ocrs_arena as arena
+from ocrs_arena._engine.belief_search import BeliefSearch
+from ocrs_arena._engine.duel import make_duel
+from ocrs_arena._engine.referee import Realization, play
+from ocrs_arena._engine.score import score
+from ocrs_arena._engine.table_response import table_response
+
+
+def cases():
+    for kind, seed in product(KINDS, range(3)):
+        yield kind, 5, seed, Thinning(seed)
+        yield kind, 4, seed, Automaton(seed, kinds=[1, 2, 100][seed], setup=seed != 1)
+    for kind in KINDS:
+        yield kind, 4, 3, OwnFamily()
+        yield kind, 5, 4, Restricting()
+    for seed in range(3):
+        yield "single-item", 5, seed, Countdown()
+        yield "single-item", 4, seed, plugin("alaei")
+        yield "single-item", 5, seed, plugin("oblivious")
+        yield "transversal", 3, seed, plugin("livanos-transversal")
+        yield "transversal", 4, seed, plugin("routed-transversal")
+    yield "single-item", 1, 0, Automaton()
+    yield "knapsack", 1, 0, Thinning()
+
+
+every_case = pytest.mark.parametrize(
+    ("instance", "scheme"),
+    [
+        pytest.param(random_instance(kind, n, seed), scheme, id=f"{kind}-{scheme.name}-{n}-{seed}")
+        for kind, n, seed, scheme in cases()
+    ],
+)
+
+
+@every_case
+def test_all_methods_match_brute_force_and_classes_are_ordered(instance, scheme):
+    brute = BruteForce(instance, scheme)
+    by_class = []
+    for adversary in ["given", *CLASSES]:
+        expected = brute.values(adversary)
+        result = arena.evaluate(instance, scheme, adversary, method="exact")
+        assert result.per_element == pytest.approx(expected, abs=1e-11), adversary
+        if result.order is not None:
+            assert brute.order(result.order, result.target) == pytest.approx(result.value)
+        if adversary == "given":
+            continue
+        by_class.append(np.array([value for value in result.per_element if value is not None]))
+        # The general solvers too, where a shortcut came first.
+        match = make_match(instance, scheme, adversary)
+        assert table_response(match, adversary).values == pytest.approx(by_class[-1], abs=1e-11)
+        if adversary != "almighty":
+            search = BeliefSearch(make_duel(match.table, result.target), adversary, np.inf)
+            assert search.value() == pytest.approx(result.value, abs=1e-11)
+    for weaker, stronger in pairwise(by_class):
+        assert np.all(stronger <= weaker + 1e-12)
+
+
+def replayed(match, strategy, target):
+    """The value of a strategy over one realization from each cell, through the referee."""
+    brute = BruteForce(match.instance, match.scheme)
+    cells = {}
+    for weight, _, active, coins in brute.realizations(target):
+        cells[active, coins] = cells.get((active, coins), 0) + weight
+    return sum(
+        weight
+        * share
+        * (target in play(match.states, Realization(start, *cell), strategy).accepted)
+        for start, share in match.states.starts.items()
+        for cell, weight in cells.items()
+    )
+
+
+@every_case
+def test_the_referee_replays_each_strategy_to_its_value(instance, scheme):
+    for adversary in CLASSES[1:]:
+        match = make_match(instance, scheme, adversary)
+        scores = score(match)
+        target = int(match.targets[-1])
+        value = replayed(match, scores.strategy(target), target)
+        assert value == pytest.approx(scores.values[-1], abs=1e-11), adversary
+
+
+@pytest.mark.parametrize(("kind", "seed"), list(product(KINDS[1:], range(4))))
+def test_blocking_sets_match_the_general_solver_on_larger_games(kind, seed):
+    instance = random_instance(kind, 9, seed)
+    expected = table_response(make_match(instance, Thinning(seed), "almighty"), "almighty")
+    match = make_match(instance, Thinning(seed), "almighty")
+    from ocrs_arena._engine.greedy import greedy_methods
+
+    greedy = greedy_methods(match)
+    assert greedy.enumerate(greedy.at_worst) == pytest.approx(expected.values, abs=1e-11)
+
+
+@pytest.mark.parametrize("adversary", ["target-last", "ambush", "informed-ambush", "rehearsal"])
+@pytest.mark.parametrize("kind", ["uniform", "knapsack"])
+def test_heuristics_are_exact_and_never_beat_their_class(adversary, kind):
+    instance = random_instance(kind, 4, 0)
+    match = make_match(instance, PATIENT, adversary, target=3)
+    result = arena.evaluate(instance, PATIENT, adversary, target=3)
+    assert (result.method, result.optimal) == ("exact", False)
+    assert result.value == pytest.approx(replayed(match, score(match).strategy(3), 3), abs=1e-11)
+    strongest = arena.evaluate(instance, PATIENT, result.adversary_class, target=3)
+    assert result.value >= strongest.value - 1e-12
+
+
+@pytest.mark.parametrize("width", [1, 2, 4])
+@pytest.mark.parametrize("informed", [True, False])
+def test_lookahead_lies_between_its_order_and_the_best_response(width, informed):
+    from ocrs_arena._engine.lookahead import BlockPolicy
+
+    instance = random_instance("uniform", 5, 1)
+    match = make_match(instance, PATIENT, "online")
+    brute = BruteForce(instance, match.scheme)
+    duel = make_duel(match.table, 4, merge=False)
+    policy = BlockPolicy(match.table, duel, [2, 0, 3, 1, 4], width, informed)
+    value = replayed(match, policy.strategy(), 4)
+    best = brute.value("online-informed" if informed else "online", 4)
+    assert value >= best - 1e-12
+    if informed:
+        assert value == pytest.approx(policy.value_if_state_is_known, abs=1e-11)
+        assert value <= brute.order([2, 0, 3, 1, 4], 4) + 1e-12
+        assert width < 4 or value == pytest.approx(best, abs=1e-11)
+
+
+def test_an_override_of_a_greedy_method_is_not_ignored():
+    class Stingy(arena.ThinningScheme):
+        def keep_probabilities(self, instance):
+            return 1.0
+
+        def accept_probability(self, instance, state, element):
+            return super().accept_probability(instance, state, element) / 2
+
+    stingy = arena.evaluate("dichotomy", Stingy(), "almighty")
+    assert stingy.value == pytest.approx(arena.evaluate("dichotomy", "halving", "almighty").value)
+
+
+def test_a_long_chain_of_set_up_coins_is_still_enumerated():
+    class FirstHeads(arena.GreedyScheme):
+        def family(self, instance, coins):
+            chosen = next((e for e in range(60) if coins.flip(0.05)), 0)
+            return instance.constraint.restrict([chosen % instance.n])
+
+    result = arena.evaluate("near-sure", FirstHeads(), "offline", method="exact")
+    assert result.value == pytest.approx(sum(0.05 * 0.95**k for k in range(1, 60, 2)))
