@@ -11,10 +11,12 @@ class Ambush(OnlineAdversary):
     def next_element(self, view: OnlineView) -> int:
         if view.target not in view.remaining:
             return view.remaining[0]
-        if not view.instance.constraint.is_feasible([*self.obstacles(view), view.target]):
+        has_news = view.history and view.history[-1].active
+        fits = view.instance.constraint.is_feasible
+        if has_news and not fits([*self.obstacles(view), view.target]):
             return view.target
-        x = view.instance.x
-        return max(view.remaining, key=lambda element: (element != view.target, x[element]))
+        rivals = (element for element in view.remaining if element != view.target)
+        return max(rivals, key=view.instance.x.tolist().__getitem__, default=view.target)
 
     def obstacles(self, view: OnlineView) -> list[int]:
         """The elements that the scheme may be holding."""

@@ -24,9 +24,9 @@ def inline(function: Function) -> Function:
 
 def leaf(function: Function) -> Function:
     """A step of a kernel that allocates nothing, and so need not count array references."""
-    return cast(Function, numba.njit(_nrt=False)(function))
+    return cast(Function, numba.njit(_nrt=False)(function))  # type: ignore[call-overload]
 
 
 def either_way(function: Function) -> Function:
     """A step that is compiled when a kernel calls it, and plain Python otherwise."""
-    return cast(Function, register_jitable(function))
+    return register_jitable(function)

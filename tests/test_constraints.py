@@ -92,7 +92,7 @@ def test_sizes_too_fine_for_machine_words_are_still_exact():
     tiny = Fraction(1, 10**30)
     instance = arena.Instance(arena.Knapsack([1, 1 + tiny, 1 - tiny], 2), [0.5] * 3)
     result = arena.evaluate(instance, "first-fit", "almighty")
-    assert result.per_element == pytest.approx([0.5, 0.5, 0.75])
+    assert result.per_element == pytest.approx([0.5, 0.5, 1.0])
 
 
 def test_loops_get_no_x():

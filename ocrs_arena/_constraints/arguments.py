@@ -65,5 +65,5 @@ def element_indices(members: Iterable[int], field: str) -> Indices:
 
 def plain_labels(labels: Iterable[Hashable]) -> list[int | str]:
     """Vertex labels as a scenario file can hold them: texts and whole numbers, all distinct."""
-    plain = [int(each) if isinstance(each, Integral) else str(each) for each in labels]
+    plain: list[int | str] = [int(v) if isinstance(v, Integral) else str(v) for v in labels]
     return plain if len(set(plain)) == len(plain) else list(range(len(plain)))

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Hashable, Iterable
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from ocrs_arena._errors import InputError
 class EdgeSet:
     """A multigraph. `ends[e]` holds the two indices into `vertices` of edge e."""
 
-    kind: Any
+    kind: ClassVar[str]
 
     def __init__(self, edges: Iterable[Iterable[Hashable]]) -> None:
         if hasattr(edges, "edges"):  # a NetworkX graph

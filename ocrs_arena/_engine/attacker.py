@@ -51,7 +51,7 @@ def count_attacks(attackers: list[Attacker], sample: Sample) -> Tally:
     if match.has_table:
         counts = np.array([attacker.count_on_table(sample) for attacker in attackers])
         steps = counts[:, 2].sum() + 10 * sample.size * len(attackers)
-        return Tally(counts[:, 0], 10 * COMPILED_STEP * float(steps), int(counts[:, 1].sum()))
+        return Tally(counts[:, 0], 20 * COMPILED_STEP * float(steps), int(counts[:, 1].sum()))
     wins, unsure, steps, before = [0] * len(attackers), 0, 0, match.states.work
     for world in sample.realizations():
         for index, attacker in enumerate(attackers):

@@ -1,7 +1,6 @@
 """The strongest adversary of a class: exact within the budget, and the best on offer past it."""
 
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -108,9 +107,16 @@ def _almighty(match: Match) -> Scores:
         steps = n * n + (5_000 if match.has_table else 200)
     most_steps = int(steps * max(match.options.effort, 0.1))
     attackers = {target: Attacker(match, target, hints[target], most_steps) for target in targets}
+    twins = match.table.twins[targets] if match.has_table else match.targets
+    _, firsts, twin_of = np.unique(twins, return_index=True, return_inverse=True)
+
+    def count(sample: Sample) -> Tally:
+        tally = count_attacks([attackers[targets[first]] for first in firsts], sample)
+        return replace(tally, wins=tally.wins[twin_of])
+
     return simulate(
         match,
-        partial(count_attacks, list(attackers.values())),
+        count,
         lambda target: attackers[target].moves,
         "orders searched within each sampled game",
         optimal=True,
@@ -158,19 +164,21 @@ def _by_blocks(match: Match, orders: dict[int, list[int]], informed: bool) -> Sc
 def _beats_order(match: Match, count: Counter, order: list[int], target: int) -> bool:
     """Compare on games of their own, so that the choice does not bias the score."""
     arrivals = np.array([order[: order.index(target) + 1]])
-    lead, work_left = 0, match.budget.search / len(match.targets)
+    lead, games, work_left = 0, 0, match.budget.search / len(match.targets)
     for sample in samples(match, "choice", 40_000, 500):
         own = count(sample)
         lead += int(count_in_order(sample, arrivals).wins[target] - own.wins[0])
+        games += sample.size
         if (work_left := work_left - own.work) < 0:
             break
-    return lead > 0
+    # The games are paired, so a lead this large is seldom noise.
+    return bool(lead > 0.2 * games**0.5)
 
 
 def _by_stop_rules(match: Match, orders: dict[int, list[int]], informed: bool) -> Scores | None:
     from ocrs_arena._engine.stop_rule import best_stop_rule
 
-    work = 2 * match.budget.search / len(orders)
+    work = match.budget.search / len(orders)
     rules = {t: best_stop_rule(match, order, t, informed, work) for t, order in orders.items()}
     if not any(rules.values()):
         return None

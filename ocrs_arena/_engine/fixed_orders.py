@@ -45,6 +45,8 @@ def score_plan(match: Match, plan: Plan, note: str) -> Scores:
         return following(order(target))
 
     def ask(rounds: Rounds, _: Sample | None) -> tuple[Flags, None]:
+        if rounds.is_matroid and all(len(own) == 1 and own[0] == whole[-1] for whole, own in plan):
+            return rounds.fit_at_worst(match.targets)[0], None
         fit = None
         for whole, targets in plan:
             answer = rounds.fit_in_order(_up_to(whole, targets)[None], targets)

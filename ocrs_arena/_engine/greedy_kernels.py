@@ -171,4 +171,4 @@ def fit_last_in_matroid(oracle: Oracle, kept: Flags, present: Flags, fit: Flags)
                         fit[trial, element] = fits(oracle, element, EVERY_MEMBER)
             clear(oracle, added, count)
             steps += 3 * size
-    return steps + n * len(present)
+    return int(steps + n * len(present))

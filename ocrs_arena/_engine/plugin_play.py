@@ -103,7 +103,7 @@ def _online_moves(
 ) -> Iterator[int]:
     remaining = list(range(match.n))
     history: tuple[Arrival, ...] = ()
-    match.states.work += match.n * (PLUGIN_CALL + 30 * match.n)
+    match.states.work += match.n * (2 * PLUGIN_CALL + 50 * match.n)
     while remaining:
         view = OnlineView(match.instance, match.scheme, target, rng, tuple(remaining), history)
         if (move := adversary.next_element(view)) is None:
@@ -170,7 +170,7 @@ class _LazyRealization(Realization):
 
     def settle(self) -> None:
         """The rest of the game is played for the referee alone, along one likely branch."""
-        self._flip = lambda chance: chance >= 0.5
+        self._flip = lambda p: p >= 0.5
 
 
 def _enumerated(match: Match, adversary: Adaptive, target: int) -> float:

@@ -44,6 +44,8 @@ class Rounds(ABC):
     """Answers are flags [round, element], meaningful for the elements asked about."""
 
     work = 0.0
+    is_matroid = False
+    """Whether every family is known to be a matroid, where the worst order has the target last."""
 
     @abstractmethod
     def fit_in_order(self, orders: Indices, targets: Indices) -> Flags:
@@ -122,7 +124,7 @@ class _CompiledRounds(Rounds):
         self, oracle: "Oracle", shapes: list[_Shape], family_of: Indices, present: Flags
     ) -> None:
         self._oracle, self._present = oracle, present
-        self._is_matroid = len(shapes[0].members) == 1 and shapes[0].members[0]._is_matroid()
+        self.is_matroid = len(shapes[0].members) == 1 and shapes[0].members[0]._is_matroid()
         rows = family_of if len(shapes) > 1 else family_of[:1]
         self._allowed: Flags | None = None
         if any(shape.allowed is not None for shape in shapes):
@@ -142,11 +144,11 @@ class _CompiledRounds(Rounds):
         asked[targets] = True
         fit_in_order(self._oracle, self._kept, self._present, orders, asked, fit)
         tests = 2 * np.count_nonzero(self._present) + len(fit) * len(targets)
-        self.work += fit.size + self._step * int(tests)
+        self.work += COMPILED_STEP * len(fit) * orders.shape[1] + self._step * int(tests)
         return self._if_allowed(fit)
 
     def fit_at_worst(self, targets: Indices) -> tuple[Flags, Flags]:
-        if not self._is_matroid:
+        if not self.is_matroid:
             fit, unsure, _, _ = self._search(targets)
             return self._if_allowed(fit), self._if_allowed(unsure)
         from ocrs_arena._engine import greedy_kernels as kernels

@@ -14,7 +14,7 @@ from ocrs_arena._model.coins import SampledCoins
 
 DEFAULT_WIDTH = 0.02
 _USUAL_TRIALS = 50_000
-_FEWEST_TRIALS = 100
+_FEWEST_TRIALS = 10
 
 
 class Sample:
@@ -96,6 +96,8 @@ def simulate(
         tally = count(sample)
         wins, unsure = wins + tally.wins, unsure + tally.unsure
     low, high = clopper_pearson(wins, trials, (1 - match.options.confidence) / len(wins))
+    if not match.options.trials and np.max(scale * (high - low)) > DEFAULT_WIDTH:
+        note += "; the work budget allowed few trials, so ask for more to narrow the interval"
     if unsure:
         note += f"; the search was cut short in {unsure / trials / len(wins):.1%} of the games"
     return Scores(
@@ -153,4 +155,4 @@ def _default_trials(match: Match, count: Counter) -> int:
         if work > budget / 100:
             break
     affordable = int(budget * size / max(work, 1.0))
-    return wanted if affordable >= wanted else max(affordable // 100 * 100, _FEWEST_TRIALS)
+    return wanted if affordable >= wanted else max(int(float(f"{affordable:.2g}")), _FEWEST_TRIALS)

@@ -162,7 +162,7 @@ def _gml(text: str, notes: list[str]) -> Network:
         raise InputError(f"this is not valid GML: {str(error)[:200]}.") from None
     except RecursionError:
         raise InputError("the GML is nested too deeply.") from None
-    edges = sorted(graph.edges(data="arenaposition"), key=lambda edge: edge[2])
+    edges: list[Any] = sorted(graph.edges(data="arenaposition"), key=lambda edge: edge[2])
     return _from_graph(graph, [(u, v) for u, v, _ in edges])
 
 
