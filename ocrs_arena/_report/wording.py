@@ -42,6 +42,10 @@ def legend(matches: list[Result]) -> list[str]:
         lines.append(LEGEND["~"].format(confidence=f"{100 * confidence:.10g}%"))
     if not all(match.optimal for match in played):
         lines.append(LEGEND["≤"])
+    if any(match.lower_bound is not None and not match.optimal for match in played):
+        lines.append("≥ is the LP's lower bound on the score under every fixed order.")
+    if any(match.best is not None for match in played):
+        lines.append("A gap is the best score of that class of schemes, less this score.")
     if any(match.claim is not None for match in played):
         lines.append("Under a score: the verdict on the scheme's claim, and the claim.")
     return lines if played else []

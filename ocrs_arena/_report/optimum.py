@@ -1,0 +1,85 @@
+"""The best scheme of a class as blocks."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from ocrs_arena._model.instance import Instance
+from ocrs_arena._optimal.optimum import Optimum
+from ocrs_arena._report.blocks import Block, Line, Sheet, sheet
+
+_TITLES = {
+    "greedy": "greedy scheme against the almighty adversary",
+    "known-order": "online scheme for the scenario's order",
+    "crs": "offline CRS",
+}
+_MOST_ROWS, _MOST_NAMES = 20, 12
+
+
+def optimum_blocks(instance: Instance, best: Optimum) -> Iterator[Block]:
+    yield Line(f"{best.scenario}: the best {_TITLES[best.scheme_class]}", "heading")
+    if best.optimal:
+        yield Line(f"value {best.value:.9f}; upper bound {best.upper_bound:.9f}", "good")
+    else:
+        yield Line(
+            f"The value lies between {best.value:.6f} and {best.upper_bound:.6f}. "
+            "The search reached its limit; raise --effort to go on.",
+            "doubt",
+        )
+    yield Line("Scheme", "heading")
+    yield from _shortened(_scheme(instance, best.to_dict()["scheme"]))
+    yield Line("Certificate", "heading")
+    yield Line(
+        "Under these weights on the targets, no scheme of the class averages more than the upper "
+        "bound. The bound and the values were computed again outside the LP solver."
+    )
+    rows = [
+        [str(each["name"]), f"{each['x']:.4g}", f"{each['value']:.6f}", f"{each['weight']:.6f}"]
+        for each in optimum_records(instance, best)
+    ]
+    yield from _shortened(sheet(["element", "x", "value", "weight"], rows))
+
+
+def optimum_records(instance: Instance, best: Optimum) -> list[dict[str, Any]]:
+    columns = zip(instance.names, instance.x.tolist(), best.per_element, best.weights, strict=True)
+    return [
+        {"element": element, "name": name, "x": x, "value": value, "weight": weight}
+        for element, (name, x, value, weight) in enumerate(columns)
+        if value is not None
+    ]
+
+
+def _scheme(instance: Instance, rules: list[dict[str, Any]]) -> Sheet:
+    def named(elements: Iterable[int]) -> str:
+        return _listing(map(instance._name_of, elements))
+
+    def rule_text(rule: dict[str, Any]) -> str:
+        if "maximal_sets" in rule:
+            sets = _listing(f"{{{named(each)}}}" for each in rule["maximal_sets"])
+            return f"accept within one of {sets}" if sets else "accept nothing"
+        if "priority" in rule:
+            return f"select what fits, in the order {named(rule['priority'])}"
+        weights = _listing(f"{weight:.4g}" for weight in rule["weights"])
+        return f"select a heaviest feasible subset under the weights {weights}"
+
+    if rules and "element" not in rules[0]:
+        rows = [[f"{rule['probability']:.6f}", rule_text(rule)] for rule in rules]
+        return sheet(["probability", "rule"], rows, is_prose=True)
+    chances = defaultdict(list)
+    for rule in rules:
+        held = rule["count"] if "count" in rule else f"{{{named(rule['holding'])}}}"
+        chances[rule["element"]].append(f"{held}: {rule['probability']:.4g}")
+    rows = [[instance._name_of(element), _listing(own)] for element, own in chances.items()]
+    return sheet(["element", "what is held (or an equivalent): P[accept]"], rows, is_prose=True)
+
+
+def _listing(texts: Iterable[str]) -> str:
+    listed = list(texts)
+    more = f" and {len(listed) - _MOST_NAMES:,} more" if len(listed) > _MOST_NAMES else ""
+    return ", ".join(listed[:_MOST_NAMES]) + more
+
+
+def _shortened(table: Sheet) -> Iterator[Block]:
+    yield Sheet(table.headers, table.rows[:_MOST_ROWS], table.is_prose)
+    if len(table.rows) > _MOST_ROWS:
+        yield Line(f"and {len(table.rows) - _MOST_ROWS:,} more rows, which JSON gives", "aside")

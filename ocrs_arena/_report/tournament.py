@@ -1,0 +1,137 @@
+"""A tournament as blocks: a table for each scenario, then the leaderboards."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from ocrs_arena._model.instance import Instance
+from ocrs_arena._model.result import Result
+from ocrs_arena._report.blocks import Block, Cell, Line, Tone, sheet
+from ocrs_arena._report.wording import interval_text, legend, score_text, verdict_text
+from ocrs_arena._tournament.leaderboard import Leaderboard
+from ocrs_arena._tournament.results import Tournament
+
+VERDICT_TONES: dict[str, Tone] = {"holds": "good", "refuted": "bad", "undecided": "doubt"}
+_SCENARIOS_NAMED = 8
+
+
+def tournament_blocks(results: Tournament, per_element: bool = False) -> Iterator[Block]:
+    for name, instance in results.instances.items():
+        if matches := [match for match in results.matches if match.scenario == name]:
+            yield from scenario_blocks(instance, matches, per_element)
+    yield from leaderboard_blocks(results.leaderboards())
+    yield from (Line(line, "aside") for line in legend(results.matches))
+
+
+def scenario_blocks(
+    instance: Instance, matches: list[Result], per_element: bool
+) -> Iterator[Block]:
+    size = f"{instance.constraint.kind}, {instance.n:,} element{'s' * (instance.n > 1)}"
+    yield Line(f"{matches[0].scenario} ({size}{_targeted(instance, matches)})", "heading")
+    if instance.description:
+        yield Line(instance.description.strip())
+    adversaries = list(dict.fromkeys(match.adversary for match in matches))
+    by_scheme: dict[str, dict[str, Result]] = defaultdict(dict)
+    for match in matches:
+        by_scheme[match.scheme][match.adversary] = match
+    rows: list[list[str | Cell]] = [
+        [scheme, *(score_cell(own.get(adversary)) for adversary in adversaries)]
+        for scheme, own in by_scheme.items()
+        if any(match.status != "unsupported" for match in own.values())
+    ]
+    if rows:
+        yield sheet(["scheme", *adversaries], rows)
+    yield from _remarks(matches, per_element)
+    for scheme, own in by_scheme.items() if per_element else ():
+        yield from _elements(instance, scheme, [m for m in own.values() if m.per_element])
+
+
+def score_cell(match: Result | None) -> Cell:
+    if match is None:
+        return (Line("not played", "aside"),)
+    if match.value is None or match.low is None or match.high is None:
+        return (Line(match.status, "aside" if match.status == "unsupported" else "bad"),)
+    is_exact = match.method == "exact"
+    lines = [Line(score_text(match.value, is_exact, bool(match.optimal)))]
+    if not is_exact:
+        lines.append(Line(interval_text(match.low, match.high), "aside"))
+    if match.lower_bound is not None and not match.optimal:
+        label = " (sampled)" * (match.lower_bound_method == "sampled")
+        lines.append(Line(f"≥ {int(match.lower_bound * 1e6) / 1e6:.6f}{label}", "aside"))
+    if match.claim is not None:
+        lines.append(Line(verdict_text(match), VERDICT_TONES[str(match.verdict)]))
+    if match.best is not None:
+        gap = score_text(round(match.best - match.value, 9) + 0.0, is_exact)
+        lines.append(Line(f"{match.best_class} gap {gap}", "aside"))
+    return tuple(lines)
+
+
+def _targeted(instance: Instance, matches: list[Result]) -> str:
+    for match in matches:
+        if match.per_element and match.target is not None:
+            scored = instance.n - match.per_element.count(None)
+            if scored < (instance.x > 0).sum():
+                return f"; only the target {instance._name_of(match.target)}"
+    return ""
+
+
+def _remarks(matches: list[Result], every_note: bool) -> Iterator[Line]:
+    """Each message once. How a number was found is told if asked for, or if it is a fallback."""
+    groups: dict[tuple[str, str], list[Result]] = defaultdict(list)
+    for match in matches:
+        if match.status == "unsupported" and match.message:
+            groups[match.status, _reason(match)].append(match)
+        elif match.message:
+            groups[match.status, match.message].append(match)
+        elif match.note and (every_note or match.method == "simulated" or "because" in match.note):
+            trials = f", {match.trials:,} trials" if match.trials else ""
+            groups[f"{match.method}{trials}", match.note].append(match)
+    for (status, message), group in groups.items():
+        schemes = ", ".join(dict.fromkeys(match.scheme for match in group))
+        adversaries = ", ".join(dict.fromkeys(match.adversary for match in group))
+        who = schemes if status == "unsupported" else f"{schemes} against {adversaries}"
+        is_fault = group[0].status in ("error", "timeout")
+        yield Line(f"{status} ({who}): {message}", "bad" if is_fault else "aside")
+
+
+def _reason(match: Result) -> str:
+    return str(match.message).removeprefix(match.scheme.partition(":")[0] + " ")
+
+
+def _elements(instance: Instance, scheme: str, matches: list[Result]) -> Iterator[Block]:
+    def cell(match: Result, element: int) -> Cell:
+        value = (match.per_element or [])[element] or 0.0
+        text = score_text(value, match.method == "exact", bool(match.optimal))
+        lines = [Line(text, "strong" if element == match.target else "")]
+        if match.per_element_low and match.per_element_high:
+            low, high = match.per_element_low[element], match.per_element_high[element]
+            lines.append(Line(interval_text(low or 0.0, high or 0.0), "aside"))
+        return tuple(lines)
+
+    if not matches:
+        return
+    rows: list[list[str | Cell]] = [
+        [instance._name_of(e), f"{instance.x[e]:.4g}", *(cell(match, e) for match in matches)]
+        for e, value in enumerate(matches[0].per_element or [])
+        if value is not None
+    ]
+    yield Line(f"{scheme}, by element", "heading")
+    yield sheet(["element", "x", *(match.adversary for match in matches)], rows)
+
+
+def leaderboard_blocks(boards: list[Leaderboard]) -> Iterator[Block]:
+    """Boards with the same schemes and scenarios share a table, a class to a column."""
+    tables: dict[tuple[frozenset[str], tuple[str, ...]], list[Leaderboard]] = defaultdict(list)
+    for board in boards:
+        schemes = frozenset(standing.scheme for standing in board.standings)
+        tables[schemes, tuple(board.scenarios)].append(board)
+    for (_, scenarios), columns in tables.items():
+        rows: dict[str, list[str | Line]] = {s.scheme: [s.scheme] for s in columns[-1].standings}
+        for board in columns:
+            for each in board.standings:
+                text = f"#{each.rank} {score_text(each.value, each.exact, each.optimal)}"
+                rows[each.scheme].append(Line(text, "strong" if each.rank == 1 else ""))
+        named = ", ".join(scenarios[:_SCENARIOS_NAMED])
+        if len(scenarios) > _SCENARIOS_NAMED:
+            named += f" and {len(scenarios) - _SCENARIOS_NAMED} more"
+        yield Line(f"Leaderboard: worst score on {named}", "heading")
+        yield sheet(["scheme", *(board.adversary_class for board in columns)], rows.values())
