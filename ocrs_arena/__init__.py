@@ -25,6 +25,7 @@ from ocrs_arena._files.scenario import load_scenario
 from ocrs_arena._model.adversary import (
     AlmightyAdversary,
     BestResponse,
+    LPResponse,
     OfflineAdversary,
     OnlineAdversary,
 )
@@ -32,8 +33,16 @@ from ocrs_arena._model.claim import Claim
 from ocrs_arena._model.coins import Coins
 from ocrs_arena._model.instance import Instance
 from ocrs_arena._model.result import Result
-from ocrs_arena._model.scheme import GreedyScheme, Scheme, ThinningScheme
+from ocrs_arena._model.scheme import (
+    AttenuationScheme,
+    GreedyScheme,
+    KnownOrderScheme,
+    OfflineCRS,
+    Scheme,
+    ThinningScheme,
+)
 from ocrs_arena._model.views import AlmightyView, OfflineView, OnlineView
+from ocrs_arena._optimal.optimum import Optimum, optimal
 from ocrs_arena._tournament.play import evaluate, tournament
 from ocrs_arena._tournament.results import Tournament
 
@@ -41,6 +50,7 @@ __all__ = [
     "AlmightyAdversary",
     "AlmightyView",
     "ArenaError",
+    "AttenuationScheme",
     "BestResponse",
     "Claim",
     "Coins",
@@ -52,13 +62,17 @@ __all__ = [
     "Instance",
     "Intersection",
     "Knapsack",
+    "KnownOrderScheme",
+    "LPResponse",
     "Matching",
     "Matroid",
     "NotExactError",
     "OfflineAdversary",
+    "OfflineCRS",
     "OfflineView",
     "OnlineAdversary",
     "OnlineView",
+    "Optimum",
     "Partition",
     "Probabilities",
     "Result",
@@ -71,5 +85,6 @@ __all__ = [
     "UnsupportedError",
     "evaluate",
     "load_scenario",
+    "optimal",
     "tournament",
 ]

@@ -52,10 +52,9 @@ class BruteForce:
         prepared = scheme.prepare(instance)
         if isinstance(scheme, ThinningScheme):
             keep = np.broadcast_to(scheme.keep_probabilities(prepared), self.n)
-            fits = instance.constraint.is_feasible
-            self.opening = [(1.0, frozenset())]
-            self.chance = lambda held, e: keep[e] * fits(held | {e})
-            self.advance = lambda held, e, active, accepted: held | {e} if accepted else held
+            self.opening = setups(lambda coins: (scheme.subfamily(prepared, coins), frozenset()))
+            self.chance = lambda state, e: keep[e] * state[0].is_feasible(state[1] | {e})
+            self.advance = lambda state, *arrival: scheme.advance(prepared, state, *arrival)
         else:
             self.opening = setups(lambda coins: scheme.start(prepared, coins))
             self.chance = lambda state, e: scheme.accept_probability(prepared, state, e)

@@ -142,6 +142,26 @@ class Restricting(arena.GreedyScheme):
         return instance.constraint.restrict(e for e in range(instance.n) if e % 4 != dropped)
 
 
+class Subfamily(Thinning):
+    name = "subfamily"
+
+    def subfamily(self, instance, coins):
+        return instance.constraint.restrict(range(coins.flip(0.3), instance.n))
+
+
+class Fading(arena.AttenuationScheme):
+    name = "fading"
+
+    def first_memory(self, instance, coins):
+        return 0
+
+    def keep_probability(self, instance, memory, element):
+        return (1, 0.5, 0.8)[(memory + element) % 3]
+
+    def remember(self, instance, memory, element):
+        return (2 * memory + element) % 3
+
+
 def plugin(name):
     from ocrs_arena._tournament.registry import Registry
 

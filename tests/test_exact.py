@@ -11,8 +11,10 @@ from games import (
     PATIENT,
     Automaton,
     Countdown,
+    Fading,
     OwnFamily,
     Restricting,
+    Subfamily,
     Thinning,
     make_match,
     plugin,
@@ -34,6 +36,8 @@ def cases():
     for kind in KINDS:
         yield kind, 4, 3, OwnFamily()
         yield kind, 5, 4, Restricting()
+        yield kind, 4, 5, Subfamily(1)
+        yield kind, 4, 6, Fading()
     for seed in range(3):
         yield "single-item", 5, seed, Countdown()
         yield "single-item", 4, seed, plugin("alaei")

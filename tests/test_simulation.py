@@ -8,8 +8,10 @@ from games import (
     KINDS,
     PATIENT,
     Automaton,
+    Fading,
     OwnFamily,
     Restricting,
+    Subfamily,
     Thinning,
     random_instance,
     reference,
@@ -60,7 +62,9 @@ def test_intervals_cover_all_targets_at_the_stated_rate(scheme, adversary):
 
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize(
-    "scheme", [Thinning(1), Automaton(2), OwnFamily(), Restricting()], ids=lambda s: s.name
+    "scheme",
+    [Thinning(1), Automaton(2), OwnFamily(), Restricting(), Subfamily(1), Fading()],
+    ids=lambda s: s.name,
 )
 def test_simulation_agrees_with_exact_values(kind, scheme):
     instance = random_instance(kind, 5, 7)

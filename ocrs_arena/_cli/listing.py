@@ -1,6 +1,7 @@
 """`ocrs-arena list`."""
 
 import inspect
+from collections.abc import Iterator
 from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -9,8 +10,7 @@ import typer
 from ocrs_arena._cli import output
 
 if TYPE_CHECKING:
-    from rich.console import Console
-
+    from ocrs_arena._report.blocks import Block
     from ocrs_arena._tournament.registry import Entry
 
 Rows = list[dict[str, Any]]
@@ -46,7 +46,15 @@ def list_known(
         "scenarios": _scenario_rows(),
     }
     chosen = {name: rows for name, rows in shelves.items() if shelf in (None, name)}
-    destination.deliver(lambda: {"format": 1, **chosen}, lambda screen: _show(screen, chosen))
+    destination.deliver(
+        lambda: {"format": 1, **chosen},
+        lambda: _blocks(chosen),
+        lambda: [
+            {"shelf": name, "name": row["name"], "description": _description(row)}
+            for name, rows in chosen.items()
+            for row in rows
+        ],
+    )
 
 
 def _plugin_row(name: str, entry: "Entry") -> dict[str, Any]:
@@ -79,27 +87,22 @@ def _scenario_rows() -> Rows:
     ]
 
 
-def _show(screen: "Console", shelves: dict[str, Rows]) -> None:
-    from rich import box
-    from rich.table import Table
-
-    from ocrs_arena._report.terminal import plain
-    from ocrs_arena._tournament.registry import BUILT_IN
+def _blocks(shelves: dict[str, Rows]) -> Iterator["Block"]:
+    from ocrs_arena._report.blocks import sheet
 
     for title, rows in shelves.items():
-        columns = [key for key in ("name", "class", "kind") if key in rows[0]]
-        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-        for key in (*columns, "description"):
-            table.add_column(
-                title if key == "name" else key, overflow="fold", no_wrap=key != "description"
-            )
-        for row in rows:
-            text = row["description"]
-            if parameters := row.get("parameters"):
-                listed = (key if v is None else f"{key}={v}" for key, v in parameters.items())
-                text += f" Parameters: {', '.join(listed)}."
-            if row.get("source", BUILT_IN) != BUILT_IN:
-                text += f" From {row['source']}."
-            table.add_row(*(plain(row[key]) for key in columns), plain(text.strip()))
-        screen.print(table)
-        screen.print()
+        columns = [key for key in ("class", "kind") if key in rows[0]]
+        cells = ([row["name"], *(row[key] for key in columns), _description(row)] for row in rows)
+        yield sheet([title, *columns, "description"], cells, is_prose=True)
+
+
+def _description(row: dict[str, Any]) -> str:
+    from ocrs_arena._tournament.registry import BUILT_IN
+
+    text: str = row["description"]
+    if parameters := row.get("parameters"):
+        listed = (key if v in (None, "") else f"{key}={v}" for key, v in parameters.items())
+        text += f" Parameters: {', '.join(listed)}."
+    if row.get("source", BUILT_IN) != BUILT_IN:
+        text += f" From {row['source']}."
+    return text.strip()

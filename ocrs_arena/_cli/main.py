@@ -8,6 +8,7 @@ import typer
 
 from ocrs_arena._cli import output
 from ocrs_arena._cli.listing import list_known
+from ocrs_arena._cli.optimal import optimal
 from ocrs_arena._cli.run import run
 from ocrs_arena._errors import ArenaError
 
@@ -18,6 +19,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.command()(run)
+app.command()(optimal)
 app.command("list")(list_known)
 
 
@@ -46,5 +48,5 @@ def main() -> None:
     try:
         app(prog_name="ocrs-arena")
     except ArenaError as error:
-        output.note(f"error: {error}", "red")
+        output.note(f"error: {error}", "bad")
         sys.exit(output.BAD_INPUT)

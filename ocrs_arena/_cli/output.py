@@ -5,7 +5,7 @@ import io
 import json
 import os
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -15,13 +15,30 @@ import typer
 if TYPE_CHECKING:
     from rich.console import Console
 
+    from ocrs_arena._model.instance import Instance
+    from ocrs_arena._report.blocks import Block, Tone
+
 FAILURE_FOUND, BAD_INPUT, MATCH_FAILED, INTERRUPTED = 1, 2, 3, 130
+_PLAIN_PAGE = '<!doctype html>\n<meta charset="utf-8">\n<title>OCRS Arena</title>\n'
 
 
 class Format(StrEnum):
     TABLE = "table"
     JSON = "json"
+    CSV = "csv"
+    MARKDOWN = "markdown"
+    LATEX = "latex"
+    HTML = "html"
 
+
+_BY_SUFFIX = {
+    ".json": Format.JSON,
+    ".csv": Format.CSV,
+    ".md": Format.MARKDOWN,
+    ".tex": Format.LATEX,
+    ".html": Format.HTML,
+    ".htm": Format.HTML,
+}
 
 FormatOption = Annotated[
     Format | None,
@@ -29,6 +46,7 @@ FormatOption = Annotated[
 ]
 OutOption = Annotated[Path | None, typer.Option(help="Write the result to this file.")]
 SeedOption = Annotated[int, typer.Option(help="The same seed gives the same output.")]
+EffortOption = Annotated[float, typer.Option(help="Scale every work budget by this.")]
 PluginOption = Annotated[
     list[Path] | None, typer.Option("--plugin", help="Register all plugins in this Python file.")
 ]
@@ -40,40 +58,61 @@ def console(stderr: bool = False) -> "Console":
     return Console(stderr=stderr, highlight=False)
 
 
-def note(text: str, style: str = "") -> None:
-    from ocrs_arena._report.terminal import plain
+def note(text: str, tone: "Tone" = "") -> None:
+    from ocrs_arena._report.blocks import Line
+    from ocrs_arena._report.terminal import styled
 
-    console(stderr=True).print(plain(text, style), soft_wrap=True)
+    console(stderr=True).print(styled(Line(text, tone)), soft_wrap=True)
+
+
+def show_notes(instances: Iterable["Instance"]) -> None:
+    for instance in instances:
+        for text in instance.notes:
+            note(f"{instance.name}: {text}")
 
 
 class Destination:
     """Checks at once that the result can be written."""
 
     def __init__(self, chosen: Format | None, out: Path | None) -> None:
-        from ocrs_arena._files.text import check_writable
+        from ocrs_arena._text import check_writable
 
         if out is not None:
             check_writable(out)
         self._out, self._chosen = out, chosen
-        is_json_file = out is not None and out.suffix.lower() == ".json"
-        self._format = chosen or (Format.JSON if is_json_file else Format.TABLE)
+        self._format = chosen or _BY_SUFFIX.get(out.suffix.lower() if out else "", Format.TABLE)
 
     def deliver(
-        self, document: Callable[[], dict[str, Any]], show: Callable[["Console"], None]
+        self,
+        document: Callable[[], dict[str, Any]],
+        blocks: Callable[[], Iterable["Block"]],
+        records: Callable[[], list[dict[str, Any]]],
+        page: Callable[[], str] | None = None,
     ) -> None:
         """With a file and no --format, the table is shown too."""
-        from ocrs_arena._files.text import write_file
+        from ocrs_arena._report import markup, terminal
+        from ocrs_arena._text import write_file
 
-        if self._format is Format.TABLE and self._out is None:
-            return show(console())
-        text = json_text(document()) if self._format is Format.JSON else _captured(show)
+        if self._chosen is None or (self._chosen is Format.TABLE and self._out is None):
+            terminal.show(console(), blocks())
+            if self._out is None:
+                return
+        writers: dict[Format, Callable[[], str]] = {
+            Format.TABLE: lambda: _captured(blocks()),
+            Format.JSON: lambda: json_text(document()),
+            Format.CSV: lambda: markup.as_csv(records()),
+            Format.MARKDOWN: lambda: markup.as_markdown(blocks()),
+            Format.LATEX: lambda: markup.as_latex(blocks()),
+            Format.HTML: page or (lambda: _PLAIN_PAGE + markup.as_html(blocks())),
+        }
+        text = writers[self._format]()
         if self._out is None:
             sys.stdout.write(text)
-            return None
-        if self._chosen is None:
-            show(console())
-        write_file(self._out, text)
-        return note(f"Wrote {self._out}")
+            return
+        # Without the mark, Excel reads UTF-8 as a Windows code page.
+        needs_mark = self._format is Format.CSV and not text.isascii()
+        write_file(self._out, "\ufeff" * needs_mark + text)
+        note(f"Wrote {self._out}")
 
 
 def json_text(document: dict[str, Any]) -> str:
@@ -88,11 +127,13 @@ def json_text(document: dict[str, Any]) -> str:
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
-def _captured(show: Callable[["Console"], None]) -> str:
+def _captured(blocks: Iterable["Block"]) -> str:
     from rich.console import Console
 
+    from ocrs_arena._report.terminal import show
+
     buffer = io.StringIO()
-    show(Console(file=buffer, width=100, color_system=None, highlight=False))
+    show(Console(file=buffer, width=100, color_system=None, highlight=False), blocks)
     return buffer.getvalue()
 
 

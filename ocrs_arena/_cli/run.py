@@ -40,10 +40,13 @@ def run(
         int | None, typer.Option(help="Games per simulation. Default: 50,000, fewer if slow.")
     ] = None,
     confidence: Annotated[float, typer.Option(help="The level of intervals.")] = 0.99,
-    effort: Annotated[float, typer.Option(help="Scale every work budget by this.")] = 1.0,
+    effort: output.EffortOption = 1.0,
     seed: output.SeedOption = 0,
     per_element: Annotated[
         bool, typer.Option("--per-element", help="Show every element's value, and each method.")
+    ] = False,
+    gap: Annotated[
+        bool, typer.Option("--gap", help="Show each score's distance from the best of its class.")
     ] = False,
     fail_on_refuted: Annotated[
         bool, typer.Option("--fail-on-refuted", help="Exit with 1 if a claim is refuted.")
@@ -53,7 +56,7 @@ def run(
 ) -> None:
     """Play schemes against adversaries, and show each scheme's worst-treated element."""
     from ocrs_arena._files.scenario import builtin_scenarios, builtin_suite, load_scenario
-    from ocrs_arena._report.terminal import show_tournament
+    from ocrs_arena._report.tournament import tournament_blocks
     from ocrs_arena._tournament.play import as_list, tournament
     from ocrs_arena._tournament.registry import Registry
 
@@ -65,8 +68,9 @@ def run(
             scenarios = [str(builtin_scenarios()[name]) for name in showcase["scenarios"]]
             schemes = schemes or [*showcase["schemes"], *registry.from_files["scheme"]]
         instances = [load_scenario(scenario) for scenario in as_list(scenarios)]
-        for text in (*registry.warnings, *(f"{i.name}: {n}" for i in instances for n in i.notes)):
+        for text in registry.warnings:
             output.note(text)
+        output.show_notes(instances)
         with output.progress_bar("matches") as progress:
             results = tournament(
                 instances,
@@ -79,13 +83,16 @@ def run(
                 seed=seed,
                 confidence=confidence,
                 effort=effort,
+                gap=gap,
                 progress=progress,
             )
     destination.deliver(
-        results.to_dict, lambda screen: show_tournament(screen, results, per_element, per_element)
+        results.to_dict,
+        lambda: tournament_blocks(results, per_element),
+        lambda: results.to_records(per_element),
     )
     if failed := sum(match.status in ("error", "timeout") for match in results):
-        output.note(f"{failed} of {len(results)} matches failed.", "red")
+        output.note(f"{failed} of {len(results)} matches failed.", "bad")
         raise typer.Exit(output.MATCH_FAILED)
     if fail_on_refuted and any(match.verdict == "refuted" for match in results):
         raise typer.Exit(output.FAILURE_FOUND)

@@ -1,12 +1,14 @@
 """The strongest adversary of a class: exact within the budget, and the best on offer past it."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from ocrs_arena._constraints.base import Flags
 from ocrs_arena._engine.exact_response import exact_response, random_strategy, worst_order_scores
 from ocrs_arena._engine.fixed_orders import count_in_order, plan_counter, plan_for, score_plan
+from ocrs_arena._engine.game import GreedyGame
 from ocrs_arena._engine.greedy import Greedy, greedy_methods
 from ocrs_arena._engine.match import Match, Scores
 from ocrs_arena._engine.referee import Strategy, following
@@ -17,6 +19,8 @@ from ocrs_arena._model.claim import AdversaryClass
 
 # Up to this size, the almighty search gets enough steps to try every set of arrivals.
 _EXHAUSTIVE_ELEMENTS = 10
+# Below this much work for each target, the ordering LP has too few realizations to help.
+_LP_WORK = 1e8
 
 
 def best_response(match: Match, adversary_class: AdversaryClass) -> Scores:
@@ -38,11 +42,10 @@ def _past_exact(match: Match, adversary_class: AdversaryClass) -> Scores:
     if greedy is not None and (adversary_class == "almighty" or greedy.seems_ordered):
         note = "a blocking set sought in each sampled game"
         scores = greedy.simulate(greedy.at_worst, greedy.almighty, note, True)
-        if greedy.was_ordered:
+        if scores.is_ordered:
             ordered = worst_order_scores(match, scores.values, "the provably worst order, sampled")
-            return replace(
-                scores, strategy=ordered.strategy, order=ordered.order, note=ordered.note
-            )
+            note = scores.note.replace(note, ordered.note)
+            return replace(scores, strategy=ordered.strategy, order=ordered.order, note=note)
         if adversary_class == "almighty":
             return scores
     if adversary_class == "almighty":
@@ -92,7 +95,16 @@ def _solved(match: Match, adversary_class: AdversaryClass) -> Scores | None:
 def _searched_orders(match: Match, work: float) -> dict[int, list[int]]:
     from ocrs_arena._engine.order_search import OrderJudge, search_orders
 
-    return search_orders(match, OrderJudge(match), work)
+    judge, share = OrderJudge(match), work / len(match.targets)
+    orders = search_orders(match, judge, work)
+    # Without a table, local search values few orders, and the LP gives it a better start.
+    if isinstance(match.game, GreedyGame) and not match.has_table and share >= _LP_WORK:
+        from ocrs_arena._engine.lp_orders import lp_order
+
+        for target, order in orders.items():
+            rival = judge.improved(lp_order(match, judge, target, share).order, target, share / 2)
+            orders[target] = min(order, rival, key=partial(judge.value, target=target))
+    return orders
 
 
 def _almighty(match: Match) -> Scores:

@@ -71,7 +71,7 @@ def _by_rounds(match: Match, adversary_class: AdversaryClass) -> Scores | None:
     if adversary_class != "almighty" and not greedy.seems_ordered:
         return None
     values, note = greedy.enumerate(greedy.at_worst), "every active set and family enumerated"
-    if greedy.was_ordered:
+    if greedy.is_always_ordered:
         return worst_order_scores(match, values, note)
     if adversary_class != "almighty":
         return None

@@ -68,7 +68,8 @@ def score_plan(match: Match, plan: Plan, note: str) -> Scores:
         return None if values is None else values[targets]
 
     def by_plain_pass(whole: Indices, targets: Indices) -> Probabilities:
-        return forward_values(match.states, whole, targets, match.budget.plain_exact / len(plan))
+        work = match.budget.plain_exact / (1 if match.is_told else len(plan))
+        return forward_values(match.told(whole).states, whole, targets, work)
 
     def by_table(whole: Indices, targets: Indices) -> Probabilities:
         return _table_values(match, whole, targets, match.budget.exact / len(plan))
@@ -114,10 +115,13 @@ def forward_values(states: States, order: Indices, targets: Indices, work: float
 
 
 def plan_counter(match: Match, plan: Plan) -> Counter:
+    stages = [match.told(whole) for whole, _ in plan]
+
     def count(sample: Sample) -> Tally:
         wins, work = np.zeros(match.n, dtype=np.int64), 0.0
-        for whole, targets in plan:
-            tally = count_in_order(sample, _up_to(whole, targets)[None])
+        for (whole, targets), told in zip(plan, stages, strict=True):
+            own = sample if told is match else sample.part(told, 0, sample.size)
+            tally = count_in_order(own, _up_to(whole, targets)[None])
             wins[targets], work = tally.wins[targets], work + tally.work
         return Tally(wins[match.targets], work)
 
@@ -127,6 +131,8 @@ def plan_counter(match: Match, plan: Plan) -> Counter:
 def count_in_order(sample: Sample, orders: Indices) -> Tally:
     """Wins of every element in the order. What comes before it ignores whether it is active."""
     match = sample.match
+    if len(orders) == 1 and match.attenuation is not None:
+        return match.attenuation.count(sample, orders[0])
     if match.has_table:
         from ocrs_arena._engine.order_kernels import count_wins
 

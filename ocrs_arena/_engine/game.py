@@ -12,7 +12,7 @@ from ocrs_arena._engine.purity import PurityCheck
 from ocrs_arena._errors import IllegalMoveError
 from ocrs_arena._model.coins import ROUNDING, Coins
 from ocrs_arena._model.instance import Instance
-from ocrs_arena._model.scheme import GreedyScheme, Scheme, ThinningScheme
+from ocrs_arena._model.scheme import AttenuationScheme, GreedyScheme, Scheme, ThinningScheme
 
 # What can become of an arriving element.
 IDLE, REJECTED, ACCEPTED = 0, 1, 2
@@ -28,6 +28,8 @@ class Game:
         self.constraint, self.n = instance.constraint, instance.n
         self.player = f"scheme {getattr(scheme, 'name', type(scheme).__name__)!r}"
         self.prepared = scheme.prepare(instance)
+        self.is_surely_feasible = False
+        """Whether the scheme has so far been unable to accept an infeasible set."""
         self._purity = PurityCheck(self.player)
 
     def start(self, coins: Coins) -> Hashable:
@@ -40,19 +42,20 @@ class Game:
         stated = self._purity.call(
             "accept_probability", self.scheme.accept_probability, self.prepared, state, element
         )
-        if (
-            not isinstance(stated, Real | np.bool_)
-            or not -ROUNDING <= float(stated) <= 1 + ROUNDING
-        ):
+        probability = self._probability(stated, state, element)
+        if probability > 0 and self.constraint._add(load, element) is None:
+            raise self.infeasible(element, held, probability)
+        return probability
+
+    def _probability(self, stated: Any, state: Hashable, element: int) -> float:
+        is_number = type(stated) is float or isinstance(stated, Real | np.bool_)
+        if not is_number or not -ROUNDING <= float(stated) <= 1 + ROUNDING:
             raise IllegalMoveError(
                 f"{self.player} states the probability {stated!r:.60} for element "
                 f"{self.instance._name_of(element)} in state {reprlib.repr(state)}. "
                 "A probability is a number in [0, 1]."
             )
-        probability = min(max(float(stated), 0.0), 1.0)
-        if probability > 0 and self.constraint._add(load, element) is None:
-            raise self.infeasible(element, held, probability)
-        return probability
+        return min(max(float(stated), 0.0), 1.0)
 
     def after(self, position: Any, element: int, outcome: int) -> Hashable:
         load, state = position
@@ -96,13 +99,14 @@ class GreedyGame(Game):
         super().__init__(instance, scheme)
         self.keep: Probabilities = (instance.x > 0).astype(np.float64)
         self.is_surely_feasible = True
-        """Whether every family so far lay within the constraint by construction."""
+        self._draw = scheme.family
 
     def family(self, coins: Coins) -> Constraint:
-        family = self._purity.draw("family", self.scheme.family, self.prepared, coins)
+        method = self._draw.__name__
+        family = self._purity.draw(method, self._draw, self.prepared, coins)
         if not isinstance(family, Constraint):
             raise IllegalMoveError(
-                f"{self.player} returns {reprlib.repr(family)} from family, not a Constraint."
+                f"{self.player} returns {reprlib.repr(family)} from {method}, not a Constraint."
             )
         if getattr(family, "n", self.n) != self.n:
             raise IllegalMoveError(
@@ -120,7 +124,7 @@ class GreedyGame(Game):
         return _Same(family), family._empty_load(), load
 
     def chance(self, position: Any, element: int, held: tuple[int, ...]) -> float:
-        return float(self.grown(position, element, held) is not None)
+        return 0.0 if self.grown(position, element, held) is None else float(self.keep[element])
 
     def grown(self, position: Any, element: int, held: tuple[int, ...]) -> Hashable | None:
         """The position once `element` is accepted, or None if the family refuses it."""
@@ -158,31 +162,15 @@ class _Same:
         return isinstance(other, _Same) and other.family is self.family
 
 
-class ThinningGame(GreedyGame):
-    """A thinning scheme. U[e] is the keep coin, so a position is a load alone."""
+class SubfamilyGame(GreedyGame):
+    """A thinning scheme with a family of its own. U[e] is the keep coin."""
 
     scheme: ThinningScheme
 
     def __init__(self, instance: Instance, scheme: ThinningScheme) -> None:
         super().__init__(instance, scheme)
         stated = self._purity.call("keep_probabilities", scheme.keep_probabilities, self.prepared)
-        self.keep = self._checked_keep(stated)
-
-    def family(self, coins: Coins) -> Constraint:
-        return self.constraint
-
-    def opening(self, family: Constraint) -> Hashable:
-        return self.constraint._empty_load()
-
-    def grown(self, position: Any, element: int, held: tuple[int, ...]) -> Hashable | None:
-        return self.constraint._add(position, element)
-
-    def chance(self, position: Any, element: int, held: tuple[int, ...]) -> float:
-        fits = self.constraint._add(position, element) is not None
-        return float(self.keep[element]) if fits else 0.0
-
-    def family_at(self, position: Any) -> Constraint:
-        return self.constraint
+        self.keep, self._draw = self._checked_keep(stated), scheme.subfamily
 
     def _checked_keep(self, stated: Any) -> Probabilities:
         try:
@@ -203,13 +191,80 @@ class ThinningGame(GreedyGame):
         return np.clip(keep, 0.0, 1.0)
 
 
+class ThinningGame(SubfamilyGame):
+    """A plain thinning scheme, whose position is a load alone."""
+
+    def family(self, coins: Coins) -> Constraint:
+        return self.constraint
+
+    def opening(self, family: Constraint) -> Hashable:
+        return self.constraint._empty_load()
+
+    def grown(self, position: Any, element: int, held: tuple[int, ...]) -> Hashable | None:
+        return self.constraint._add(position, element)
+
+    def chance(self, position: Any, element: int, held: tuple[int, ...]) -> float:
+        fits = self.constraint._add(position, element) is not None
+        return float(self.keep[element]) if fits else 0.0
+
+    def family_at(self, position: Any) -> Constraint:
+        return self.constraint
+
+
+class AttenuationGame(Game):
+    """An attenuation scheme. A position is the load and the scheme's memory."""
+
+    scheme: AttenuationScheme
+
+    def __init__(self, instance: Instance, scheme: AttenuationScheme) -> None:
+        super().__init__(instance, scheme)
+        self.is_surely_feasible = True
+
+    def start(self, coins: Coins) -> Hashable:
+        memory = self._purity.draw("first_memory", self.scheme.first_memory, self.prepared, coins)
+        return self.constraint._empty_load(), self._hashable(memory, "first_memory")
+
+    def chance(self, position: Any, element: int, held: tuple[int, ...]) -> float:
+        load, memory = position
+        return 0.0 if self.constraint._add(load, element) is None else self._keep(memory, element)
+
+    def after(self, position: Any, element: int, outcome: int) -> Hashable:
+        load, memory = position
+        memory = self._purity.call("remember", self.scheme.remember, self.prepared, memory, element)
+        if outcome == ACCEPTED:
+            load = self.constraint._add(load, element)
+        return load, self._hashable(memory, "remember")
+
+    def first_state(self, position: Any) -> Hashable:
+        return position[1], frozenset()
+
+    def keep_along(self, position: Any, order: list[int]) -> Probabilities:
+        """Each element's keep probability under this order, from a first position."""
+        keep = np.zeros(self.n)
+        for element in order:
+            if self.instance.x[element] > 0:
+                keep[element] = self._keep(position[1], element)
+            position = self.after(position, element, IDLE)
+        return keep
+
+    def _keep(self, memory: Hashable, element: int) -> float:
+        ask = self.scheme.keep_probability
+        stated = self._purity.call("keep_probability", ask, self.prepared, memory, element)
+        return self._probability(stated, memory, element)
+
+
 def bind(instance: Instance, scheme: Scheme) -> Game:
     """Find the scheme's structure. Overriding a method of play makes it a general scheme."""
-    if isinstance(scheme, GreedyScheme) and _inherits(scheme, GreedyScheme, *_PLAY_METHODS):
-        if isinstance(scheme, ThinningScheme) and _inherits(scheme, ThinningScheme, "family"):
-            return ThinningGame(instance, scheme)
+    if isinstance(scheme, AttenuationScheme) and _inherits(
+        scheme, AttenuationScheme, *_PLAY_METHODS
+    ):
+        return AttenuationGame(instance, scheme)
+    if not (isinstance(scheme, GreedyScheme) and _inherits(scheme, GreedyScheme, *_PLAY_METHODS)):
+        return Game(instance, scheme)
+    if not (isinstance(scheme, ThinningScheme) and _inherits(scheme, ThinningScheme, "family")):
         return GreedyGame(instance, scheme)
-    return Game(instance, scheme)
+    is_plain = _inherits(scheme, ThinningScheme, "subfamily")
+    return (ThinningGame if is_plain else SubfamilyGame)(instance, scheme)
 
 
 def _inherits(scheme: Scheme, base: type, *methods: str) -> bool:

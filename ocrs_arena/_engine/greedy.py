@@ -2,22 +2,36 @@
 
 from collections.abc import Callable, Iterator
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from ocrs_arena._constraints.base import Constraint, Flags, Indices, Probabilities
+from ocrs_arena._engine.blocking_milp import solve_blocking
 from ocrs_arena._engine.game import GreedyGame, ThinningGame
 from ocrs_arena._engine.match import Match, Scores
 from ocrs_arena._engine.referee import Play, Strategy, completed
-from ocrs_arena._engine.rounds import RoundMaker, Rounds, has_worst_order
+from ocrs_arena._engine.rounds import SEARCH_STEPS, RoundMaker, Rounds, has_worst_order
 from ocrs_arena._engine.sampling import Sample, Tally, simulate
 from ocrs_arena._engine.work import COMPILED_STEP, PLUGIN_CALL
 from ocrs_arena._errors import NotExactError
+from ocrs_arena._model.adversary import LPResponse, class_of
+from ocrs_arena._program import solver_work
 
 # Asks rounds which elements fit, and of which that is not proven. Enumerated rounds have no sample.
 Question = Callable[[Rounds, Sample | None], tuple[Flags, Flags | None]]
 
 _CHUNK_BITS = 13
+_RARE_DOUBTS = 20
+
+
+class Listing(NamedTuple):
+    """Rounds with their probabilities. Round i has the family `families[family_of[i]]`."""
+
+    families: list[Constraint]
+    family_of: Indices
+    present: Flags
+    weights: Probabilities
 
 
 class Greedy:
@@ -27,7 +41,12 @@ class Greedy:
         self._match, self._game = match, game
         self._maker = RoundMaker(game)
         self._presence: Probabilities = match.instance.x * game.keep
-        self._has_met_other_family = False
+        self._uncertain = np.flatnonzero((self._presence > 0) & (self._presence < 1))
+        adversary = match.adversary
+        self._prefers_milp = isinstance(adversary, LPResponse) and class_of(adversary) == "almighty"
+        self._most_steps = SEARCH_STEPS
+        if isinstance(adversary, LPResponse) and self._prefers_milp:
+            self._most_steps = adversary.search_steps
 
     @cached_property
     def seems_ordered(self) -> bool:
@@ -36,17 +55,48 @@ class Greedy:
         return all(map(self._is_ordered, families))
 
     @property
-    def was_ordered(self) -> bool:
-        """Whether that held for every family in the rounds played so far."""
-        return not self._has_met_other_family
+    def is_always_ordered(self) -> bool:
+        """Whether it is for every family. Raises if they cannot be enumerated."""
+        return all(map(self._is_ordered, self._every_family))
 
     def at_worst(self, rounds: Rounds, _: Sample | None) -> tuple[Flags, Flags]:
-        return rounds.fit_at_worst(self._match.targets)
+        """What the search leaves open goes to the MILP, if that is rare or was asked for."""
+        targets = self._match.targets
+        fit, unsure = rounds.fit_at_worst(targets)
+        if not unsure.any():
+            return fit, unsure
+        doubts = np.argwhere(unsure[:, targets])
+        if self._prefers_milp or len(doubts) <= min(_RARE_DOUBTS, len(fit) // 100):
+            before = solver_work()
+            for index, column in doubts.tolist():
+                family, target = rounds.families[rounds.family_of[index]], int(targets[column])
+                present = np.flatnonzero(rounds.present[index]).tolist()
+                found, is_settled = solve_blocking(family, present, target)
+                fit[index, target], unsure[index, target] = found is None, not is_settled
+                rounds.solved += is_settled
+            rounds.work += solver_work() - before
+        return fit, unsure
+
+    def drawn(self, sample: Sample) -> Listing:
+        weights = np.full(sample.size, 1 / sample.size)
+        return Listing(*self._families(sample), sample.present(self._presence), weights)
+
+    def listed(self, most: int) -> Listing | None:
+        """Every round, if there are no more than `most`."""
+        if 1 << len(self._uncertain) > most or not self._match.states.has_starts:
+            return None
+        count = len(self._every_family) << len(self._uncertain)
+        return self._numbered(np.arange(count)) if count <= most else None
+
+    def rounds(self, listing: Listing) -> Rounds:
+        rounds = self._maker.make(listing.families, listing.family_of, listing.present)
+        rounds.most_steps = self._most_steps
+        rounds.is_ordered = all(map(self._is_ordered, listing.families))
+        return rounds
 
     def sampled(self, sample: Sample) -> Rounds:
-        families, family_of = self._families(sample)
-        rounds = self._make(families, family_of, sample.activity < self._presence)
-        rounds.work += COMPILED_STEP * sample.activity.size + 10 * PLUGIN_CALL * len(families)
+        rounds = self.rounds(self.drawn(sample))
+        rounds.work += rounds.present.size + 10 * PLUGIN_CALL * len(rounds.families)
         return rounds
 
     def simulate(
@@ -59,7 +109,8 @@ class Greedy:
             rounds = self.sampled(sample)
             fit, unsure = ask(rounds, sample)
             doubts = 0 if unsure is None or not unsure.any() else int(unsure[:, targets].sum())
-            return Tally(fit.sum(axis=0, dtype=np.int32)[targets], rounds.work, doubts)
+            wins = fit.sum(axis=0, dtype=np.uint16)[targets].astype(np.int64)
+            return Tally(wins, rounds.work, doubts, rounds.solved, not rounds.is_ordered)
 
         scale = self._game.keep[targets]
         return simulate(self._match, count, strategy, note, optimal=optimal, scale=scale)
@@ -69,41 +120,56 @@ class Greedy:
         match, targets = self._match, self._match.targets
         budget = match.budget.exact / 3
         too_many = NotExactError("there are too many active sets to enumerate")
-        uncertain = np.flatnonzero((self._presence > 0) & (self._presence < 1))
-        if len(uncertain) > 40 or 2 ** len(uncertain) * match.n * COMPILED_STEP > budget:
+        bits = len(self._uncertain)
+        if bits > 40 or 2**bits * match.n * COMPILED_STEP > budget:
             raise too_many
-        states = match.states
-        families = [self._game.family_at(states.positions[state]) for state in states.starts]
-        count = len(families) << len(uncertain)
+        count = len(self._every_family) << bits
         if count > 256:
-            numbers = np.random.default_rng(0).integers(count, size=16)
-            pilot = self._numbered(families, uncertain, numbers)[0]
+            pilot = self.rounds(self._numbered(np.random.default_rng(0).integers(count, size=16)))
             ask(pilot, None)
-            if count * (pilot.work / len(numbers) + 3 * COMPILED_STEP * match.n) > budget:
+            if count * (pilot.work / 16 + 3 * COMPILED_STEP * match.n) > budget:
                 raise too_many
-        law = np.array(list(states.starts.values()))
         values = np.zeros(len(targets))
         for numbers in _chunks(count):
-            rounds, weights = self._numbered(families, uncertain, numbers)
-            fit, unsure = ask(rounds, None)
+            listing = self._numbered(numbers)
+            fit, unsure = ask(self.rounds(listing), None)
             if unsure is not None and unsure[:, targets].any():
                 raise NotExactError("the search for blocking sets is past the work budget")
-            values += (weights * law[numbers >> len(uncertain)]) @ fit[:, targets]
+            values += listing.weights @ fit[:, targets]
         return values * self._game.keep[targets]
+
+    def blocking_set(self, family: Constraint, present: list[int], target: int) -> list[int]:
+        """Empty if the search finds none."""
+        return self._one_round(family, present).blocking_set(target)
 
     def almighty(self, target: int) -> Strategy:
         """Send a blocking set first, and then the target."""
         game, states = self._game, self._match.states
 
         def moves(play: Play) -> Iterator[int]:
-            world = play.realization
-            keep = game.keep.tolist()
-            present = [world.is_active(e) and world.is_below(e, keep[e]) for e in range(game.n)]
+            world, keep = play.realization, game.keep.tolist()
+            present = [
+                e for e in range(game.n) if world.is_active(e) and world.is_below(e, keep[e])
+            ]
             family = game.family_at(states.positions[world.start])
-            rounds = self._maker.make([family], np.zeros(1, np.int64), np.array([present]))
+            rounds = self._one_round(family, present)
+            if rounds.fit_at_worst(np.array([target]))[1][0, target]:
+                return completed(
+                    [*(solve_blocking(family, present, target)[0] or ()), target], game.n
+                )
             return completed([*rounds.blocking_set(target), target], game.n)
 
         return moves
+
+    def _one_round(self, family: Constraint, present: list[int]) -> Rounds:
+        flags = np.zeros((1, self._game.n), dtype=np.bool_)
+        flags[0, present] = True
+        return self.rounds(Listing([family], np.zeros(1, dtype=np.int64), flags, np.ones(1)))
+
+    @cached_property
+    def _every_family(self) -> list[Constraint]:
+        states = self._match.states
+        return [self._game.family_at(states.positions[state]) for state in states.starts]
 
     def _is_ordered(self, family: Constraint) -> bool:
         """`worst_order` looks at the instance's graph, so a matching must be that one."""
@@ -112,10 +178,6 @@ class Greedy:
             and has_worst_order(self._game.constraint)
             and family._is_within(self._game.constraint)
         )
-
-    def _make(self, families: list[Constraint], family_of: Indices, present: Flags) -> Rounds:
-        self._has_met_other_family |= not all(map(self._is_ordered, families))
-        return self._maker.make(families, family_of, present)
 
     def _families(self, sample: Sample) -> tuple[list[Constraint], Indices]:
         shared = np.zeros(sample.size, dtype=np.int64)
@@ -128,17 +190,17 @@ class Greedy:
         families += [self._game.family(coins) for _ in range(sample.size - 1)]
         return families, np.arange(sample.size)
 
-    def _numbered(
-        self, families: list[Constraint], uncertain: Indices, numbers: Indices
-    ) -> tuple[Rounds, Probabilities]:
+    def _numbered(self, numbers: Indices) -> Listing:
         """A round's low bits say which uncertain elements are present, and the rest its family."""
+        uncertain = self._uncertain
         bits = (numbers[:, None] >> np.arange(len(uncertain)) & 1).astype(np.bool_)
         present = np.repeat([self._presence >= 1], len(numbers), axis=0)
         present[:, uncertain] = bits
         chances = self._presence[uncertain]
+        law = np.array(list(self._match.states.starts.values()))
+        weights = np.where(bits, chances, 1 - chances).prod(axis=1) * law[numbers >> len(uncertain)]
         used, family_of = np.unique(numbers >> len(uncertain), return_inverse=True)
-        rounds = self._make([families[index] for index in used], family_of, present)
-        return rounds, np.where(bits, chances, 1 - chances).prod(axis=1)
+        return Listing([self._every_family[index] for index in used], family_of, present, weights)
 
 
 def greedy_methods(match: Match) -> Greedy | None:

@@ -1,7 +1,8 @@
 """One match's fixed parts: the players, the targets, the budget and the random streams."""
 
+import copy
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal
@@ -9,7 +10,7 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 
 from ocrs_arena._constraints.base import Indices, Probabilities
-from ocrs_arena._engine.game import bind
+from ocrs_arena._engine.game import AttenuationGame, Game, bind
 from ocrs_arena._engine.referee import Strategy
 from ocrs_arena._engine.states import States
 from ocrs_arena._engine.work import Budget
@@ -18,9 +19,10 @@ from ocrs_arena._model.adversary import Adversary
 from ocrs_arena._model.identity import instance_digest, label_of, name_of
 from ocrs_arena._model.instance import Instance
 from ocrs_arena._model.options import Options
-from ocrs_arena._model.scheme import Scheme
+from ocrs_arena._model.scheme import AnyScheme, KnownOrderScheme, Scheme
 
 if TYPE_CHECKING:
+    from ocrs_arena._engine.attenuation import Attenuation
     from ocrs_arena._engine.tabulate import Table
 
 Stream = Literal["activity", "scheme", "adversary"]
@@ -30,7 +32,7 @@ class Match:
     def __init__(
         self,
         instance: Instance,
-        scheme: Scheme,
+        scheme: AnyScheme,
         adversary: Adversary,
         targets: Indices,
         options: Options,
@@ -40,7 +42,31 @@ class Match:
         self.n = instance.n
         self.opponent = f"adversary {name_of(adversary)!r}"
         self.budget = Budget(options.effort)
-        self.game = bind(instance, scheme)
+        self.is_told = isinstance(scheme, KnownOrderScheme)
+
+    @cached_property
+    def game(self) -> Game:
+        assert isinstance(self.scheme, Scheme)
+        return bind(self.instance, self.scheme)
+
+    @cached_property
+    def attenuation(self) -> "Attenuation | None":
+        """The fast way to play fixed orders, if the scheme attenuates and has one first memory."""
+        from ocrs_arena._engine.attenuation import Attenuation
+
+        game, states = self.game, self.states
+        if isinstance(game, AttenuationGame) and states.has_starts and len(states.starts) == 1:
+            return Attenuation(game, states.positions[next(iter(states.starts))])
+        return None
+
+    def told(self, order: Iterable[int]) -> "Match":
+        """The match as it is played under one order, which a known-order scheme is told."""
+        if not isinstance(self.scheme, KnownOrderScheme):
+            return self
+        told = Match(self.instance, self.scheme, self.adversary, self.targets, self.options)
+        told.game = copy.copy(self.game)
+        told.game.prepared = self.scheme.plan(self.game.prepared, tuple(map(int, order)))
+        return told
 
     @cached_property
     def states(self) -> States:
@@ -84,6 +110,8 @@ class Match:
     def _tabulated(self) -> "Table | NotExactError":
         from ocrs_arena._engine.tabulate import tabulate
 
+        if self.is_told:
+            return NotExactError("a known-order scheme can only be followed along its order")
         try:
             return tabulate(self.states, self.budget.table_cells)
         except NotExactError as refusal:
@@ -102,6 +130,9 @@ class Scores:
     trials: int | None = None  # None: the values are exact
     low: Probabilities | None = None
     high: Probabilities | None = None
+    is_ordered: bool = False  # simulated: every sampled family has one worst order
+    lower_bound: float | None = None
+    is_bound_sampled: bool = False
 
 
 def first_exact(*methods: Callable[[], Scores | None]) -> Scores:

@@ -92,7 +92,7 @@ class OrderJudge:
 
     @cached_property
     def _sample(self) -> Sample:
-        return Sample(self._match, "training", 0, 200)
+        return Sample(self._match, "training", 0, 2000 if self._match.attenuation else 200)
 
     def _improved_by_trial(self, order: list[int], target: int, limit: float) -> list[int]:
         best = self.value(order, target)

@@ -9,6 +9,7 @@ import numpy as np
 from ocrs_arena._constraints.base import Probabilities
 from ocrs_arena._engine.fixed_orders import plan_for, score_plan
 from ocrs_arena._engine.game import ACCEPTED, IDLE
+from ocrs_arena._engine.known_order import ToldJudge
 from ocrs_arena._engine.match import Match, Scores
 from ocrs_arena._engine.referee import Play, Realization, Strategy, legal_moves, play
 from ocrs_arena._engine.sampling import Sample, Tally, simulate
@@ -34,7 +35,9 @@ _NOTE = "the adversary's own moves"
 
 def score_offline(match: Match, adversary: OfflineAdversary) -> Scores:
     @cache
-    def judge() -> "OrderJudge":
+    def judge() -> "OrderJudge | ToldJudge":
+        if match.is_told:
+            return ToldJudge(match)
         from ocrs_arena._engine.order_search import OrderJudge
 
         return OrderJudge(match)

@@ -20,8 +20,8 @@ from ocrs_arena._engine.work import COMPILED_STEP, PLUGIN_CALL
 if TYPE_CHECKING:
     from ocrs_arena._engine.oracle import Oracle
 
-_MOST_COMPILED_STEPS = 50_000
-_MOST_PLAIN_STEPS = 20_000
+# How long the search for one blocking set goes on.
+SEARCH_STEPS = 50_000
 
 
 def has_worst_order(family: Constraint) -> bool:
@@ -44,6 +44,12 @@ class Rounds(ABC):
     """Answers are flags [round, element], meaningful for the elements asked about."""
 
     work = 0.0
+    solved = 0
+    is_ordered = False
+    most_steps = SEARCH_STEPS
+    families: Sequence[Constraint]
+    family_of: Indices
+    present: Flags
     is_matroid = False
     """Whether every family is known to be a matroid, where the worst order has the target last."""
 
@@ -82,6 +88,11 @@ class RoundMaker:
 
     def make(self, families: Sequence[Constraint], family_of: Indices, present: Flags) -> Rounds:
         """Round i has the family `families[family_of[i]]`."""
+        rounds = self._bare(families, family_of, present)
+        rounds.families, rounds.family_of, rounds.present = families, family_of, present
+        return rounds
+
+    def _bare(self, families: Sequence[Constraint], family_of: Indices, present: Flags) -> Rounds:
         game = self._game
         if all(family._is_within(game.constraint) for family in families):
             shapes = [_shape(family, game.n) for family in families]
@@ -181,7 +192,7 @@ class _CompiledRounds(Rounds):
         work, blame = workspace(n), np.zeros(n, dtype=np.int64)
         length = fit_despite_blocking(
             self._oracle, work, self._kept, self._present, targets,
-            _MOST_COMPILED_STEPS + 100 * n, fit, unsure, blame,
+            self.most_steps * (500 + n) // 500, fit, unsure, blame,
         )  # fmt: skip
         self.work += fit.size + self._step * int(work.steps[0])
         return fit, unsure, blame, work.found[: max(length, 0)].tolist()
@@ -234,7 +245,9 @@ class _PlainRounds(Rounds):
             candidates = self._feasible_sets(opening, members)
         blocked: dict[int, tuple[int, ...]] = {}
         open_targets = set(targets)
-        limit = self.work + PLUGIN_CALL * (_MOST_PLAIN_STEPS + 3 * len(members) * len(targets))
+        limit = self.work + PLUGIN_CALL * self.most_steps * (
+            0.4 + len(members) * len(targets) / 15_000
+        )
         for position, held, only in candidates:
             for target in open_targets.difference(held) if only is None else only:
                 if self._grown(position, target, held) is None:

@@ -1,9 +1,10 @@
 """Seeded samples, the number of trials, and intervals that hold for all targets at once."""
 
 import math
+import operator
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, fields
+from functools import cached_property, reduce
 
 import numpy as np
 
@@ -24,14 +25,18 @@ class Sample:
         self.match, self.size = match, size
         self._path = phase, chunk
 
-    @cached_property
-    def activity(self) -> Probabilities:
-        """An element is active when its entry is below its x."""
-        return self.match.rng("activity", *self._path).random((self.size, self.match.n))
+    def part(self, match: Match, index: int, size: int) -> "Sample":
+        """A further sample of the same phase, for a match that has been told its order."""
+        return Sample(match, f"{self._path[0]} {self._path[1]}", index, size)
+
+    def present(self, chances: Probabilities) -> Flags:
+        from ocrs_arena._engine.draws import draw_flags
+
+        return draw_flags(self.match.rng("activity", *self._path), chances, self.size)
 
     @cached_property
     def active(self) -> Flags:
-        return self.activity < self.match.instance.x
+        return self.present(self.match.instance.x)
 
     @cached_property
     def coins(self) -> Probabilities:
@@ -40,8 +45,9 @@ class Sample:
     @cached_property
     def orders(self) -> Indices:
         """Uniformly random orders."""
-        ordered = np.broadcast_to(np.arange(self.match.n), (self.size, self.match.n))
-        return np.ascontiguousarray(self.adversary_rng().permuted(ordered, axis=1))
+        from ocrs_arena._engine.draws import draw_orders
+
+        return draw_orders(self.adversary_rng(), self.match.n, self.size)
 
     @cached_property
     def starts(self) -> Indices:
@@ -59,11 +65,12 @@ class Sample:
     def adversary_rng(self, *path: object) -> np.random.Generator:
         return self.match.rng("adversary", *self._path, *path)
 
-    def realizations(self) -> Iterator[Realization]:
-        """Each is valid until the next is drawn."""
+    def realizations(self, trim: bool = True) -> Iterator[Realization]:
+        """With `trim`, each is valid only until the next is drawn."""
         states, coins = self.match.states, self.setup_coins()
         for trial in range(self.size):
-            states.trim()
+            if trim:
+                states.trim()
             start = int(self.starts[trial]) if states.has_starts else states.draw_start(coins)
             yield Realization(start, self.active[trial].tolist(), self.coins[trial].tolist())
 
@@ -75,6 +82,11 @@ class Tally:
     wins: Indices
     work: float
     unsure: int = 0  # wins that a longer search might have turned into losses
+    solved: int = 0  # games that went to the MILP solver
+    unordered: int = 0  # samples with a family that has no single worst order
+
+    def __add__(self, other: "Tally") -> "Tally":
+        return Tally(*(getattr(self, f.name) + getattr(other, f.name) for f in fields(self)))
 
 
 Counter = Callable[[Sample], Tally]
@@ -91,13 +103,13 @@ def simulate(
 ) -> Scores:
     """Estimate `scale` times the chance of a win."""
     trials = match.options.trials or _default_trials(match, count)
-    wins, unsure = np.zeros(len(match.targets), dtype=np.int64), 0
-    for sample in samples(match, "score", trials):
-        tally = count(sample)
-        wins, unsure = wins + tally.wins, unsure + tally.unsure
+    total = reduce(operator.add, map(count, samples(match, "score", trials)))
+    wins, unsure = total.wins, total.unsure
     low, high = clopper_pearson(wins, trials, (1 - match.options.confidence) / len(wins))
     if not match.options.trials and np.max(scale * (high - low)) > DEFAULT_WIDTH:
         note += "; the work budget allowed few trials, so ask for more to narrow the interval"
+    if total.solved:
+        note += f"; a MILP settled {total.solved / trials / len(wins):.2%} of the games"
     if unsure:
         note += f"; the search was cut short in {unsure / trials / len(wins):.1%} of the games"
     return Scores(
@@ -108,6 +120,7 @@ def simulate(
         strategy=strategy,
         note=note,
         optimal=optimal and not unsure,
+        is_ordered=not total.unordered,
     )
 
 

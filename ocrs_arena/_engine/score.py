@@ -2,20 +2,24 @@
 
 import time
 from collections.abc import Iterable
+from typing import Literal
 
 import numpy as np
 
 from ocrs_arena._constraints.base import Indices, Probabilities
 from ocrs_arena._engine.best_response import best_response
 from ocrs_arena._engine.game import GreedyGame
+from ocrs_arena._engine.known_order import told_response
 from ocrs_arena._engine.match import Match, Scores
+from ocrs_arena._engine.offline_crs import score_crs
 from ocrs_arena._engine.plugin_play import score_adaptive, score_offline
-from ocrs_arena._engine.referee import play
+from ocrs_arena._engine.referee import Play, Realization, Strategy, following, play
 from ocrs_arena._engine.sampling import Sample
 from ocrs_arena._errors import IllegalMoveError, InputError, NotExactError, UnsupportedError
 from ocrs_arena._model.adversary import (
     Adversary,
     AlmightyAdversary,
+    LPResponse,
     OfflineAdversary,
     OnlineAdversary,
     class_of,
@@ -25,7 +29,7 @@ from ocrs_arena._model.identity import label_of, name_of
 from ocrs_arena._model.instance import Instance
 from ocrs_arena._model.options import Options
 from ocrs_arena._model.result import Result
-from ocrs_arena._model.scheme import Scheme
+from ocrs_arena._model.scheme import AnyScheme, OfflineCRS
 
 _AUDIT_STEPS = 2_000
 
@@ -42,7 +46,7 @@ def targets_of(instance: Instance, target: int | str | None) -> Indices:
     return np.array([element])
 
 
-def check_support(instance: Instance, scheme: Scheme) -> None:
+def check_support(instance: Instance, scheme: AnyScheme) -> None:
     answer = scheme.supports(instance)
     if isinstance(answer, str):
         raise UnsupportedError(f"{name_of(scheme)} {answer}" if answer[:1].islower() else answer)
@@ -51,7 +55,7 @@ def check_support(instance: Instance, scheme: Scheme) -> None:
         raise UnsupportedError(f"{name_of(scheme)} does not support this {kind} instance")
 
 
-def claims_of(instance: Instance, scheme: Scheme) -> list[Claim]:
+def claims_of(instance: Instance, scheme: AnyScheme) -> list[Claim]:
     stated = scheme.claims(instance)
     claims = list(stated) if isinstance(stated, Iterable) else [stated] if stated else []
     if not all(isinstance(claim, Claim) for claim in claims):
@@ -62,16 +66,40 @@ def claims_of(instance: Instance, scheme: Scheme) -> list[Claim]:
 
 
 def score(match: Match) -> Scores:
-    adversary = match.adversary
+    scheme, adversary = match.scheme, match.adversary
+    adversary_class = class_of(adversary)
+    if isinstance(scheme, OfflineCRS):
+        return score_crs(match, scheme)
+    if match.is_told and adversary_class not in ("random", "offline"):
+        raise UnsupportedError(
+            f"{name_of(scheme)} needs the order in advance, and an adaptive adversary has none"
+        )
     if isinstance(adversary, OnlineAdversary | AlmightyAdversary):
         return score_adaptive(match, adversary)
-    if not isinstance(adversary, OfflineAdversary):
-        return best_response(match, class_of(adversary))
-    return score_offline(match, adversary)
+    if isinstance(adversary, OfflineAdversary):
+        return score_offline(match, adversary)
+    if match.is_told:
+        return told_response(match, adversary_class)
+    if isinstance(adversary, LPResponse):
+        if adversary_class == "offline":
+            from ocrs_arena._engine.lp_orders import lp_response
+
+            return lp_response(match, adversary)
+        if not isinstance(match.game, GreedyGame):
+            raise UnsupportedError(f"{name_of(adversary)} plays only against greedy schemes")
+    return best_response(match, adversary_class)
+
+
+def staged(match: Match, strategy: Strategy) -> tuple[Match, Strategy]:
+    """What the referee needs for one game. A known-order scheme is first told the order."""
+    if not match.is_told:
+        return match, strategy
+    order = list(strategy(Play(Realization(0, (), ()))))
+    return match.told(order), following(order)
 
 
 def play_match(
-    instance: Instance, scheme: Scheme, adversary: Adversary, targets: Indices, options: Options
+    instance: Instance, scheme: AnyScheme, adversary: Adversary, targets: Indices, options: Options
 ) -> Result:
     began = time.perf_counter()
     check_support(instance, scheme)
@@ -92,6 +120,7 @@ def play_match(
     _audit(match, scores, worst)
     low, high = float(lows.min()), float(highs.min())
     is_exact = scores.trials is None
+    bound_method: Literal["exact", "sampled"] = "sampled" if scores.is_bound_sampled else "exact"
     return Result(
         scenario=instance.name,
         scheme=label_of(scheme),
@@ -109,6 +138,8 @@ def play_match(
         claim=float(claim.value) if claim else None,
         verdict=judge(claim.value if claim else None, low, high, scores.optimal),
         order=scores.order(worst) if scores.order and adversary_class == "offline" else None,
+        lower_bound=scores.lower_bound,
+        lower_bound_method=None if scores.lower_bound is None else bound_method,
         trials=scores.trials,
         confidence=None if is_exact else options.confidence,
         note=scores.note,
@@ -118,10 +149,9 @@ def play_match(
 
 def _audit(match: Match, scores: Scores, target: int) -> None:
     """Referee a few whole games where the methods stopped at the target."""
-    game = match.game
-    if match.was_tabulated or (isinstance(game, GreedyGame) and game.is_surely_feasible):
+    if isinstance(match.scheme, OfflineCRS) or match.was_tabulated or match.game.is_surely_feasible:
         return
-    strategy = scores.strategy(target)
+    match, strategy = staged(match, scores.strategy(target))
     games = min(_AUDIT_STEPS // match.n + 1, 30)
     for realization in Sample(match, "audit", 0, games).realizations():
         play(match.states, realization.with_active(target), strategy, player=match.opponent)

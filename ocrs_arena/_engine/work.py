@@ -31,6 +31,10 @@ class Budget:
         return 6e9 * self.effort
 
     @property
+    def linear_programs(self) -> float:
+        return 10e9 * self.effort
+
+    @property
     def simulation(self) -> float:
         return 15e9 * self.effort
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ocrs_arena._errors import InputError
-from ocrs_arena._files.text import read_text
+from ocrs_arena._text import read_text
 
 
 def read_document(path: Path, notes: list[str], exact: bool = True) -> dict[str, Any]:

@@ -14,8 +14,8 @@ import numpy as np
 from ocrs_arena._constraints.arguments import MAX_ELEMENTS
 from ocrs_arena._errors import InputError
 from ocrs_arena._files.schema import tidy_word
-from ocrs_arena._files.text import read_text
 from ocrs_arena._suggest import suggestion
+from ocrs_arena._text import read_text
 
 DATA_SETS = ("davis_southern_women", "florentine_families", "karate_club", "les_miserables")
 

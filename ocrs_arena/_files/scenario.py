@@ -34,6 +34,14 @@ def load_scenario(source: str | os.PathLike[str]) -> Instance:
         return instance_from(read_document(path, notes), path, notes)
 
 
+def as_instance(scenario: Instance | str | os.PathLike[str]) -> Instance:
+    if isinstance(scenario, Instance):
+        return scenario
+    if not isinstance(scenario, str | os.PathLike):
+        raise InputError(f"{scenario!r:.60} is no scenario. Give an Instance, a path or a name.")
+    return load_scenario(scenario)
+
+
 def instance_from(document: dict[str, Any], path: Path, notes: list[str]) -> Instance:
     """`path` gives the default name, and the folder of data files."""
     from ocrs_arena._files import schema

@@ -49,6 +49,17 @@ class BestResponse(Adversary):
     adversary_class: AdversaryClass
 
 
+class LPResponse(BestResponse):
+    """A best response that the engine seeks by linear programming: offline, or almighty."""
+
+    polish: bool = True
+    """Offline: improve the LP's order by local moves."""
+    write: str = ""
+    """Offline: a file for the model against the worst target."""
+    search_steps: int = 10_000
+    """Almighty: how long to search in a realization before it goes to the solver."""
+
+
 def class_of(adversary: Adversary | type[Adversary]) -> AdversaryClass:
     """The class that an adversary's knowledge puts it in."""
     sort = adversary if isinstance(adversary, type) else type(adversary)

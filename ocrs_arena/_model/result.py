@@ -38,6 +38,13 @@ class Result:
     verdict: Verdict | None = None
     order: list[int] | None = field(default=None, repr=False)
     """An offline adversary's order against `target`."""
+    lower_bound: float | None = None
+    """From the `lp` adversary: no fixed order gives any target less."""
+    lower_bound_method: Literal["exact", "sampled"] | None = None
+    """A sampled bound holds at the run's confidence."""
+    best_class: str | None = None
+    best: float | None = None
+    """On request: the best score of any scheme in `best_class`."""
     trials: int | None = None
     confidence: float | None = None
     """The chance that the intervals of all targets hold at once."""
@@ -48,3 +55,17 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """Return the match as it appears in JSON output."""
         return {entry.name: getattr(self, entry.name) for entry in fields(self)}
+
+    def to_records(self) -> list[dict[str, Any]]:
+        """Return flat rows for `pandas.DataFrame`, one for each target."""
+        values = self.per_element or []
+        columns = zip(
+            values, self.per_element_low or values, self.per_element_high or values, strict=True
+        )
+        players = {"scenario": self.scenario, "scheme": self.scheme, "adversary": self.adversary}
+        facts = {"method": self.method, "optimal": self.optimal, "claim": self.claim}
+        return [
+            players | {"element": element, "value": value, "low": low, "high": high} | facts
+            for element, (value, low, high) in enumerate(columns)
+            if value is not None
+        ]

@@ -1,7 +1,7 @@
 """The sorts of scheme that a plugin can subclass."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,14 +13,15 @@ from ocrs_arena._model.coins import Coins
 from ocrs_arena._model.instance import Instance
 
 
-class Scheme(ABC):
-    """Any online scheme, as a state machine that states its probabilities.
+class AnyScheme:
+    """What online schemes and offline CRSs share.
 
-    The three methods must be pure: the engine calls them in any order and remembers the answers.
     The constructor's keyword arguments are the scheme's parameters.
     """
 
     name: str
+    plays_by_default: bool = True
+    """Set to False to play only in tournaments that name the scheme or its file."""
 
     def supports(self, instance: Instance) -> bool | str | None:
         """Return True if the scheme can play this instance, or else the reason why not."""
@@ -33,6 +34,13 @@ class Scheme(ABC):
     def prepare(self, instance: Instance) -> Any:
         """Run once per match. The result replaces `instance` in the methods that play."""
         return instance
+
+
+class Scheme(AnyScheme, ABC):
+    """Any online scheme, as a state machine that states its probabilities.
+
+    The three methods must be pure: the engine calls them in any order and remembers the answers.
+    """
 
     @abstractmethod
     def start(self, instance: Any, coins: Coins) -> Hashable:
@@ -80,7 +88,65 @@ class ThinningScheme(GreedyScheme):
     def keep_probabilities(self, instance: Any) -> ArrayLike:
         """Return each element's probability of being kept, or one number for all."""
 
-    def family(self, instance: Any, coins: Coins) -> Constraint:
-        keep = np.broadcast_to(self.keep_probabilities(instance), instance.n)
+    def subfamily(self, instance: Any, coins: Coins) -> Constraint:
+        """Draw the family within which kept elements must fit. Default: the whole constraint."""
         constraint: Constraint = instance.constraint
-        return constraint.restrict(np.flatnonzero(coins.flips(keep)).tolist())
+        return constraint
+
+    def family(self, instance: Any, coins: Coins) -> Constraint:
+        within = self.subfamily(instance, coins)
+        keep = np.broadcast_to(self.keep_probabilities(instance), within.n)
+        return within.restrict(np.flatnonzero(coins.flips(keep)).tolist())
+
+
+class AttenuationScheme(Scheme):
+    """A scheme that accepts an element that fits with a probability set by the order so far.
+
+    Its memory sees which elements arrived, and never what became of them. Under a fixed order it
+    is therefore a thinning scheme, and is simulated as fast as one.
+    """
+
+    @abstractmethod
+    def first_memory(self, instance: Any, coins: Coins) -> Hashable:
+        """Return the memory before any arrival: hashable and immutable."""
+
+    @abstractmethod
+    def keep_probability(self, instance: Any, memory: Any, element: int) -> float:
+        """Return the probability of accepting `element`, should it be active and fit."""
+
+    @abstractmethod
+    def remember(self, instance: Any, memory: Any, element: int) -> Hashable:
+        """Return the memory after this arrival."""
+
+    def start(self, instance: Any, coins: Coins) -> Hashable:
+        return self.first_memory(instance, coins), frozenset()
+
+    def accept_probability(self, instance: Any, state: Any, element: int) -> float:
+        memory, chosen = state
+        fits = instance.constraint.is_feasible(chosen | {element})
+        return self.keep_probability(instance, memory, element) if fits else 0.0
+
+    def advance(
+        self, instance: Any, state: Any, element: int, active: bool, accepted: bool
+    ) -> Hashable:
+        memory, chosen = state
+        return self.remember(instance, memory, element), chosen | {element} if accepted else chosen
+
+
+class KnownOrderScheme(Scheme):
+    """An online scheme that is told the order before play. Adaptive adversaries have none."""
+
+    @abstractmethod
+    def plan(self, instance: Any, order: tuple[int, ...]) -> Any:
+        """Run once for each order. The result replaces `instance` in the methods that play."""
+
+
+class OfflineCRS(AnyScheme, ABC):
+    """A contention resolution scheme that sees the whole active set at once."""
+
+    monotone: bool = True
+    """Whether an element's chance never rises when the active set grows. `check` tests it."""
+
+    @abstractmethod
+    def select(self, instance: Any, active: frozenset[int], coins: Coins) -> Iterable[int]:
+        """Return a feasible subset of the active elements."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from ocrs_arena._constraints.base import Probabilities
 from ocrs_arena._model.instance import Instance
-from ocrs_arena._model.scheme import Scheme
+from ocrs_arena._model.scheme import AnyScheme
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,7 +31,7 @@ class View:
     """What every adversary knows."""
 
     instance: Instance
-    scheme: Scheme
+    scheme: AnyScheme
     target: int
     _rng: Callable[[], np.random.Generator] = field(repr=False)
 

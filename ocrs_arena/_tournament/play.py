@@ -10,20 +10,21 @@ from typing import Any, TypeVar
 from ocrs_arena._engine.score import play_match, targets_of
 from ocrs_arena._errors import InputError, UnsupportedError
 from ocrs_arena._files.networks import distinct
-from ocrs_arena._files.scenario import load_scenario
+from ocrs_arena._files.scenario import as_instance
 from ocrs_arena._model.adversary import Adversary, class_of
 from ocrs_arena._model.identity import label_of
 from ocrs_arena._model.instance import Instance
 from ocrs_arena._model.options import Method, Options
 from ocrs_arena._model.result import Result
-from ocrs_arena._model.scheme import Scheme
+from ocrs_arena._model.scheme import AnyScheme
+from ocrs_arena._tournament.gaps import with_best_of_class
 from ocrs_arena._tournament.plugin_files import describe
 from ocrs_arena._tournament.registry import Registry, Sort
 from ocrs_arena._tournament.results import Tournament
 
 File = str | os.PathLike[str]
 ScenarioSpec = Instance | File
-SchemeSpec = Scheme | type[Scheme] | File
+SchemeSpec = AnyScheme | type[AnyScheme] | File
 AdversarySpec = Adversary | type[Adversary] | File
 Item = TypeVar("Item")
 
@@ -61,18 +62,20 @@ def tournament(
     seed: int = 0,
     confidence: float = 0.99,
     effort: float = 1.0,
+    gap: bool = False,
     progress: Callable[[int, int], None] | None = None,
 ) -> Tournament:
     """Play every scheme against every adversary on every scenario.
 
     By default all known schemes play the strongest offline, online and almighty adversaries, and
     those in `plugins`. Bad input is raised before any match; a failed match only gets a status.
+    `gap` adds the best score of each scheme's class.
     `progress` is called with the number of matches done and their total.
     """
     options = Options(method=method, trials=trials, seed=seed, confidence=confidence, effort=effort)
     registry = Registry(as_list(plugins))
     if schemes is None:
-        schemes = list(registry.entries["scheme"])
+        schemes = registry.default_schemes()
     if adversaries is None:
         adversaries = [*DEFAULT_ADVERSARIES, *registry.from_files["adversary"]]
     instances = _labelled([as_instance(each) for each in as_list(scenarios)], lambda i: i.name)
@@ -94,6 +97,8 @@ def tournament(
     for pairing in pairings:
         matches.append(pairing.play())
         report(len(matches), len(pairings))
+    if gap:
+        matches = with_best_of_class(matches, instances, playing, effort)
     return Tournament(matches, instances, options)
 
 
@@ -103,7 +108,7 @@ class Pairing:
 
     labels: tuple[str, str, str]
     instance: Instance
-    scheme: Scheme
+    scheme: AnyScheme
     adversary: Adversary
     target: int | str | None
     options: Options
@@ -132,14 +137,6 @@ class Pairing:
             message=message,
             seconds=time.perf_counter() - began,
         )
-
-
-def as_instance(scenario: ScenarioSpec) -> Instance:
-    if isinstance(scenario, Instance):
-        return scenario
-    if not isinstance(scenario, str | os.PathLike):
-        raise InputError(f"{scenario!r:.60} is no scenario. Give an Instance, a path or a name.")
-    return load_scenario(scenario)
 
 
 def as_list(given: Any) -> list[Any]:

@@ -8,7 +8,7 @@ from pathlib import Path
 from types import ModuleType
 
 from ocrs_arena._errors import ArenaError, InputError
-from ocrs_arena._files.text import read_text
+from ocrs_arena._text import read_text
 
 _FRAMEWORK = Path(__file__).parent.parent
 

@@ -24,14 +24,14 @@ from ocrs_arena._model.adversary import (
     OnlineAdversary,
 )
 from ocrs_arena._model.identity import name_of
-from ocrs_arena._model.scheme import Scheme
+from ocrs_arena._model.scheme import AnyScheme, OfflineCRS, Scheme
 from ocrs_arena._suggest import suggestion
 from ocrs_arena._tournament.plugin_files import describe, load_module
 
 Sort = Literal["scheme", "adversary"]
 
 BASES: dict[Sort, tuple[type, ...]] = {
-    "scheme": (Scheme,),
+    "scheme": (Scheme, OfflineCRS),
     "adversary": (OfflineAdversary, OnlineAdversary, AlmightyAdversary, BestResponse),
 }
 PLURALS: dict[Sort, str] = {"scheme": "schemes", "adversary": "adversaries"}
@@ -71,6 +71,13 @@ class Registry:
                 raise _no_plugin(Path(file), "plugin")
             for sort, plugins in found.items():
                 self.from_files[sort] += map(name_of, plugins)
+
+    def default_schemes(self) -> list[str]:
+        return [
+            name
+            for name, entry in self.entries["scheme"].items()
+            if getattr(entry.plugin, "plays_by_default", True) or name in self.from_files["scheme"]
+        ]
 
     def add_file(self, sort: Sort, path: Path) -> list[type]:
         plugins = _plugins_in(load_module(path), sort)
@@ -146,7 +153,7 @@ def _typed(text: str) -> bool | int | float | str:
     return text
 
 
-def _construct(plugin: type, settings: dict[str, Any]) -> Scheme | Adversary:
+def _construct(plugin: type, settings: dict[str, Any]) -> AnyScheme | Adversary:
     name, parameters = name_of(plugin), inspect.signature(plugin).parameters
     if inspect.isabstract(plugin):
         missing = ", ".join(sorted(getattr(plugin, "__abstractmethods__", ())))
@@ -161,7 +168,7 @@ def _construct(plugin: type, settings: dict[str, Any]) -> Scheme | Adversary:
         if key in parameters:
             _check_type(name, key, value, parameters[key].default)
     try:
-        player: Scheme | Adversary = plugin(**settings)
+        player: AnyScheme | Adversary = plugin(**settings)
     except InputError as error:
         raise InputError(f"{name}: {error}") from error
     except (Exception, SystemExit) as error:

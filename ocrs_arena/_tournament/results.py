@@ -12,6 +12,7 @@ from ocrs_arena._model.result import Result
 from ocrs_arena._tournament.leaderboard import Leaderboard, leaderboards
 
 FORMAT = 1
+_LISTS = ("per_element", "per_element_low", "per_element_high", "order")
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,20 @@ class Tournament:
     def leaderboards(self) -> list[Leaderboard]:
         """Rank the schemes by their worst score against each class of adversary."""
         return leaderboards(self.matches)
+
+    def to_records(self, per_element: bool = False) -> list[dict[str, Any]]:
+        """Return flat rows for `pandas.DataFrame`: one for each match, or for each target."""
+        records = []
+        for match in self.matches:
+            name = self.instances[match.scenario]._name_of
+            if per_element:
+                records += [row | {"name": name(row["element"])} for row in match.to_records()]
+                continue
+            row = {key: value for key, value in match.to_dict().items() if key not in _LISTS}
+            records.append(
+                row | {"target_name": None if match.target is None else name(match.target)}
+            )
+        return records
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `ocrs-arena run --format json` prints."""

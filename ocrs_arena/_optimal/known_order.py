@@ -1,0 +1,144 @@
+"""The best online scheme for a known order: an LP over (position, load)."""
+
+from typing import Any
+
+import numpy as np
+
+from ocrs_arena._constraints.base import Probabilities
+from ocrs_arena._constraints.partition import Partition
+from ocrs_arena._errors import UnsupportedError
+from ocrs_arena._model.coins import Coins
+from ocrs_arena._model.instance import Instance
+from ocrs_arena._model.scheme import KnownOrderScheme
+from ocrs_arena._optimal.layers import NO_ROOM, Layers
+from ocrs_arena._optimal.mixture import Solved
+from ocrs_arena._program import Program
+
+MOST_STATES = 12_000
+
+
+class Policy(KnownOrderScheme):
+    """Plays one order. Its state is the position and the state of `Layers`."""
+
+    name = "optimal-known-order"
+
+    def __init__(self, layers: Layers, chances: list[Probabilities]) -> None:
+        self._layers, self._chances = layers, chances
+
+    def plan(self, instance: Instance, order: tuple[int, ...]) -> Instance:
+        if order != self._layers.order:
+            raise UnsupportedError("this policy was computed for another order")
+        return instance
+
+    def start(self, instance: Any, coins: Coins) -> tuple[int, int]:
+        return 0, 0
+
+    def accept_probability(self, instance: Any, state: tuple[int, int], element: int) -> float:
+        return float(self._chances[state[0]][state[1]])
+
+    def advance(
+        self, instance: Any, state: tuple[int, int], element: int, active: bool, accepted: bool
+    ) -> tuple[int, int]:
+        moves = self._layers.taken if accepted else self._layers.passed
+        return state[0] + 1, int(moves[state[0]][state[1]])
+
+
+def best_known_order(instance: Instance, order: tuple[int, ...]) -> Solved:
+    layers, constraint = Layers(instance, order), instance.constraint
+    is_count = isinstance(constraint, Partition) and len(constraint.capacities) == 1
+    policy, weights = _by_thresholds(layers) if is_count else _by_solver(layers, instance.name)
+    weights = np.where(instance.x > 0, weights, 0.0)
+    weights = (
+        weights / weights.sum() if weights.any() else (instance.x > 0) / np.sum(instance.x > 0)
+    )
+
+    def rules() -> list[dict[str, Any]]:
+        return [
+            {"element": order[position], **holding(position, state), "probability": chance}
+            for position, chances in enumerate(policy)
+            for state, chance in enumerate(chances.tolist())
+            if chance > 0
+        ]
+
+    def holding(position: int, state: int) -> dict[str, Any]:
+        if is_count:
+            return {"count": int(layers.examples[position][state])}
+        return {"holding": layers.held(position, state)}
+
+    scheme = Policy(layers, policy)
+    return Solved(scheme, layers.values(policy), weights, layers.ceiling(weights), rules)
+
+
+def _by_thresholds(layers: Layers) -> tuple[list[Probabilities], Probabilities]:
+    """Where the load is a count, the LP is solved without a solver.
+
+    Each element opens the lowest counts, and each weight makes the last opened count indifferent.
+    """
+    from scipy.optimize import brentq
+
+    fitting = [
+        np.flatnonzero(taken != NO_ROOM)[np.argsort(examples[taken != NO_ROOM])]
+        for taken, examples in zip(layers.taken, layers.examples, strict=True)
+    ]
+    policy = [np.zeros(len(passed)) for passed in layers.passed]
+    last = int(np.flatnonzero(layers.x)[-1])
+
+    def room_left(level: float) -> float:
+        law = np.ones(1)
+        for position, states in enumerate(fitting[: last + 1]):
+            opened, mass = np.zeros(len(law)), law[states]
+            opened[states] = np.clip(level - mass.cumsum() + mass, 0.0, mass)
+            policy[position] = opened / np.maximum(law, 1e-300)
+            law = layers.law_after(position, law, opened)
+        return float(mass.sum() - level)
+
+    room_left(1.0 if room_left(1.0) >= 0 else brentq(room_left, 0.0, 1.0, xtol=1e-14))
+    weights, worth = np.zeros(len(layers.order)), np.zeros(1)
+    for position in reversed(range(last + 1)):
+        weight, opened = 1.0, fitting[position][policy[position][fitting[position]] > 0]
+        if position < last:
+            costs = worth[layers.passed[position][opened]] - worth[layers.taken[position][opened]]
+            weight = layers.x[position] * costs.max(initial=0.0)
+        weights[layers.order[position]] = weight
+        worth = layers.worth_before(position, worth, weight)
+    return policy, weights
+
+
+def _by_solver(layers: Layers, name: str) -> tuple[list[Probabilities], Probabilities]:
+    order, states = layers.order, sum(map(len, layers.passed))
+    if states > MOST_STATES:
+        raise UnsupportedError(
+            f"the known-order LP is solved for up to {MOST_STATES:,} pairs of a position and a "
+            f"load; {name} has {states:,}"
+        )
+    program = Program(solver="ipm" if states > 1500 else "simplex", presolve="off")
+    least = program.column(-1.0)
+    inflows: list[list[tuple[int, float]]] = [[]]
+    columns, rows = [], {}
+    for position, x in enumerate(layers.x.tolist()):
+        passed, taken = layers.passed[position].tolist(), layers.taken[position].tolist()
+        onward: list[list[tuple[int, float]]] = [[] for _ in range(max(passed + taken) + 1)]
+        own = np.full((len(passed), 2), -1)  # the mass of each state that is closed, and open
+        for state, inflow in enumerate(inflows):
+            own[state, 0] = closed = program.column()
+            onward[passed[state]].append((closed, -1.0))
+            outflow = [(closed, 1.0)]
+            if taken[state] != NO_ROOM:
+                own[state, 1] = opened = program.column()
+                onward[passed[state]].append((opened, x - 1))
+                onward[taken[state]].append((opened, -x))
+                outflow.append((opened, 1.0))
+            program.row([*outflow, *inflow], "==", float(position == 0))
+        if x > 0:
+            opens = [(column, 1.0) for column in own[:, 1].tolist() if column >= 0]
+            rows[order[position]] = program.row([*opens, (least, -1.0)], ">=", 0.0)
+        columns.append(own)
+        inflows = onward
+    solution = program.solve()
+    if solution.values is None:
+        raise UnsupportedError(f"the solver failed on the known-order LP of {name}")
+    masses = np.append(np.maximum(solution.values, 0.0), 0.0)
+    policy = [masses[own[:, 1]] / np.maximum(masses[own].sum(axis=1), 1e-300) for own in columns]
+    weights = np.zeros(len(order))
+    weights[list(rows)] = np.maximum(solution.duals[list(rows.values())], 0.0)
+    return policy, weights

@@ -1,0 +1,194 @@
+"""Linear and mixed-integer programs: the one module that knows PuLP and HiGHS.
+
+PuLP 3 and 4 disagree on statuses and duals, so a program always minimises, has no constant in its
+objective, and reads every answer from HiGHS itself. Limits count iterations and nodes, never time.
+"""
+
+import contextlib
+import math
+import tempfile
+import threading
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+Terms = Iterable[tuple[int, float]]
+Sense = Literal["<=", "==", ">="]
+Vector = NDArray[np.float64]
+
+_OPTIONS = {
+    "mip_rel_gap": 0.0,
+    "mip_abs_gap": 1e-9,
+    "mip_feasibility_tolerance": 1e-8,
+    "primal_feasibility_tolerance": 1e-9,
+    "dual_feasibility_tolerance": 1e-9,
+    "small_matrix_value": 1e-12,
+}
+# Small MILPs solve several times faster without the solver's heuristics and preparation.
+PLAIN_BRANCHING: dict[str, Any] = {
+    "presolve": "off",
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pool_soft_limit": 1,
+    "mip_pscost_minreliable": 0,
+}
+_NO_LIMIT = 2**31 - 1
+_meter = threading.local()
+
+
+def solver_work() -> float:
+    """The work of all the solves in this thread so far."""
+    return float(getattr(_meter, "work", 0.0))
+
+
+@dataclass(frozen=True)
+class Solution:
+    status: Literal["optimal", "infeasible", "stopped"]
+    values: Vector | None  # None: no feasible point was found
+    duals: Vector
+    _bound: Callable[[], float]
+
+    @property
+    def bound(self) -> float:
+        """No feasible point costs less. Ask before the program changes."""
+        return self._bound()
+
+
+class Program:
+    """Rows and columns may be added after a solve; the next one starts from its basis."""
+
+    def __init__(self, cost_scale: float = 1.0, **options: Any) -> None:
+        """`cost_scale` lifts small costs above the solver's tolerances. Answers are unscaled."""
+        self._scale, self._options = cost_scale, _OPTIONS | options
+        self._costs: list[float] = []
+        self._uppers: list[float] = []
+        self._integers: set[int] = set()
+        self._rows: list[tuple[dict[int, float], Sense, float]] = []
+        self._highs: Any = None
+
+    @property
+    def rows(self) -> int:
+        return len(self._rows)
+
+    def column(
+        self, cost: float = 0.0, upper: float = 1.0, *, integer: bool = False, rows: Terms = ()
+    ) -> int:
+        """Add a variable from 0 to `upper`, with its coefficients in rows that exist."""
+        index, entries = len(self._costs), dict(rows)
+        self._costs.append(float(cost))
+        self._uppers.append(upper)
+        for row, coefficient in entries.items():
+            self._rows[row][0][index] = float(coefficient)
+        if self._highs is not None:
+            self._highs.addCol(
+                cost * self._scale, 0.0, upper, len(entries), list(entries), list(entries.values())
+            )
+        if integer:
+            self.make_integer([index])
+        return index
+
+    def row(self, terms: Terms, sense: Sense, limit: float) -> int:
+        entries: dict[int, float] = {}
+        for column, coefficient in terms:
+            entries[column] = entries.get(column, 0.0) + float(coefficient)
+        self._rows.append((entries, sense, float(limit)))
+        if self._highs is not None:
+            low, high = -math.inf if sense == "<=" else limit, math.inf if sense == ">=" else limit
+            self._highs.addRow(low, high, len(entries), list(entries), list(entries.values()))
+        return len(self._rows) - 1
+
+    def make_integer(self, columns: Iterable[int]) -> None:
+        self._integers.update(columns)
+        self._highs = None
+
+    def solve(self, iterations: int = _NO_LIMIT, nodes: int = _NO_LIMIT) -> Solution:
+        limits = {"simplex_iteration_limit": min(iterations, _NO_LIMIT), "mip_max_nodes": nodes}
+        size = sum(len(entries) for entries, _, _ in self._rows)
+        work = 3e5 + 100.0 * size
+        if self._highs is None:
+            self._first_solve(limits)
+            work += 1e6 + 4e3 * size
+        else:
+            for key, value in limits.items():
+                self._highs.setOptionValue(key, value)
+            self._highs.run()
+        info = self._highs.getInfo()
+        steps = max(info.simplex_iteration_count, 0) + 100 * max(info.ipm_iteration_count, 0)
+        work += steps * (1e4 + 10.0 * self.rows)
+        work *= 4 if self._integers else 1
+        _meter.work = solver_work() + work
+        return self._solution(info)
+
+    def as_text(self) -> str:
+        """The program in the LP file format."""
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, "model.lp")
+            self._problem(1.0).writeLP(str(path))
+            return path.read_text()
+
+    def _problem(self, scale: float) -> Any:
+        import pulp
+
+        problem = pulp.LpProblem("arena", pulp.LpMinimize)
+        # PuLP 3 sorts variables by name, and drops those that no expression names.
+        variables = [
+            problem.add_variable(
+                f"v{index:08d}",
+                0,
+                None if upper == math.inf else upper,
+                pulp.LpInteger if index in self._integers else pulp.LpContinuous,
+            )
+            for index, upper in enumerate(self._uppers)
+        ]
+        expression: Any = getattr(pulp.LpAffineExpression, "from_list", pulp.LpAffineExpression)
+        problem += expression([(v, c * scale) for v, c in zip(variables, self._costs, strict=True)])
+        for entries, sense, limit in self._rows:
+            left = expression([(variables[c], a) for c, a in (entries or {0: 0.0}).items()])
+            problem += left <= limit if sense == "<=" else (
+                left >= limit if sense == ">=" else left == limit
+            )  # fmt: skip
+        return problem
+
+    def _first_solve(self, limits: dict[str, int]) -> None:
+        import pulp
+
+        problem = self._problem(self._scale)
+        with contextlib.suppress(KeyError):  # PuLP 3 does not know the status of a node limit
+            problem.solve(pulp.HiGHS(msg=False, threads=1, **self._options, **limits))
+        self._highs = problem.solverModel
+        if (self._highs.getNumCol(), self._highs.getNumRow()) != (len(self._costs), self.rows):
+            raise RuntimeError("PuLP gave HiGHS a model of another shape")
+
+    def _solution(self, info: Any) -> Solution:
+        status, found = self._highs.getModelStatus().name, self._highs.getSolution()
+        duals = np.zeros(self.rows)
+        if status == "kInfeasible":
+            return Solution("infeasible", None, duals, lambda: math.inf)
+        is_feasible = status == "kOptimal" or info.primal_solution_status == 2
+        values = np.array(found.col_value) if is_feasible else None
+        verdict: Any = "optimal" if status == "kOptimal" else "stopped"
+        if self._integers:
+            is_known = status in ("kOptimal", "kSolutionLimit", "kIterationLimit")
+            bound = info.mip_dual_bound / self._scale if is_known else -math.inf
+            return Solution(verdict, values, duals, lambda: bound)
+        if found.dual_valid:
+            duals = np.array(found.row_dual) / self._scale
+        return Solution(verdict, values, duals, lambda: self._dual_bound(duals))
+
+    def _dual_bound(self, duals: Vector) -> float:
+        """Weak duality, computed here: it holds for any multipliers, however the solver ended."""
+        reduced, total = list(self._costs), 0.0
+        for (entries, sense, limit), dual in zip(self._rows, duals.tolist(), strict=True):
+            if dual and (sense == "==" or (dual > 0) == (sense == ">=")):
+                total += dual * limit
+                for column, coefficient in entries.items():
+                    reduced[column] -= dual * coefficient
+        pairs = zip(reduced, self._uppers, strict=True)
+        return total + math.fsum(cost * upper for cost, upper in pairs if cost < 0)

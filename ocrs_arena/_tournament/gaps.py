@@ -1,0 +1,42 @@
+"""Each scheme's distance from the best of its class."""
+
+from dataclasses import replace
+from functools import cache
+
+from ocrs_arena._errors import UnsupportedError
+from ocrs_arena._model.instance import Instance
+from ocrs_arena._model.result import Result
+from ocrs_arena._model.scheme import AnyScheme, GreedyScheme, OfflineCRS
+from ocrs_arena._optimal.optimum import SchemeClass, optimal
+
+
+def with_best_of_class(
+    matches: list[Result],
+    instances: dict[str, Instance],
+    schemes: dict[str, AnyScheme],
+    effort: float,
+) -> list[Result]:
+    @cache
+    def best_or_reason(scenario: str, scheme_class: SchemeClass) -> float | str:
+        try:
+            best = optimal(instances[scenario], scheme_class, effort=effort)
+        except UnsupportedError as refusal:
+            return str(refusal)
+        bounds = f"the optimum is only known to lie in [{best.value:.4f}, {best.upper_bound:.4f}]"
+        return best.value if best.optimal else bounds
+
+    def compared(match: Result) -> Result:
+        scheme_class = _class_of(schemes[match.scheme], match)
+        best = best_or_reason(match.scenario, scheme_class)
+        if isinstance(best, str):
+            return replace(match, note=f"{match.note}; no gap because {best}")
+        return replace(match, best_class=scheme_class, best=best)
+
+    return [compared(match) if match.status == "ok" else match for match in matches]
+
+
+def _class_of(scheme: AnyScheme, match: Result) -> SchemeClass:
+    """Under a random order, only the offline optimum bounds an online scheme."""
+    if isinstance(scheme, OfflineCRS) or match.adversary_class == "random":
+        return "crs"
+    return "greedy" if isinstance(scheme, GreedyScheme) else "known-order"
