@@ -11,7 +11,9 @@ __path__ = extend_path(__path__, __name__)
 from ocrs_arena._constraints.base import Constraint, Matroid, Probabilities
 from ocrs_arena._constraints.graphs import Graphic, Matching
 from ocrs_arena._constraints.intersection import Intersection
-from ocrs_arena._constraints.packing import Knapsack
+from ocrs_arena._constraints.laminar import Laminar
+from ocrs_arena._constraints.linear import Linear
+from ocrs_arena._constraints.packing import Knapsack, Packing
 from ocrs_arena._constraints.partition import Partition, SingleItem, Uniform
 from ocrs_arena._constraints.transversal import Transversal
 from ocrs_arena._errors import (
@@ -64,6 +66,8 @@ __all__ = [
     "Knapsack",
     "KnownOrderScheme",
     "LPResponse",
+    "Laminar",
+    "Linear",
     "Matching",
     "Matroid",
     "NotExactError",
@@ -73,6 +77,7 @@ __all__ = [
     "OnlineAdversary",
     "OnlineView",
     "Optimum",
+    "Packing",
     "Partition",
     "Probabilities",
     "Result",

@@ -21,6 +21,9 @@ KINDS = [
     "matching",
     "knapsack",
     "intersection",
+    "laminar",
+    "linear",
+    "packing",
 ]
 
 
@@ -49,6 +52,15 @@ def random_constraint(kind, n, rng):
         return (arena.Graphic if kind == "graphic" else arena.Matching)(edges)
     if kind == "knapsack":
         return arena.Knapsack([rng.randint(1, 8) for _ in range(n)], 10)
+    if kind == "packing":
+        return arena.Packing([[rng.randint(0, 6) for _ in range(n)] for _ in range(2)], [7, 9])
+    if kind == "laminar":
+        order, cuts = rng.sample(range(n), n), sorted(rng.randint(1, n) for _ in range(3))
+        sets = [order[: cuts[0]], order[: cuts[1]], order[cuts[1] : cuts[2]], order[: cuts[2]]]
+        return arena.Laminar(sets, [rng.randint(1, most) for most in (1, 2, 2, 3)], n)
+    if kind == "linear":
+        vectors = [rng.sample([1, rng.randint(-1, 2), rng.randint(0, 1)], 3) for _ in range(n)]
+        return arena.Linear(vectors, rng.choice([0, 2, 3]))
     return arena.Intersection(random_constraint(each, n, rng) for each in rng.sample(KINDS[1:7], 2))
 
 

@@ -1,5 +1,6 @@
 import random
 from fractions import Fraction
+from itertools import product
 
 import networkx as nx
 import numpy as np
@@ -39,7 +40,9 @@ def test_loads_agree_with_feasibility(kind):
                 load, held = grown, held | {element}
 
 
-@pytest.mark.parametrize("kind", ["uniform", "partition", "transversal", "graphic"])
+@pytest.mark.parametrize(
+    "kind", ["uniform", "partition", "transversal", "graphic", "laminar", "linear"]
+)
 @pytest.mark.parametrize("seed", range(25))
 def test_matroid_polytopes_match_all_rank_inequalities(kind, seed):
     rng = random.Random(seed)
@@ -116,3 +119,101 @@ def test_random_points_are_seeded_and_on_the_boundary(kind):
 def test_built_in_constraints_cannot_be_subclassed():
     with pytest.raises(TypeError, match="Subclass Constraint or Matroid"):
         type("Stricter", (arena.Uniform,), {"__module__": __name__})
+
+
+@pytest.mark.parametrize("field", [0, 2, 5])
+def test_linear_independence_follows_the_definition(field):
+    vectors = np.random.default_rng(field).integers(-2, 3, (7, 3))
+    matroid = arena.Linear(vectors, field)
+    for chosen in (list(each) for each in subsets(7) if 0 < len(each) < 5):
+        if field:
+            sums = np.array(list(product(range(field), repeat=len(chosen)))[1:]) @ vectors[chosen]
+            assert matroid.is_feasible(chosen) == (sums % field).any(axis=1).all()
+        else:
+            assert matroid.rank(chosen) == np.linalg.matrix_rank(vectors[chosen])
+    assert arena.Linear([[0.1, 0.2], [0.3, 0.6], [1, 2 + Fraction(1, 10**30)]]).rank([0, 1]) == 1
+
+
+class ByRank(arena.Matroid):
+    def __init__(self, known):
+        self.n, self.known = known.n, known
+
+    def rank(self, elements):
+        return self.known.rank(elements)
+
+
+class ByTest(arena.Constraint):
+    def __init__(self, known):
+        self.n, self.known = known.n, known
+
+    def is_feasible(self, elements):
+        return self.known.is_feasible(elements)
+
+
+def test_a_users_matroid_has_the_polytope_that_flows_give():
+    graph = arena.Graphic(nx.karate_club_graph())
+    for seed in range(2):
+        own, known = (arena.Instance(each, "random", seed=seed) for each in (ByRank(graph), graph))
+        assert own.x == pytest.approx(known.x, abs=1e-10)
+
+
+@pytest.mark.parametrize("sort", [ByRank, ByTest])
+def test_users_constraints_play_every_adversary(sort):
+    known = arena.Instance(random_constraint("transversal", 5, random.Random(1)), "random")
+    own = arena.Instance(sort(known.constraint), "random")
+    for adversary in ["random", "offline", "online", "almighty", "lp", "lp-almighty"]:
+        expected = arena.evaluate(known, "livanos", adversary).per_element
+        assert arena.evaluate(own, "livanos", adversary).per_element == pytest.approx(expected)
+
+
+def test_a_users_polytope_is_the_hull_of_its_feasible_sets():
+    pentagon = ByTest(arena.Matching(nx.cycle_graph(5)))
+    assert arena.Instance(pentagon).x == pytest.approx([0.4] * 5)
+    with pytest.raises(arena.InputError, match=r"sum to 1\.25, but no feasible set passes 1"):
+        arena.Instance(pentagon, [0.5] * 5)
+
+
+def test_broken_axioms_are_refused():
+    class Pairs(arena.Constraint):
+        n = 3
+
+        def is_feasible(self, elements):
+            return len(set(elements)) != 1
+
+    with pytest.raises(arena.InputError, match="not down-closed"):
+        arena.Instance(Pairs())
+    path = type("Path", (ByTest, arena.Matroid), {})(arena.Matching([(1, 2), (0, 1), (2, 3)]))
+    with pytest.raises(arena.InputError, match="no matroid"):
+        arena.Instance(path)
+    with pytest.raises(arena.InputError, match=r"sets\[0\] and sets\[1\] overlap"):
+        arena.Laminar([[0, 1], [1, 2]])
+    with pytest.raises(arena.InputError, match="must be a prime"):
+        arena.Linear([[1]], 4)
+
+
+@pytest.mark.parametrize("kind", ["partition", "transversal", "graphic", "laminar", "linear"])
+@pytest.mark.parametrize("seed", range(4))
+def test_spans_layers_and_mixtures(kind, seed):
+    matroid = random_constraint(kind, 6, random.Random(seed))
+    sets, rank = subsets(6), matroid.rank
+    flags = np.array([[e in chosen for e in range(6)] for chosen in sets])
+    expected = [[rank(each | {e}) == rank(each - {e}) for e in range(6)] for each in sets]
+    assert matroid.spanned(flags).tolist() == expected
+    outer, inner = {0, 2, 4}, {1, 3}
+    layered = matroid.layered([outer, inner])
+    for each in sets:
+        outside = rank((each & outer) | inner) - rank(inner)
+        assert layered.is_feasible(each) == (outside + rank(each & inner) == len(each))
+    x = arena.Instance(matroid, "random", seed=seed).x
+    mixture = matroid.decompose(x)
+    assert all(matroid.is_feasible(chosen) for _, chosen in mixture)
+    assert sum(share for share, _ in mixture) == pytest.approx(1)
+    assert [sum(p for p, chosen in mixture if e in chosen) for e in range(6)] == pytest.approx(x)
+
+
+def test_constructors_take_graphs_and_arrays():
+    assert arena.Transversal(nx.complete_bipartite_graph(3, 2)).neighbors == ((3, 4),) * 3
+    assert arena.Transversal(np.array([[0, 1], [1, 1]])).neighbors == ((1,), (0, 1))
+    assert not arena.Graphic(np.array([[0, 1], [1, 0]])).is_feasible([0, 1])
+    assert arena.Packing(np.array([[0.1, 0.2]]), np.array([0.3])).is_feasible([0, 1])
+    assert arena.Partition(np.arange(4).reshape(2, 2), np.array([1, 2])).is_feasible([0, 2, 3])

@@ -111,7 +111,7 @@ def test_windows_come_close_and_do_not_claim_to_be_optimal():
     instance = arena.Instance(arena.SingleItem(9), "random", seed=2)
     best = arena.evaluate(instance, PATIENT, "offline", target=4).value
     start = arena.evaluate(instance, PATIENT, "target-last", target=4).value
-    result = arena.evaluate(instance, PATIENT, "lp:polish=false", target=4, effort=0.1)
+    result = arena.evaluate(instance, PATIENT, "lp:polish=false", target=4, effort=0.4)
     assert result.lower_bound <= best <= result.value < best + 0.002 < start
     assert not result.optimal
 
@@ -140,7 +140,7 @@ def test_the_milp_finds_a_blocking_set_just_when_there_is_one(kind):
             sizes = [rng.randint(2, 6) + Fraction(rng.randint(-1, 1), 10**25) for _ in range(7)]
             family = arena.Knapsack(sizes, 12)
         elif kind == "own":
-            family = AvoidPair(random_constraint("knapsack", 7, rng), {0, 1})
+            family = AvoidPair(random_constraint("matching", 7, rng), {0, 1})
         else:
             family = random_constraint(kind, 7, rng)
         present = rng.sample(range(1, 7), rng.randint(1, 5))

@@ -3,11 +3,11 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar, cast
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Probabilities = NDArray[np.float64]
 Indices = NDArray[np.int64]
@@ -35,7 +35,8 @@ class Inequality:
     bound: float
     wording: str = "{elements} sum to {total}, but their rank is {bound}"
     place: str = ""
-    weighted: bool = False
+    weights: Probabilities | None = None  # None: every element weighs 1
+    ceiling: float | None = None  # set if a tighter one may exist: a bound on its ratio
 
     @property
     def ratio(self) -> float:
@@ -45,11 +46,19 @@ class Inequality:
 
 
 def tightest_of(inequalities: Iterable[Inequality | None]) -> Inequality | None:
-    return max(filter(None, inequalities), key=lambda each: each.ratio, default=None)
+    listed = list(filter(None, inequalities))
+    tightest = max(listed, key=lambda each: each.ratio, default=None)
+    ceiling = max((each.ceiling or 0.0 for each in listed), default=0.0)
+    if tightest is not None and ceiling:
+        return replace(tightest, ceiling=ceiling if ceiling > tightest.ratio else None)
+    return tightest
 
 
 class Constraint(ABC):
-    """A down-closed family of feasible sets over the elements `0..n-1`."""
+    """A down-closed family of feasible sets over the elements `0..n-1`.
+
+    A subclass sets `n` and defines `is_feasible`. Its polytope is the hull of its feasible sets.
+    """
 
     kind: ClassVar[str] = "custom"
     n: int
@@ -87,14 +96,19 @@ class Constraint(ABC):
 
     def _loops(self) -> Indices:
         """The elements at which the whole polytope is 0."""
-        return np.empty(0, dtype=np.int64)
+        empty = self._empty_load()
+        return np.flatnonzero([self._add(empty, element) is None for element in range(self.n)])
 
     def _tightest(self, x: Probabilities) -> Inequality | None:
         """The inequality with the highest ratio at `x`, which is 0 on loops.
 
         The limits x <= 1 may be left out.
         """
-        raise NotImplementedError
+        from ocrs_arena._constraints import bases, hull
+
+        if not x.any():
+            return None
+        return bases.cover(self, x).densest if self._is_matroid() else hull.tightest_facet(self, x)
 
     def _table(self) -> dict[str, Any]:
         """The constraint table of a scenario file, with elements by index."""
@@ -102,19 +116,91 @@ class Constraint(ABC):
 
 
 class Matroid(Constraint):
-    """A constraint in which all maximal feasible subsets of any set have one size."""
+    """A constraint in which all maximal feasible subsets of any set have one size.
+
+    A subclass sets `n`, and defines `is_feasible` or `rank`.
+    """
+
+    def is_feasible(self, elements: Iterable[int]) -> bool:
+        if type(self).rank is Matroid.rank:
+            raise TypeError(f"{type(self).__name__} must define is_feasible or rank")
+        chosen = frozenset(elements)
+        return self.rank(chosen) == len(chosen)
 
     def rank(self, elements: Iterable[int]) -> int:
         """Return the size of the largest feasible subset of these elements."""
-        load, size = self._empty_load(), 0
-        for element in set(elements):
-            grown = self._add(load, element)
-            if grown is not None:
-                load, size = grown, size + 1
-        return size
+        return len(self._basis(set(elements))[1])
+
+    def spanned(self, present: Flags) -> Flags:
+        """For each row of flags, say which elements lie in the span of the other flagged ones."""
+        spanned = np.zeros_like(present)
+        for flags, answer in zip(present, spanned, strict=True):
+            members = np.flatnonzero(flags).tolist()
+            load, basis = self._basis(members)
+            answer[:] = [e not in basis and self._add(load, e) is None for e in range(self.n)]
+            for element in basis if len(basis) < len(members) else ():
+                answer[element] = self.rank(e for e in members if e != element) == len(basis)
+        return spanned
+
+    def decompose(self, x: ArrayLike) -> list[tuple[float, frozenset[int]]]:
+        """Write a point of the polytope as a mixture: pairs of a share and an independent set."""
+        from ocrs_arena._constraints.bases import decompose
+        from ocrs_arena._constraints.polytope import without_loops
+
+        point = without_loops(self, np.asarray(x, dtype=np.float64))
+        return decompose(self, point) if point.any() else [(1.0, frozenset())]
+
+    def layered(self, layers: Iterable[Iterable[int]]) -> Constraint:
+        """Return the sets that are independent in each layer once all later ones are contracted.
+
+        The layers are disjoint. An element in none of them is never allowed.
+        """
+        listed = [list(map(int, layer)) for layer in layers]
+        if len({element for layer in listed for element in layer}) < sum(map(len, listed)):
+            raise ValueError("layered needs disjoint layers")
+        return self.restrict(listed[0]) if len(listed) == 1 else self._layered(listed)
+
+    def _layered(self, layers: list[list[int]]) -> Constraint:
+        return Layered(self, layers)
+
+    def _basis(self, elements: Iterable[int]) -> tuple[Hashable, list[int]]:
+        load, basis = self._empty_load(), []
+        for element in elements:
+            if (grown := self._add(load, element)) is not None:
+                load = grown
+                basis.append(element)
+        return load, basis
 
     def _is_matroid(self) -> bool:
         return True
+
+
+class Layered(Matroid):
+    """A direct sum of minors of `whole`. A load has one load of `whole` for each layer."""
+
+    def __init__(self, whole: Matroid, layers: list[list[int]]) -> None:
+        self.n, self.whole = whole.n, whole
+        self.layer_of = {element: index for index, own in enumerate(layers) for element in own}
+        self._floors = tuple(
+            whole._basis(element for own in layers[index + 1 :] for element in own)[0]
+            for index in range(len(layers))
+        )
+
+    def is_feasible(self, elements: Iterable[int]) -> bool:
+        chosen = set(elements)
+        return self.rank(chosen) == len(chosen)
+
+    def _is_within(self, other: Constraint) -> bool:
+        return self is other or self.whole._is_within(other)
+
+    def _empty_load(self) -> Hashable:
+        return self._floors
+
+    def _add(self, load: Any, element: int) -> Hashable | None:
+        layer = self.layer_of.get(element)
+        if layer is None or (grown := self.whole._add(load[layer], element)) is None:
+            return None
+        return (*load[:layer], grown, *load[layer + 1 :])
 
 
 class Restriction(Constraint):

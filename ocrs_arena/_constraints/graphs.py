@@ -8,7 +8,16 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ocrs_arena._constraints.arguments import element_count, plain_labels
-from ocrs_arena._constraints.base import Indices, Inequality, Matroid, Probabilities, Row, Sealed
+from ocrs_arena._constraints.base import (
+    Constraint,
+    Flags,
+    Indices,
+    Inequality,
+    Matroid,
+    Probabilities,
+    Row,
+    Sealed,
+)
 from ocrs_arena._constraints.rows import RowConstraint
 from ocrs_arena._errors import InputError
 
@@ -54,6 +63,7 @@ class Graphic(Sealed, EdgeSet, Matroid):
     """The forests of a graph, given as a list of edges or a NetworkX graph."""
 
     kind = "graphic"
+    _whole: "Graphic | None" = None
 
     def is_feasible(self, elements: Iterable[int]) -> bool:
         chosen = set(elements)
@@ -73,6 +83,32 @@ class Graphic(Sealed, EdgeSet, Matroid):
             if u != v:
                 parent[u] = v
         return len(parent)
+
+    def spanned(self, present: Flags) -> Flags:
+        from ocrs_arena._constraints.span_kernels import fit_last_in_forest, set_labels
+
+        fit = np.empty(present.shape, dtype=np.bool_)
+        fit_last_in_forest(self.ends.copy(), len(self.vertices), set_labels(self.n), present, fit)
+        return ~fit
+
+    def _layered(self, layers: list[list[int]]) -> Constraint:
+        """Each layer gets a copy of the vertices, with the later layers' edges shrunk to points."""
+        from scipy.cluster.hierarchy import DisjointSet
+
+        shrunk = DisjointSet(range(len(self.vertices)))
+        edges: list[tuple[Hashable, Hashable]] = [("loop", "loop")] * self.n
+        for index, layer in enumerate(reversed(layers)):
+            for element in layer:
+                u, v = self._pairs[element]
+                edges[element] = (index, shrunk[u]), (index, shrunk[v])
+            for element in layer:
+                shrunk.merge(*self._pairs[element])
+        minors = Graphic(edges)
+        minors._whole = self
+        return minors
+
+    def _is_within(self, other: Constraint) -> bool:
+        return self is other or (self._whole is not None and self._whole._is_within(other))
 
     def _add(self, load: Any, element: int) -> Hashable | None:
         """A load is the set of the components with an edge, each a bit mask of vertices."""

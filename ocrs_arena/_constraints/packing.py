@@ -45,9 +45,11 @@ class Packing(RowConstraint):
         self._limits = tuple(map(_whole_row, rows, capacities))
 
     def _inequality(self, index: int, x: Probabilities) -> Inequality:
-        total = math.fsum((np.array(self.rows[index], dtype=np.float64) * x).tolist())
+        members = self._limits[index].members
+        weights = np.array(self.rows[index], dtype=np.float64)[members]
+        total = math.fsum((weights * x[members]).tolist())
         bound, place = float(self.capacities[index]), self._place(index)
-        return Inequality(self._limits[index].members, total, bound, self._wording, place, True)
+        return Inequality(members, total, bound, self._wording, place, weights)
 
     def _place(self, index: int) -> str:
         return f"row {index}"

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ocrs_arena._constraints.arguments import element_count, element_indices, whole_number
-from ocrs_arena._constraints.base import Inequality, Matroid, Probabilities, Row
+from ocrs_arena._constraints.base import Flags, Inequality, Matroid, Probabilities, Row
 from ocrs_arena._constraints.rows import RowConstraint
 from ocrs_arena._errors import InputError
 
@@ -38,6 +38,13 @@ class Partition(RowConstraint, Matroid):
     @cached_property
     def capacities(self) -> tuple[int, ...]:
         return tuple(row.capacity for row in self._limits)
+
+    def spanned(self, present: Flags) -> Flags:
+        spanned = np.empty_like(present)
+        for row in self._limits:
+            own = present[:, row.members]
+            spanned[:, row.members] = own.sum(axis=1, keepdims=True) - own >= row.capacity
+        return spanned
 
     def _inequality(self, index: int, x: Probabilities) -> Inequality:
         return self._counting_inequality(index, x, Inequality.wording)

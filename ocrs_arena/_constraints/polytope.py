@@ -11,8 +11,11 @@ TOLERANCE = 1e-9
 _NAMES_SHOWN = 12
 
 
-def check_point(constraint: Constraint, x: Probabilities, name_of: Callable[[int], str]) -> None:
-    """Raise an error that names the most violated set, if `x` is outside the polytope."""
+def check_point(constraint: Constraint, x: Probabilities, name_of: Callable[[int], str]) -> bool:
+    """Raise an error that names the most violated set, if `x` is outside the polytope.
+
+    False means that `x` could be shown neither inside nor outside.
+    """
     check_loops(constraint, x, name_of)
     tightest = constraint._tightest(without_loops(constraint, x))
     ratio = max(tightest.ratio if tightest else 0.0, float(x.max()))
@@ -31,6 +34,7 @@ def check_point(constraint: Constraint, x: Probabilities, name_of: Callable[[int
             place=tightest.place,
         )
         raise InputError(f"x is outside the polytope: {fault}.\nLower them, or {remedy}")
+    return tightest is None or (tightest.ceiling or 0.0) <= 1 + TOLERANCE
 
 
 def check_loops(constraint: Constraint, x: Probabilities, name_of: Callable[[int], str]) -> None:
@@ -46,13 +50,28 @@ def gauge(constraint: Constraint, x: Probabilities) -> float:
     """The least b such that `x` lies in b times the polytope, loops aside."""
     point = without_loops(constraint, x)
     tightest = constraint._tightest(point)
-    return max(tightest.ratio if tightest else 0.0, float(point.max()))
+    return max((tightest.ceiling or tightest.ratio) if tightest else 0.0, float(point.max()))
 
 
 def on_boundary(constraint: Constraint, direction: Probabilities) -> Probabilities:
     """The farthest point of the polytope along `direction`, with loops at 0."""
     point = without_loops(constraint, direction)
     return point / (gauge(constraint, point) or 1.0)
+
+
+def raised(constraint: Constraint, x: Probabilities, element: int) -> Probabilities:
+    """A point of the polytope with one entry as high as the others allow."""
+    point = x.copy()
+    point[element] = 1.0
+    point = without_loops(constraint, point)
+    while (tightest := constraint._tightest(point)) and tightest.ratio > 1 + 1e-12:
+        own = tightest.elements == element
+        weight = (own if tightest.weights is None else tightest.weights[own]).sum()
+        lowered = point[element] - (tightest.total - tightest.bound) / (weight or 1e-300)
+        if lowered <= x[element] or lowered == point[element]:
+            return x
+        point[element] = lowered
+    return point
 
 
 def without_loops(constraint: Constraint, x: Probabilities) -> Probabilities:
@@ -63,7 +82,7 @@ def without_loops(constraint: Constraint, x: Probabilities) -> Probabilities:
 
 def _is_violated(inequality: Inequality) -> bool:
     # Sizes come in any unit, so their tolerance is relative.
-    slack = TOLERANCE * (inequality.bound if inequality.weighted else 1)
+    slack = TOLERANCE * (inequality.bound if inequality.weights is not None else 1)
     return inequality.total > inequality.bound + slack
 
 

@@ -60,7 +60,7 @@ class RowConstraint(Sealed, Constraint):
 
     def _loops(self) -> Indices:
         closed = [row.members for row in self._limits if row.capacity == 0]
-        return np.unique(np.concatenate(closed)) if closed else super()._loops()
+        return np.unique(np.concatenate(closed)) if closed else np.empty(0, dtype=np.int64)
 
     def _tightest(self, x: Probabilities) -> Inequality | None:
         return tightest_of(self._inequality(index, x) for index in range(len(self._limits)))

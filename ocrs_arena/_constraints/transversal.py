@@ -1,7 +1,7 @@
 """Transversal matroids: the sets of elements that can be matched to distinct vertices."""
 
 import math
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from functools import cached_property
 from itertools import accumulate, pairwise
 from typing import Any
@@ -25,6 +25,8 @@ from ocrs_arena._errors import InputError
 class Transversal(Sealed, Matroid):
     """A set is feasible if each of its elements can have a neighbor of its own.
 
+    `neighbors` is a list of vertices for each element, a NumPy matrix of 0 and 1 with a row for
+    each, or a NetworkX graph whose elements have the node attribute `bipartite` 0.
     `edges` has a row (element, index into `vertices`) for each edge, sorted by element.
     """
 
@@ -33,7 +35,7 @@ class Transversal(Sealed, Matroid):
     def __init__(self, neighbors: Iterable[Iterable[Hashable]]) -> None:
         numbers: dict[Hashable, int] = {}
         edges, degrees = [], []
-        for element, listed in enumerate(neighbors):
+        for element, listed in enumerate(_neighbor_lists(neighbors)):
             if isinstance(listed, str):
                 raise InputError(f"neighbors[{element}] must be a list, got {listed!r}")
             own = [numbers.setdefault(vertex, len(numbers)) for vertex in listed]
@@ -85,6 +87,13 @@ class Transversal(Sealed, Matroid):
         owner: dict[int, int] = {}
         return sum(self._augment(owner, element) for element in set(elements))
 
+    def spanned(self, present: Flags) -> Flags:
+        from ocrs_arena._constraints.span_kernels import fit_last_in_matching
+
+        fit, ends = np.empty(present.shape, dtype=np.bool_), self._all_edges[:, 1].copy()
+        fit_last_in_matching(self._starts, ends, len(self.vertices), self._kept[None], present, fit)
+        return ~fit
+
     @cached_property
     def _adjacent(self) -> list[list[int]]:
         vertices = self.edges[:, 1].tolist()
@@ -130,3 +139,21 @@ class Transversal(Sealed, Matroid):
         labels = plain_labels(self.vertices)
         neighbors = [[labels[vertex] for vertex in own] for own in self._adjacent]
         return {"kind": self.kind, "neighbors": neighbors}
+
+
+def _neighbor_lists(given: Any) -> Iterable[Any]:
+    if hasattr(given, "nodes"):
+        elements = {node: None for node, side in given.nodes(data="bipartite") if side == 0}
+        if not elements or any((u in elements) == (v in elements) for u, v in given.edges()):
+            raise InputError(
+                "a transversal matroid needs a bipartite graph. Give its elements the node "
+                "attribute bipartite = 0, and every edge one end among them."
+            )
+        graph = given.to_undirected(as_view=True)
+        return [list(graph[element]) for element in elements]
+    if isinstance(given, np.ndarray) and given.ndim == 2:
+        if not np.isin(given, (0, 1)).all():
+            raise InputError("a matrix of neighbors holds 0 and 1. For labels, pass .tolist().")
+        return [np.flatnonzero(row).tolist() for row in given]
+    lists: Iterable[Any] = given.values() if isinstance(given, Mapping) else given
+    return lists

@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import numpy as np
-
 from ocrs_arena._compile import either_way, kernel
 from ocrs_arena._constraints.base import Flags, Indices, Probabilities
 from ocrs_arena._engine.game import ACCEPTED, IDLE, REJECTED
@@ -118,7 +116,3 @@ def attack_batch(
         unsure += verdict == UNSURE
         total_steps += steps
     return survived, unsure, total_steps
-
-
-def set_labels(n: int) -> Indices:
-    return np.random.default_rng(0).integers(1, 1 << 62, n)

@@ -9,6 +9,7 @@ import numpy as np
 
 from ocrs_arena._constraints.base import Indices, Probabilities
 from ocrs_arena._constraints.graphs import Matching
+from ocrs_arena._constraints.laminar import NO_SET, Laminar
 from ocrs_arena._constraints.partition import Partition
 from ocrs_arena._engine.game import Game, ThinningGame
 from ocrs_arena._errors import NotExactError
@@ -26,6 +27,8 @@ def against_worst_order(game: Game) -> Probabilities | None:
     present = game.instance.x * game.keep
     if isinstance(game.constraint, Matching):
         return game.keep * _no_adjacent_edge(game.constraint, present)
+    if isinstance(game.constraint, Laminar):
+        return game.keep * _room_in_every_set(game.constraint, present)
     if not isinstance(game.constraint, Partition):
         return None
     fits = np.empty(game.n)
@@ -87,6 +90,51 @@ def _room_among_others(present: Probabilities, capacity: int) -> Probabilities:
     at_most_after = count_laws(present[::-1], capacity)[-2::-1].cumsum(axis=1)
     room: Probabilities = np.einsum("ic,ic->i", before, at_most_after[:, ::-1])
     return room
+
+
+def _room_in_every_set(laminar: Laminar, present: Probabilities) -> Probabilities:
+    """Pass the law of each set's rank up the tree, and the law of the room that is left down it."""
+    n, parents = laminar.n, laminar._parents
+    limits = {s: min(laminar.capacities[s], len(laminar.sets[s])) for s in parents}
+    if sum(len(laminar.sets[s]) * limits[s] for s in parents) > _MOST_CELLS:
+        raise NotExactError("the closed form is too large")
+    # The nodes are the elements, and then the sets.
+    children: dict[int, list[int]] = {index: [] for index in (NO_SET, *parents)}
+    ranks = {element: np.array([1 - chance, chance]) for element, chance in enumerate(present)}
+    for element, index in enumerate(laminar._innermost.tolist()):
+        children[index].append(element)
+    before: dict[int, list[Probabilities]] = {}
+    for index in reversed(parents):
+        before[index] = [np.ones(1)]
+        for child in children[index]:
+            before[index].append(
+                _capped(np.convolve(before[index][-1], ranks[child]), limits[index])
+            )
+        ranks[n + index] = before[index].pop()
+        children[parents[index]].append(n + index)
+    rooms = {
+        n + s: np.bincount([limits[s]], [1.0]).astype(np.float64)
+        for s in parents
+        if parents[s] == NO_SET
+    }
+    fits = np.ones(n)
+    for index in parents:
+        room = _capped(rooms[n + index], limits[index])
+        for child, earlier in zip(children[index][::-1], before[index][::-1], strict=True):
+            rooms[child], room = _less(room, earlier), _less(room, ranks[child])
+            if child < n:
+                fits[child] = rooms.pop(child)[1:].sum()
+    return fits
+
+
+def _capped(law: Probabilities, most: int) -> Probabilities:
+    return law if len(law) <= most + 1 else np.append(law[:most], law[most:].sum())
+
+
+def _less(room: Probabilities, used: Probabilities) -> Probabilities:
+    """The law of the room less what is used. Mass below 0 is dropped, as it cannot matter."""
+    left: Probabilities = np.convolve(room, used[::-1])[len(used) - 1 :]
+    return left
 
 
 def _no_adjacent_edge(matching: Matching, present: Probabilities) -> Probabilities:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ocrs_arena._constraints.axioms import axiom_fault
 from ocrs_arena._constraints.base import Constraint, Probabilities
 from ocrs_arena._engine.purity import PurityCheck
 from ocrs_arena._errors import IllegalMoveError
@@ -17,6 +18,7 @@ from ocrs_arena._model.scheme import AttenuationScheme, GreedyScheme, Scheme, Th
 # What can become of an arriving element.
 IDLE, REJECTED, ACCEPTED = 0, 1, 2
 
+_CHECKED_FAMILIES = 8
 _PLAY_METHODS = ("start", "accept_probability", "advance")
 
 
@@ -99,7 +101,7 @@ class GreedyGame(Game):
         super().__init__(instance, scheme)
         self.keep: Probabilities = (instance.x > 0).astype(np.float64)
         self.is_surely_feasible = True
-        self._draw = scheme.family
+        self._draw, self._families_checked = scheme.family, 0
 
     def family(self, coins: Coins) -> Constraint:
         method = self._draw.__name__
@@ -112,6 +114,10 @@ class GreedyGame(Game):
             raise IllegalMoveError(
                 f"{self.player} returns a family on {family.n} elements, not on {self.n}."
             )
+        if self._families_checked < _CHECKED_FAMILIES:
+            self._families_checked += 1
+            if family is not self.constraint and (fault := axiom_fault(family, self.n)):
+                raise IllegalMoveError(f"{self.player} returns a family that {fault}.")
         self.is_surely_feasible &= family._is_within(self.constraint)
         return family
 

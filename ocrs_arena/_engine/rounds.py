@@ -162,20 +162,20 @@ class _CompiledRounds(Rounds):
         if not self.is_matroid:
             fit, unsure, _, _ = self._search(targets)
             return self._if_allowed(fit), self._if_allowed(unsure)
-        from ocrs_arena._engine import greedy_kernels as kernels
-        from ocrs_arena._engine.almighty_search import set_labels
+        from ocrs_arena._constraints import span_kernels as kernels
+        from ocrs_arena._engine.greedy_kernels import fit_last_in_matroid
 
         oracle, kept, present = self._oracle, self._kept, self._present
         fit = np.zeros_like(present)
         self.work += fit.size * self._step / 2
         if len(oracle.ends):
-            labels = set_labels(present.shape[1])
+            labels = kernels.set_labels(present.shape[1])
             kernels.fit_last_in_forest(oracle.ends[0], len(oracle.parent), labels, present, fit)
         elif len(oracle.arc_starts):
             starts, vertices = oracle.arc_starts[0], oracle.vertices.shape[1]
             kernels.fit_last_in_matching(starts, oracle.arc_vertex, vertices, kept, present, fit)
         else:
-            self.work += self._step * kernels.fit_last_in_matroid(oracle, kept, present, fit)
+            self.work += self._step * fit_last_in_matroid(oracle, kept, present, fit)
         return self._if_allowed(fit), np.zeros_like(fit)
 
     def blocking_set(self, target: int) -> list[int]:

@@ -9,7 +9,9 @@ from typing import Any
 from ocrs_arena._constraints.base import Constraint
 from ocrs_arena._constraints.graphs import Graphic, Matching
 from ocrs_arena._constraints.intersection import Intersection
-from ocrs_arena._constraints.packing import Knapsack
+from ocrs_arena._constraints.laminar import Laminar
+from ocrs_arena._constraints.linear import Linear
+from ocrs_arena._constraints.packing import Knapsack, Packing
 from ocrs_arena._constraints.partition import Partition, SingleItem, Uniform
 from ocrs_arena._constraints.transversal import Transversal
 from ocrs_arena._errors import InputError
@@ -81,6 +83,11 @@ def _partition(keys: schema.PartitionKeys, context: Context) -> Constraint:
     return Partition(_indices(keys.parts, context, "parts"), keys.capacities)
 
 
+def _laminar(keys: schema.LaminarKeys, context: Context) -> Constraint:
+    size = context.n if keys.n is None else keys.n
+    return Laminar(_indices(keys.sets, context, "sets"), keys.capacities, size)
+
+
 def _network(
     keys: schema.NetworkKeys, listed: str, context: Context, two_sided: bool
 ) -> Network | None:
@@ -127,7 +134,7 @@ def _intersection(keys: schema.IntersectionKeys, context: Context, place: str) -
 
     def needs_size(index: int) -> bool:
         table = schema.tidy_keys(keys.of[index], place)
-        return "n" not in table and set(table) <= {"kind", "rank", "of"}
+        return "n" not in table and set(table) <= {"kind", "rank", "of", "sets", "capacities"}
 
     members: dict[int, Constraint] = {}
     for index in sorted(range(len(keys.of)), key=needs_size):
@@ -141,10 +148,13 @@ KINDS: dict[str, tuple[type[schema.Keys], Callable[[Any, Context], Constraint]]]
     "single-item": (schema.SingleItemKeys, lambda keys, context: SingleItem(_size(keys, context))),
     "uniform": (schema.UniformKeys, lambda keys, context: Uniform(_size(keys, context), keys.rank)),
     "partition": (schema.PartitionKeys, _partition),
+    "laminar": (schema.LaminarKeys, _laminar),
     "transversal": (schema.TransversalKeys, _transversal),
     "graphic": (schema.EdgeKeys, lambda keys, context: Graphic(_edges(keys, context))),
+    "linear": (schema.LinearKeys, lambda keys, _: Linear(keys.vectors, keys.field)),
     "matching": (schema.EdgeKeys, lambda keys, context: Matching(_edges(keys, context))),
     "knapsack": (schema.KnapsackKeys, lambda keys, _: Knapsack(keys.sizes, keys.capacity)),
+    "packing": (schema.PackingKeys, lambda keys, _: Packing(keys.rows, keys.capacities)),
     "intersection": (
         schema.IntersectionKeys,
         lambda keys, context: _intersection(keys, context, ""),

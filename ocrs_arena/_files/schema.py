@@ -63,6 +63,21 @@ class PartitionKeys(Keys):
     capacities: list[Whole] | None = None
 
 
+class LaminarKeys(SingleItemKeys):
+    sets: list[list[Label]]
+    capacities: list[Whole] | None = None
+
+
+class LinearKeys(Keys):
+    vectors: list[list[Exact]]
+    field: Whole = 0
+
+
+class PackingKeys(Keys):
+    rows: list[list[Exact]]
+    capacities: list[Exact]
+
+
 class NetworkKeys(Keys):
     file: str | None = None
     graph: str | None = None

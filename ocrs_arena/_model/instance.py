@@ -10,6 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ocrs_arena._constraints import polytope
+from ocrs_arena._constraints.arguments import element_count
+from ocrs_arena._constraints.axioms import axiom_fault
 from ocrs_arena._constraints.base import Constraint, Probabilities
 from ocrs_arena._errors import InputError
 from ocrs_arena._suggest import suggestion
@@ -46,6 +48,9 @@ class Instance:
             raise InputError(f"an instance needs a Constraint first, got {constraint!r:.60}")
         if not isinstance(getattr(constraint, "n", None), Integral):
             raise InputError(f"{type(constraint).__name__} must set n, its number of elements")
+        element_count(constraint.n)
+        if fault := axiom_fault(constraint, int(constraint.n)):
+            raise InputError(f"the constraint {type(constraint).__name__} {fault}.")
         vars(self).update(constraint=constraint, n=int(constraint.n), name=name, notes=())
         vars(self).update(description=description, _names=_checked_names(names, self.n))
         point = self._named_point(x, seed) if isinstance(x, str) else self._own_point(x, normalize)
@@ -66,6 +71,11 @@ class Instance:
     def names(self) -> tuple[str, ...]:
         """The elements' names; by default their indices as text."""
         return self._names or tuple(map(str, range(self.n)))
+
+    @cached_property
+    def gauge(self) -> float:
+        """The least b such that x lies in b times the polytope: 1 on its boundary."""
+        return polytope.gauge(self.constraint, self.x)
 
     def _name_of(self, element: int) -> str:
         return self._names[element] if self._names else str(element)
@@ -121,7 +131,8 @@ class Instance:
         if not point.any():
             raise InputError("x is 0 everywhere, so there is nothing to score. Raise one entry.")
         if not normalize:
-            polytope.check_point(self.constraint, point, self._name_of)
+            if not polytope.check_point(self.constraint, point, self._name_of):
+                self._note("x could not be shown to lie in the polytope, so no claim need hold")
             return np.minimum(point, 1.0)
         polytope.check_loops(self.constraint, point, self._name_of)
         excess = polytope.gauge(self.constraint, point)

@@ -1,0 +1,55 @@
+"""Laminar matroids: limits on sets that are nested or disjoint."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from ocrs_arena._constraints.arguments import element_count
+from ocrs_arena._constraints.base import Inequality, Matroid, Probabilities
+from ocrs_arena._constraints.partition import counting_rows
+from ocrs_arena._constraints.rows import RowConstraint
+from ocrs_arena._errors import InputError
+
+NO_SET = -1
+
+
+class Laminar(RowConstraint, Matroid):
+    """At most `capacities[i]` elements (default 1) from each of `sets`. Other elements are free."""
+
+    kind = "laminar"
+
+    def __init__(
+        self,
+        sets: Iterable[Iterable[int]],
+        capacities: Iterable[int] | None = None,
+        n: int | None = None,
+    ) -> None:
+        self._limits = rows = counting_rows(sets, capacities, "sets")
+        named = max((int(row.members.max(initial=-1)) + 1 for row in rows), default=0)
+        self.n = element_count(named, "sets") if n is None else element_count(n)
+        if named > self.n:
+            raise InputError(f"sets names element {named - 1}, but there are {self.n} elements")
+        self.sets = tuple(tuple(row.members.tolist()) for row in rows)
+        self.capacities = tuple(row.capacity for row in rows)
+        self._innermost = np.full(self.n, NO_SET)
+        self._parents: dict[int, int] = {}  # outer sets come first
+        for index in sorted(range(len(rows)), key=lambda each: -len(self.sets[each])):
+            around = np.unique(self._innermost[rows[index].members]).tolist()
+            if len(around) > 1:
+                own = set(self.sets[index])
+                other = next(i for i in around if i != NO_SET and not own <= set(self.sets[i]))
+                raise InputError(
+                    f"sets[{other}] and sets[{index}] overlap, and neither holds the other. "
+                    "Nest them, or use the kind packing."
+                )
+            if around:
+                self._parents[index], self._innermost[rows[index].members] = around[0], index
+
+    def _inequality(self, index: int, x: Probabilities) -> Inequality:
+        wording = "{elements} sum to {total}, but the capacity of sets[{place}] is {bound}"
+        return self._counting_inequality(index, x, wording, str(index))
+
+    def _table(self) -> dict[str, Any]:
+        sets, capacities = list(map(list, self.sets)), list(self.capacities)
+        return {"kind": self.kind, "n": self.n, "sets": sets, "capacities": capacities}
