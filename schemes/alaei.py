@@ -3,8 +3,12 @@
 from ocrs_arena import Claim, Coins, Instance, Partition, Scheme
 
 # x in whole units, so that a sum does not depend on the order and equal states merge.
-_UNIT = 1 << 62
+UNIT = 1 << 62
 _HOLDING = -1
+
+
+def in_units(instance: Instance) -> list[int]:
+    return [int(x * UNIT) for x in instance.x.tolist()]
 
 
 def single_item_only(instance: Instance) -> bool | str:
@@ -26,14 +30,14 @@ class Alaei(Scheme):
         return single_item_only(instance)
 
     def prepare(self, instance: Instance) -> list[int]:
-        return [int(x * _UNIT) for x in instance.x.tolist()]
+        return in_units(instance)
 
     def start(self, instance: list[int], coins: Coins) -> int:
         return 0
 
     def accept_probability(self, instance: list[int], state: int, element: int) -> float:
         # The polytope's tolerance lets the sum pass 1 by a hair.
-        return 0.0 if state == _HOLDING else 1 / (2 - min(state / _UNIT, 1))
+        return 0.0 if state == _HOLDING else 1 / (2 - min(state / UNIT, 1))
 
     def advance(
         self, instance: list[int], state: int, element: int, active: bool, accepted: bool

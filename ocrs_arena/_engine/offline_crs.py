@@ -37,7 +37,7 @@ class Selector:
         def draw(prepared: object, own: Coins) -> frozenset[int]:
             return self._as_set(self._scheme.select(prepared, active, own))
 
-        self.work += PLUGIN_CALL * (6 + 3 * len(active))
+        self.work += PLUGIN_CALL * (10 + 8 * len(active))
         chosen = self._purity.draw(f"select on {min(len(active), 4)}", draw, self._prepared, coins)
         if chosen <= active and self._instance.constraint.is_feasible(chosen):
             return chosen
