@@ -1,7 +1,7 @@
 """`ocrs-arena list`."""
 
 import inspect
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -20,6 +20,8 @@ class Shelf(StrEnum):
     SCHEMES = "schemes"
     ADVERSARIES = "adversaries"
     SCENARIOS = "scenarios"
+    FAMILIES = "families"
+    SUITES = "suites"
 
 
 def list_known(
@@ -28,7 +30,8 @@ def list_known(
     chosen_format: output.FormatOption = None,
     out: output.OutOption = None,
 ) -> None:
-    """Show the schemes, adversaries and built-in scenarios."""
+    """Show the schemes, the adversaries, and the built-in scenarios, families and suites."""
+    from ocrs_arena._files.scenario import builtin_families, builtin_suites
     from ocrs_arena._model.adversary import class_of
     from ocrs_arena._tournament.registry import Registry
 
@@ -44,6 +47,14 @@ def list_known(
             for name, entry in sorted(registry.entries["adversary"].items())
         ],
         "scenarios": _scenario_rows(),
+        "families": [
+            {"name": name, "description": inspect.getdoc(family), "parameters": _defaults(family)}
+            for name, family in builtin_families().items()
+        ],
+        "suites": [
+            {"name": name, "description": suite["description"], "scenarios": suite["scenarios"]}
+            for name, suite in builtin_suites().items()
+        ],
     }
     chosen = {name: rows for name, rows in shelves.items() if shelf in (None, name)}
     destination.deliver(
@@ -57,17 +68,20 @@ def list_known(
     )
 
 
-def _plugin_row(name: str, entry: "Entry") -> dict[str, Any]:
-    defaults = {
+def _defaults(function: Callable[..., Any]) -> dict[str, Any]:
+    return {
         key: parameter.default
         if isinstance(parameter.default, int | float | str) and parameter.default != float("inf")
         else None
-        for key, parameter in inspect.signature(entry.plugin).parameters.items()
+        for key, parameter in inspect.signature(function).parameters.items()
     }
+
+
+def _plugin_row(name: str, entry: "Entry") -> dict[str, Any]:
     return {
         "name": name,
         "description": entry.summary,
-        "parameters": defaults,
+        "parameters": _defaults(entry.plugin),
         "source": entry.source,
     }
 

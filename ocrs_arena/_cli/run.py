@@ -22,7 +22,7 @@ def run(
     schemes: Annotated[
         list[str] | None,
         typer.Option(
-            "--scheme", "-s", help="name, name:key=value, file.py or file.py:Class. Default: all."
+            "--scheme", "-s", help="name, name:key=value, file.py or file.py:Class, or all."
         ),
     ] = None,
     adversaries: Annotated[
@@ -30,6 +30,15 @@ def run(
         typer.Option("--adversary", "-a", help="Likewise. Default: offline, online, almighty."),
     ] = None,
     plugins: output.PluginOption = None,
+    suites: Annotated[
+        list[str] | None, typer.Option("--suite", help="Add a named group of built-in scenarios.")
+    ] = None,
+    sweeps: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--sweep", help="Vary a family's or a player's parameter: n=2..10, b=0.2,0.5."
+        ),
+    ] = None,
     target: Annotated[
         str | None, typer.Option(help="Score only this element, by name or index.")
     ] = None,
@@ -55,19 +64,30 @@ def run(
     out: output.OutOption = None,
 ) -> None:
     """Play schemes against adversaries, and show each scheme's worst-treated element."""
-    from ocrs_arena._files.scenario import builtin_scenarios, builtin_suite, load_scenario
+    from ocrs_arena._files.scenario import builtin_suite, builtin_suites, load_scenario
     from ocrs_arena._report.tournament import tournament_blocks
     from ocrs_arena._tournament.play import as_list, tournament
     from ocrs_arena._tournament.registry import Registry
+    from ocrs_arena._tournament.sweeps import swept
 
     destination = output.Destination(chosen_format, out)
     with output.plugin_prints_aside():
         registry = Registry(plugins or ())
-        if not scenarios:
-            showcase = builtin_suite("showcase")
-            scenarios = [str(builtin_scenarios()[name]) for name in showcase["scenarios"]]
-            schemes = schemes or [*showcase["schemes"], *registry.from_files["scheme"]]
+        if not scenarios and not suites:
+            suites = ["showcase"]
+            schemes = schemes or [
+                *builtin_suites()["showcase"]["schemes"],
+                *registry.from_files["scheme"],
+            ]
+        if schemes and "all" in schemes and "all" not in registry.entries["scheme"]:
+            schemes = [*registry.entries["scheme"], *(each for each in schemes if each != "all")]
+        scenarios, schemes, adversaries = swept(
+            registry, sweeps or [], scenarios or [], schemes or [], adversaries or []
+        )
         instances = [load_scenario(scenario) for scenario in as_list(scenarios)]
+        instances += {
+            each.name: each for suite in suites or () for each in builtin_suite(suite)
+        }.values()
         for text in registry.warnings:
             output.note(text)
         output.show_notes(instances)

@@ -1,6 +1,9 @@
 """Scenario files, and the built-in scenarios."""
 
+import importlib
+import inspect
 import os
+from collections.abc import Callable
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -8,6 +11,7 @@ from typing import Any
 from ocrs_arena._errors import InputError
 from ocrs_arena._files.documents import check_format, read_document
 from ocrs_arena._model.instance import Instance
+from ocrs_arena._model.settings import check_settings, parse_settings
 from ocrs_arena._suggest import suggestion
 
 FORMAT = 1
@@ -22,9 +26,14 @@ def load_scenario(source: str | os.PathLike[str]) -> Instance:
         built_ins = builtin_scenarios()
         if str(source) in built_ins:
             path = built_ins[str(source)]
+        elif str(source).partition(":")[0] in builtin_families():
+            with located(source):
+                return _family_member(str(source))
         elif not os.path.exists(path):
             nearby = [str(each) for each in path.parent.glob("*.toml")]
-            hint = suggestion(str(source), [*built_ins, *nearby])
+            hint = suggestion(
+                str(source).partition(":")[0], [*built_ins, *builtin_families(), *nearby]
+            )
             raise InputError(
                 f"{source}: there is no such file or built-in scenario.{hint} "
                 "'ocrs-arena list scenarios' shows the built-ins."
@@ -32,6 +41,15 @@ def load_scenario(source: str | os.PathLike[str]) -> Instance:
     notes: list[str] = []
     with located(source):
         return instance_from(read_document(path, notes), path, notes)
+
+
+def _family_member(spec: str) -> Instance:
+    name, _, listed = spec.partition(":")
+    family, settings = builtin_families()[name], parse_settings(listed, spec)
+    check_settings(name, family, settings)
+    instance = family(**settings)
+    vars(instance).update(name=spec.replace(" ", ""), description=inspect.getdoc(family))
+    return instance
 
 
 def as_instance(scenario: Instance | str | os.PathLike[str]) -> Instance:
@@ -91,8 +109,27 @@ def builtin_scenarios() -> dict[str, Path]:
     return {path.stem: path for path in sorted(_builtin_folder().glob("*.toml"))}
 
 
-def builtin_suite(name: str) -> dict[str, Any]:
-    return read_document(_builtin_folder() / "suites" / f"{name}.toml", [])
+def builtin_families() -> dict[str, Callable[..., Instance]]:
+    return dict(importlib.import_module("ocrs_arena.scenarios.families").FAMILIES)
+
+
+def builtin_suites() -> dict[str, dict[str, Any]]:
+    paths = sorted((_builtin_folder() / "suites").glob("*.toml"))
+    return {path.stem: read_document(path, []) for path in paths}
+
+
+def builtin_suite(name: str) -> list[Instance]:
+    """A file in the working folder never stands in for one of a suite's scenarios."""
+    if name not in (suites := builtin_suites()):
+        raise InputError(
+            f"there is no suite {name!r}.{suggestion(name, suites)} "
+            f"Choose from: {', '.join(suites)}."
+        )
+    paths = builtin_scenarios()
+    return [
+        load_scenario(paths[spec]) if spec in paths else _family_member(spec)
+        for spec in suites[name]["scenarios"]
+    ]
 
 
 def _builtin_folder() -> Path:

@@ -2,13 +2,11 @@
 
 import importlib
 import inspect
-import math
 import os
 import pkgutil
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cache
 from importlib.metadata import entry_points
 from pathlib import Path
@@ -25,6 +23,7 @@ from ocrs_arena._model.adversary import (
 )
 from ocrs_arena._model.identity import name_of
 from ocrs_arena._model.scheme import AnyScheme, OfflineCRS, Scheme
+from ocrs_arena._model.settings import check_settings, parse_settings
 from ocrs_arena._suggest import suggestion
 from ocrs_arena._tournament.plugin_files import describe, load_module
 
@@ -94,10 +93,12 @@ class Registry:
         if not isinstance(spec, str | os.PathLike):
             bases = ", ".join(base.__name__ for base in BASES[sort][:3])
             raise InputError(f"{spec!r:.60} is no {sort}. Give a name, a file or one of: {bases}.")
-        text = os.fspath(spec).strip()
+        return _construct(*self.find(sort, os.fspath(spec).strip()))
+
+    def find(self, sort: Sort, text: str) -> tuple[type, dict[str, Any]]:
         if found := _FILE_SPEC.fullmatch(text):
             plugin = self._from_file(sort, Path(found["file"]), found["name"])
-            return _construct(plugin, parse_settings(found["settings"] or "", text))
+            return plugin, parse_settings(found["settings"] or "", text)
         name, _, settings = (text, "", "") if text in self.entries[sort] else text.partition(":")
         if name not in self.entries[sort]:
             raise InputError(
@@ -105,7 +106,7 @@ class Registry:
                 f"'ocrs-arena list {PLURALS[sort]}' shows them all."
                 + "".join(f"\n{warning}" for warning in self.warnings)
             )
-        return _construct(self.entries[sort][name].plugin, parse_settings(settings, text))
+        return self.entries[sort][name].plugin, parse_settings(settings, text)
 
     def _from_file(self, sort: Sort, path: Path, name: str | None) -> type:
         plugins = self.add_file(sort, path)
@@ -131,42 +132,12 @@ class Registry:
             )
 
 
-def parse_settings(text: str, spec: str) -> dict[str, Any]:
-    settings: dict[str, Any] = {}
-    for item in filter(None, (part.strip() for part in text.split(","))):
-        key, equals, value = (part.strip() for part in item.partition("="))
-        if not equals or key in settings:
-            raise InputError(f"{spec}: write each parameter once, as name:key=value,key=value.")
-        settings[key] = _typed(value)
-    return settings
-
-
-def _typed(text: str) -> bool | int | float | str:
-    if text.lower() in ("true", "false"):
-        return text.lower() == "true"
-    for read in (int, float, lambda fraction: float(Fraction(fraction) if "/" in text else "")):
-        try:
-            number: int | float = read(text)
-            return number if math.isfinite(number) else text
-        except (ValueError, ArithmeticError):
-            continue
-    return text
-
-
 def _construct(plugin: type, settings: dict[str, Any]) -> AnyScheme | Adversary:
     name, parameters = name_of(plugin), inspect.signature(plugin).parameters
     if inspect.isabstract(plugin):
         missing = ", ".join(sorted(getattr(plugin, "__abstractmethods__", ())))
         raise InputError(f"{name} is incomplete. Give {plugin.__name__} the methods: {missing}.")
-    takes_any = any(each.kind is each.VAR_KEYWORD for each in parameters.values())
-    for key, value in settings.items():
-        if key not in parameters and not takes_any:
-            known = f"It takes: {', '.join(parameters)}." if parameters else "It takes none."
-            raise InputError(
-                f"{name} has no parameter {key!r}.{suggestion(key, parameters)} {known}"
-            )
-        if key in parameters:
-            _check_type(name, key, value, parameters[key].default)
+    check_settings(name, plugin, settings)
     try:
         player: AnyScheme | Adversary = plugin(**settings)
     except InputError as error:
@@ -181,13 +152,6 @@ def _construct(plugin: type, settings: dict[str, Any]) -> AnyScheme | Adversary:
     if settings:
         object.__setattr__(player, "_arena_settings", changed)
     return player
-
-
-def _check_type(name: str, key: str, value: object, default: object) -> None:
-    if isinstance(default, bool) and value not in (0, 1):
-        raise InputError(f"{name}: {key} must be true or false, got {value!r}.")
-    if type(default) in (int, float) and isinstance(value, str | bool):
-        raise InputError(f"{name}: {key} must be a number, got {value!r}.")
 
 
 def _plugins_in(module: ModuleType, sort: Sort) -> list[type]:
