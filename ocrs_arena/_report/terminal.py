@@ -47,6 +47,9 @@ def _tables(sheet: Sheet, width: int) -> Iterator[Table]:
         return max(cell_len(part) for text in texts for part in printable(text).split("\n"))
 
     first = min(breadth(0), width // 3)
+    if sheet.is_prose:  # the labels may have whatever the other columns leave
+        rest = sum(breadth(column) + _GAP for column in range(1, len(sheet.headers)))
+        first = max(first, min(breadth(0), width - rest))
     pages: list[list[int]] = [[]]
     room = width - first
     for column in range(1, len(sheet.headers)):

@@ -1,0 +1,75 @@
+"""`ocrs-arena new` and `ocrs-arena check`."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ocrs_arena._cli import output
+
+
+class Role(StrEnum):
+    SCHEME = "scheme"
+    ADVERSARY = "adversary"
+
+
+def new(
+    role: Annotated[Role, typer.Argument(help="What to write.", show_default=False)],
+    name: Annotated[str, typer.Argument(help="The plugin's name.", show_default=False)],
+    sort: Annotated[
+        str | None,
+        typer.Option(
+            help="A scheme: thinning (default), greedy, general, attenuation, known-order or crs. "
+            "An adversary: offline (default), online, online-informed or almighty."
+        ),
+    ] = None,
+    out: Annotated[Path | None, typer.Option(help="The file to write. Default: NAME.py.")] = None,
+) -> None:
+    """Write a short working plugin to start from."""
+    from ocrs_arena._kit.scaffold import write_plugin
+
+    path = write_plugin(role.value, name, sort, out)
+    players = (
+        ("-s", path, "-a", "offline") if role is Role.SCHEME else ("-s", "livanos", "-a", path)
+    )
+    typer.echo(f"Wrote {path}. Next:")
+    typer.echo(
+        f"  {output.command('check', path)}\n  {output.command('run', 'dichotomy', *players)}"
+    )
+
+
+def check(
+    plugins: Annotated[
+        list[str], typer.Argument(help="Plugin files, or names of plugins.", show_default=False)
+    ],
+    constraints: Annotated[
+        list[str] | None, typer.Option("--constraint", help="Try only this kind. Default: all.")
+    ] = None,
+    instances: Annotated[int, typer.Option(help="Instances of each kind to test claims on.")] = 600,
+    chosen_format: output.FormatOption = None,
+    out: output.OutOption = None,
+    debug: output.DebugOption = False,
+) -> None:
+    """Report every fault that small games show in a plugin."""
+    from ocrs_arena._kit import conformance
+    from ocrs_arena._report.check import check_blocks
+
+    destination, results = output.Destination(chosen_format, out), []
+    with output.plugin_prints_aside(), output.progress_bar("plugins") as progress:
+        for done, plugin in enumerate(plugins):
+            progress(done, len(plugins))
+            results += conformance.check(plugin, constraints=constraints, instances=instances)
+    faults = [(result.plugin, fault) for result in results for fault in result.faults]
+    destination.deliver(
+        lambda: {
+            "format": 1,
+            "passed": not faults,
+            "plugins": [each.to_dict() for each in results],
+        },
+        lambda: check_blocks(results),
+        lambda: [{"plugin": name, "kind": f.kind, "message": f.message} for name, f in faults],
+    )
+    output.show_traces(debug, (fault._trace for _, fault in faults))
+    if faults:
+        raise typer.Exit(output.FAILURE_FOUND)

@@ -1,0 +1,144 @@
+"""`ocrs-arena stress`."""
+
+import contextlib
+import math
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ocrs_arena._cli import output
+from ocrs_arena._errors import InputError
+
+if TYPE_CHECKING:
+    from ocrs_arena._stress.result import StressResult
+
+
+def stress(
+    scheme: Annotated[str, typer.Argument(help="A name or a plugin file.", show_default=False)],
+    constraint: Annotated[
+        str | None, typer.Option(help="The kind to search, such as single-item or matching.")
+    ] = None,
+    scenario: Annotated[
+        str | None, typer.Option(help="Keep this scenario's constraint, and vary only x.")
+    ] = None,
+    against: Annotated[
+        str | None, typer.Option(help="The adversary class. Default: the claim's, or almighty.")
+    ] = None,
+    claim: Annotated[
+        str | None, typer.Option(help="Such as 0.25, 1/e or 1-1/e. Default: the scheme's own.")
+    ] = None,
+    max_elements: Annotated[int, typer.Option(help="The largest instance to try.")] = 12,
+    budget: Annotated[float | None, typer.Option(help="Seconds to search. Default: 20.")] = None,
+    instances: Annotated[
+        int | None, typer.Option(help="Try this many instances, for a repeatable run.")
+    ] = None,
+    seed: output.SeedOption = 0,
+    plugins: output.PluginOption = None,
+    jobs: output.JobsOption = 1,
+    scheduler: output.SchedulerOption = None,
+    chosen_format: output.FormatOption = None,
+    out: Annotated[
+        Path | None, typer.Option(help="Write the instance here as a scenario: TOML, or .json.")
+    ] = None,
+    debug: output.DebugOption = False,
+) -> None:
+    """Hunt for an instance that breaks a scheme's claim, and shrink it."""
+    from ocrs_arena._files.scenario import save_scenario
+    from ocrs_arena._report.stress import stress_blocks
+    from ocrs_arena._stress import search
+    from ocrs_arena._text import check_writable
+
+    if out is not None:
+        check_writable(out)
+    adversary_class: Any = against
+    with output.plugin_prints_aside(), _live() as show:
+
+        def progress(so_far: "StressResult") -> None:
+            show(so_far)
+            if out is not None and so_far.verdict == "refuted" and so_far.instance:
+                save_scenario(so_far.instance, out)
+
+        result = search.stress(
+            scheme,
+            constraint,
+            scenario=scenario,
+            against=adversary_class,
+            claim=None if claim is None else claim_value(claim),
+            max_elements=max_elements,
+            budget=budget,
+            instances=instances,
+            seed=seed,
+            plugins=plugins or (),
+            jobs=jobs,
+            scheduler=scheduler,
+            progress=progress,
+        )
+    record = {key: value for key, value in result.to_dict().items() if key != "scenario"}
+    output.Destination(chosen_format, None).deliver(
+        result.to_dict, lambda: stress_blocks(result), lambda: [record]
+    )
+    if out is not None and result.instance is not None:
+        save_scenario(result.instance, out)
+        players = "-s", scheme, "-a", result.adversary, *(f"--plugin={p}" for p in plugins or ())
+        output.note(f"Wrote {out}. To confirm: {output.command('run', out, *players)}")
+    if result.verdict == "refuted" or result.interrupted:
+        raise typer.Exit(
+            output.FAILURE_FOUND if result.verdict == "refuted" else output.INTERRUPTED
+        )
+
+
+def claim_value(text: str) -> float:
+    """Arithmetic on numbers, e, sqrt and exp. The text is parsed, and never run."""
+    import ast
+    import operator
+
+    operations: dict[type, Callable[..., float]] = {
+        ast.Add: operator.add,
+        ast.Sub: operator.sub,
+        ast.Mult: operator.mul,
+        ast.Div: operator.truediv,
+        ast.Pow: math.pow,
+    }
+
+    def value(node: ast.expr) -> float:
+        match node:
+            case ast.Constant(value=int() | float() as number):
+                return float(number)
+            case ast.Name(id="e"):
+                return math.e
+            case ast.UnaryOp(op=ast.USub()):
+                return -value(node.operand)
+            case ast.BinOp() if type(node.op) in operations:
+                return operations[type(node.op)](value(node.left), value(node.right))
+            case ast.Call(func=ast.Name(id="sqrt" | "exp" as name), args=[argument]):
+                return (math.sqrt if name == "sqrt" else math.exp)(value(argument))
+        raise ValueError
+
+    try:
+        spelt = text.strip()[:200].replace("^", "**").replace("%", "/100")
+        return value(ast.parse(spelt, mode="eval").body)
+    except (SyntaxError, ValueError, ArithmeticError):
+        raise InputError(f"write the claim as 0.25, 1/4, 1/e or 1/(2*e); got {text!r}") from None
+
+
+@contextlib.contextmanager
+def _live() -> Iterator[Callable[["StressResult"], None]]:
+    from rich.text import Text
+
+    from ocrs_arena._report.stress import stress_score
+
+    screen = output.console(stderr=True)
+    with screen.status("searching") if screen.is_terminal else contextlib.nullcontext() as status:
+
+        def show(so_far: "StressResult") -> None:
+            stage = "refuted; shrinking" if so_far.verdict == "refuted" else "searching"
+            size = f" with {so_far.instance.n} elements" if so_far.instance else ""
+            if status is not None:
+                text = (
+                    f"{stage}: {so_far.instances:,} instances, lowest {stress_score(so_far)}{size}"
+                )
+                status.update(Text(text))
+
+        yield show

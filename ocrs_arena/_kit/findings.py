@@ -1,0 +1,45 @@
+"""What `check` reports."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from ocrs_arena._files.scenario import scenario_document
+from ocrs_arena._model.instance import Instance
+
+
+@dataclass(frozen=True)
+class Fault:
+    kind: str
+    message: str
+    instance: Instance | None
+    """The smallest game in which it was seen."""
+    _trace: str = field(default="", repr=False)
+
+
+@dataclass
+class CheckResult:
+    """One plugin's faults, one of each kind."""
+
+    plugin: str
+    sort: str
+    games: int = 0
+    faults: list[Fault] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    strength: list[dict[str, Any]] = field(default_factory=list)
+    """For an adversary: its scores beside those of the strongest of its class."""
+
+    def to_dict(self) -> dict[str, Any]:
+        faults = [
+            {
+                "kind": each.kind,
+                "message": each.message,
+                "scenario": each.instance and scenario_document(each.instance),
+            }
+            for each in self.faults
+        ]
+        return vars(self) | {"faults": faults}
+
+    def _add(self, kind: str, message: str, instance: Instance | None, trace: str = "") -> None:
+        """Games come from small to large, so the first of a kind is kept."""
+        if all(fault.kind != kind for fault in self.faults):
+            self.faults.append(Fault(kind, message, instance, trace))

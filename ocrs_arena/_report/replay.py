@@ -1,0 +1,70 @@
+"""A replay as blocks."""
+
+from collections.abc import Iterable, Iterator
+
+from ocrs_arena._report.blocks import Block, Line, sheet
+from ocrs_arena._tournament.replays import Replay
+
+_KNOWLEDGE = {
+    "random": "The order was drawn at random.",
+    "offline": "The adversary fixed the order before play, knowing no activity and no coin.",
+    "online": "Before each move, the adversary knew which earlier arrivals were active.",
+    "online-informed": "Before each move, the adversary knew which earlier arrivals were active, "
+    "and which were accepted.",
+    "almighty": "The adversary knew the active set, the set-up and every coin from the start.",
+}
+_ENDINGS = {
+    "constraint": "is lost: the constraint has no room for it beside {blockers}.",
+    "family": "is lost: the scheme's family has no room for it beside {blockers}.",
+    "refusal": "is lost: it fits, but the scheme gives it probability 0.",
+    "coin": "is lost to its own coin: it fits, but U is not below its probability.",
+    "selection": "is lost: the scheme selects {accepted}.",
+    "none": "is accepted. No lost game was found.",
+}
+_MOST_NAMED = 20
+
+
+def replay_blocks(replay: Replay) -> Iterator[Block]:
+    game = replay.game
+    title = f"{replay.scenario['name']}: {replay.scheme} against {replay.adversary}"
+    yield Line(f"{title}, target {replay.name_of(game.target)}", "heading")
+    yield Line(f"Active: {_named(replay, sorted(game.active))}. Set-up: {game.setup}.")
+    yield Line(_KNOWLEDGE[replay.adversary_class])
+    is_adaptive = replay.adversary_class in ("online", "online-informed")
+    rows, seen, held = [], list[int](), list[int]()
+    for number, step in enumerate(replay.steps(), 1):
+        is_target = step["element"] == game.target
+        decision = "accepted" if step["accepted"] else "rejected" if step["active"] else "inactive"
+        knew = f"active {_named(replay, seen)}"
+        if replay.adversary_class == "online-informed":
+            knew += f", accepted {_named(replay, held)}"
+        seen += [step["element"]] * step["active"]
+        held += [step["element"]] * step["accepted"]
+        row: list[str | Line] = [
+            str(number),
+            Line(step["name"] + " (target)" * is_target, "strong" if is_target else ""),
+            *("" if step[key] is None else f"{step[key]:.4f}" for key in ("probability", "coin")),
+            Line(
+                decision + " (blocks)" * (step["element"] in game.blockers),
+                "good"
+                if step["accepted"]
+                else "bad"
+                if is_target
+                else ""
+                if step["active"]
+                else "aside",
+            ),
+        ]
+        rows.append(row + [knew] * is_adaptive)
+    headers = ["step", "element", "P[accept]", "coin U", "decision"]
+    yield sheet(headers + ["adversary knew"] * is_adaptive, rows, is_prose=True)
+    ending = _ENDINGS[game.cause].format(
+        blockers=_named(replay, game.blockers), accepted=_named(replay, game.accepted)
+    )
+    yield Line(f"The target {ending}".replace(" beside {}.", " at all."), "strong")
+
+
+def _named(replay: Replay, elements: Iterable[int]) -> str:
+    listed = list(elements)
+    more = f", and {len(listed) - _MOST_NAMED} more" if len(listed) > _MOST_NAMED else ""
+    return "{" + ", ".join(map(replay.name_of, listed[:_MOST_NAMED])) + more + "}"
