@@ -1,0 +1,1 @@
+"""The published constants, computed again by the engine."""

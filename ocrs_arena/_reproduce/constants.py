@@ -1,0 +1,256 @@
+"""The literature's constants, each with an instance that shows it."""
+
+import math
+from collections.abc import Iterator
+
+from ocrs_arena._constraints.graphs import Matching
+from ocrs_arena._constraints.intersection import Intersection
+from ocrs_arena._constraints.partition import Partition, SingleItem, Uniform
+from ocrs_arena._errors import InputError
+from ocrs_arena._files.scenario import builtin_scenario
+from ocrs_arena._model.instance import Instance
+from ocrs_arena._optimal.optimum import SchemeClass, optimal
+from ocrs_arena._reproduce.rows import Computed, Relation, Row
+from ocrs_arena._tournament.play import evaluate
+
+E = math.e
+CONFIDENCE = 0.9999
+_SIX_DIGITS = 1e-6
+_TIGHT_GAMMA = (0.5000, 0.6148, 0.6741, 0.7120, 0.7389, 0.7593, 0.7754, 0.7887)
+
+Game = str | Instance
+
+
+def published_rows(full: bool, seed: int) -> Iterator[tuple[str, list[Row]]]:
+    rows = _Rows(200_000 if full else 20_000, seed)
+    yield "Livanos, arXiv 2111.13253", list(_livanos(rows, full))
+    yield "Greedy schemes", list(_greedy(rows))
+    yield "Against the offline adversary", list(_offline(rows, full))
+    yield "Random order, and offline CRSs", list(_random_order(rows))
+
+
+class _Rows:
+    def __init__(self, trials: int, seed: int) -> None:
+        self._trials, self._seed = trials, seed
+
+    def match(
+        self,
+        statement: str,
+        game: Game,
+        players: str,
+        relation: Relation,
+        published: float,
+        tolerance: float = 1e-9,
+    ) -> Row:
+        scheme, adversary = players.split()
+
+        def compute() -> Computed:
+            result = evaluate(
+                _loaded(game),
+                scheme,
+                adversary,
+                trials=self._trials,
+                seed=self._seed,
+                confidence=CONFIDENCE,
+            )
+            assert result.value is not None and result.low is not None and result.high is not None
+            return Computed(result.value, result.low, result.high, str(result.method))
+
+        place = f"{scheme} against {adversary} on {_name(game)}"
+        return Row(statement, place, published, relation, compute, tolerance)
+
+    def best(
+        self,
+        statement: str,
+        game: Game,
+        scheme_class: SchemeClass,
+        published: float,
+        tolerance: float = 1e-7,
+    ) -> Row:
+        def compute() -> Computed:
+            best = optimal(_loaded(game), scheme_class)
+            return Computed(best.value, best.value, best.upper_bound, "LP")
+
+        place = f"best {scheme_class} on {_name(game)}"
+        return Row(statement, place, published, "=", compute, tolerance)
+
+    def valid_up_to(
+        self, scheme: str, parameter: str, game: str, published: float, tolerance: float
+    ) -> Row:
+        def compute() -> Computed:
+            instance, low, high = _loaded(game), 0.0, 1.0
+            while high - low > 1e-8:
+                middle = (low + high) / 2
+                try:
+                    evaluate(instance, f"{scheme}:{parameter}={middle!r}", "given", method="exact")
+                    low = middle
+                except InputError:
+                    high = middle
+            return Computed(low, low, high, "bisection")
+
+        statement = f"the highest valid {parameter}"
+        return Row(statement, f"{scheme} on {game}", published, "=", compute, tolerance)
+
+
+def _loaded(game: Game) -> Instance:
+    return game if isinstance(game, Instance) else builtin_scenario(game)
+
+
+def _name(game: Game) -> str:
+    return game.name if isinstance(game, Instance) else game
+
+
+def _livanos(rows: _Rows, full: bool) -> Iterator[Row]:
+    yield rows.match("1/e for a single item", "tight", "livanos almighty", "≥", 1 / E)
+    yield rows.match("1/e is its limit", "equal:n=100000", "livanos almighty", "=", 1 / E, 1e-5)
+    yield rows.match(
+        "1/e by Vondrák's rule", "near-sure:epsilon=1e-09", "vondrak almighty", "=", 1 / E, 1e-8
+    )
+    yield rows.match("1/e for a partition", "two-slots", "livanos almighty", "≥", 1 / E)
+    for n in (*range(2, 13), 100) if full else (4, 100):
+        yield rows.best(
+            "no greedy scheme beats (1 - 1/n)^(n-1)",
+            f"equal:n={n}",
+            "greedy",
+            (1 - 1 / n) ** (n - 1),
+        )
+    yield rows.best("nor 1/e, in the limit", "equal:n=2000", "greedy", 1 / E, 1e-4)
+    printed, star = "livanos-transversal almighty", 1 - math.exp(-1 / 2)
+    yield rows.match("1/e for a transversal matroid", "transversal-star", printed, "refuted", 1 / E)
+    yield rows.match(
+        "its true value there", "transversal-star", printed, "=", 0.366410, _SIX_DIGITS
+    )
+    yield rows.match(
+        "with m rivals it tends to 0",
+        "transversal-star:n=7",
+        printed,
+        "=",
+        (1 - 1 / E) * (1 - star * (1 - star)) ** 6,
+    )
+    yield rows.match(
+        "1 - 1/e with three neighbors", "transversal-complete", printed, "refuted", 1 - 1 / E
+    )
+    yield rows.match(
+        "its true value there", "transversal-complete", printed, "=", 0.483073, _SIX_DIGITS
+    )
+    yield rows.match("1/e under light load", "transversal-light", printed, "≥", 1 / E)
+    yield rows.match(
+        "1/e by the repair", "transversal-wide-star", "routed-transversal almighty", "≥", 1 / E
+    )
+    yield rows.match("first-fit has no guarantee", "near-sure", "first-fit almighty", "=", 0.01)
+    yield rows.match(
+        "halving gets 1/4", "near-sure:epsilon=1e-09", "halving almighty", "=", 1 / 4, 1e-8
+    )
+    for adversary in ("offline", "online", "online-informed"):
+        yield rows.match("Alaei's 1/2", "dichotomy", f"alaei {adversary}", "=", 1 / 2)
+    yield rows.match("the dichotomy", "dichotomy", "alaei almighty", "=", 0.289352, _SIX_DIGITS)
+    yield rows.match("the dichotomy", "dichotomy", "livanos almighty", "=", 0.417233, _SIX_DIGITS)
+    yield rows.match("1/e without knowing x", "tight", "oblivious offline", "≥", 1 / E)
+    yield rows.best("n / (2n - 1)", "tight", "known-order", 100 / 199)
+    yield rows.best("1 - (1 - 1/n)^n", "tight", "crs", 1 - 0.99**100)
+
+
+def _greedy(rows: _Rows) -> Iterator[Row]:
+    rare = 1e-9
+    half = Instance(SingleItem(2), [1 / 2 - rare, rare], name="x = (1/2, 1e-9)")
+    yield rows.match(
+        "1/4 for a matroid", "near-sure:epsilon=1e-09", "fsz-matroid almighty", "=", 1 / 4, 1e-8
+    )
+    yield rows.match("1/4 for a matroid", "hat", "fsz-matroid almighty", "≥", 1 / 4)
+    yield rows.match(
+        "1 - b within b times the polytope", half, "fsz-matroid almighty", "=", 1 / 2, 1e-8
+    )
+    yield rows.match(
+        "1/(2e) for a matching", "hard-path", "fsz-matching almighty", "=", 1 / (2 * E), _SIX_DIGITS
+    )
+    yield rows.match(
+        "3/2 - √2 for a knapsack",
+        "hard-knapsack",
+        "fsz-knapsack almighty",
+        "=",
+        1.5 - math.sqrt(2),
+        2e-6,
+    )
+    for m in (2, 3):
+        members = [Partition([[own, m], *([e] for e in range(m) if e != own)]) for own in range(m)]
+        game = Instance(
+            Intersection(members),
+            [1 - rare] * m + [rare],
+            name=f"{m} matroids, each with one rival",
+        )
+        yield rows.match(
+            "m^m / (m+1)^(m+1)",
+            game,
+            "fsz-intersection almighty",
+            "=",
+            m**m / (m + 1) ** (m + 1),
+            1e-8,
+        )
+    b = 1 - math.sqrt(2 * math.log(20) / 20)
+    yield rows.match("b (1 - 1/k)", "equal:n=1000,rank=20", "hks almighty", "≥", b * (1 - 1 / 20))
+
+
+def _offline(rows: _Rows, full: bool) -> Iterator[Row]:
+    yield rows.match(
+        "1 - 1/√(k + 3)", "equal:n=20,rank=3", "magician offline", "=", 1 - 1 / math.sqrt(6)
+    )
+    n = 20_000 if full else 2000
+    for k, gamma in enumerate(_TIGHT_GAMMA, 1):
+        game = Instance(Uniform(n, k), name=f"equal:n={n},rank={k}")
+        yield rows.best(
+            f"the tight gamma for rank {k}", game, "known-order", gamma, 1.5e-4 if full else 1e-3
+        )
+    yield rows.best("5/7 for rank 2", "rank-two", "known-order", 5 / 7)
+    yield rows.valid_up_to("magician", "gamma", "rank-two", 5 / 7, 1e-7)
+    yield rows.match(
+        "1 / (3 + e^-2)", "hard-knapsack:m=4", "best-fit offline", "=", 1 / (3 + E**-2)
+    )
+    yield rows.best("the hard knapsack", "hard-knapsack:m=10", "known-order", 0.321816, _SIX_DIGITS)
+    yield rows.best(
+        "the hard knapsack", "hard-knapsack:m=100", "known-order", 0.319222, _SIX_DIGITS
+    )
+    yield rows.best(
+        "1 / (3 + e^-2) is its limit", "hard-knapsack:m=1000", "known-order", 1 / (3 + E**-2), 5e-5
+    )
+    yield rows.match("0.337 for a matching", "hard-k4", "ezra:c=0.337 offline", "=", 0.337)
+    yield rows.match("0.344 for a matching", "hard-k4", "ezra offline", "=", 0.344)
+    yield rows.match("0.349 if bipartite", "hard-path", "ezra offline", "=", 0.349)
+    yield rows.best("no matching scheme beats 0.4", "hard-k4", "known-order", 0.4, _SIX_DIGITS)
+    yield rows.valid_up_to("ezra", "c", "hard-k4", 0.360235, _SIX_DIGITS)
+    yield rows.valid_up_to("ezra", "c", "hard-path", 0.381966, _SIX_DIGITS)
+    yield rows.match(
+        "1/2 for a matroid",
+        "near-sure:epsilon=1e-06",
+        "lee-singla offline",
+        "=",
+        1 / 2,
+        _SIX_DIGITS,
+    )
+    yield rows.match("1/2 for a matroid", "nested-quotas", "lee-singla offline", "≥", 1 / 2)
+
+
+def _random_order(rows: _Rows) -> Iterator[Row]:
+    yield rows.match("1 - 1/e for a single item", "rare-element", "timed random", "=", 1 - 1 / E)
+    yield rows.match(
+        "(1 - e^-2) / 2 for a matching",
+        "hard-path",
+        "timed random",
+        "=",
+        (1 - E**-2) / 2,
+        _SIX_DIGITS,
+    )
+    stars = [("u", "v"), *((end, (end, leaf)) for end in "uv" for leaf in range(3))]
+    game = Instance(
+        Matching(stars), [1e-9] + [0.333333333] * 6, name="a rare edge between two stars"
+    )
+    yield rows.match("0.474035 for a matching", game, "attenuated-matching random", "≥", 0.474035)
+    yield rows.match(
+        "1 / (k + 1) for k = 1", "near-sure:epsilon=1e-09", "controller random", "=", 1 / 2, 1e-8
+    )
+    yield rows.match("1 / (k + 1) for k = 2", "two-matroids", "controller random", "≥", 1 / 3)
+    yield rows.match("1 - Π(1 - x)", "dichotomy", "fair given", "=", 1 - 0.75**4)
+    yield rows.match("0.8125 for 2 of 4", "equal:n=4,rank=2", "kashaev-santiago given", "=", 0.8125)
+    yield rows.best("which is the best", "equal:n=4,rank=2", "crs", 0.8125)
+    yield rows.match(
+        "0.476222, monotone", "hard-path", "bruggmann-zenklusen given", "=", 0.476222, 2e-6
+    )

@@ -1,0 +1,145 @@
+"""The literature's schemes against their rules, and the commands that reproduce their constants."""
+
+import math
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+import pytest
+from brute_force import BruteForce, setups
+from games import DATA, plugin, random_instance
+
+import ocrs_arena as arena
+from ocrs_arena._files.scenario import builtin_families, builtin_suite, builtin_suites
+from ocrs_arena._reproduce import constants
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(
+    ("scheme", "kind"),
+    [
+        ("fsz-matroid", "graphic"),
+        ("fsz-matroid", "linear"),
+        ("fsz-matching", "matching"),
+        ("fsz-knapsack", "knapsack"),
+        ("fsz-intersection", "intersection"),
+        ("magician", "uniform"),
+        ("best-fit", "knapsack"),
+        ("controller", "transversal"),
+    ],
+)
+def test_claims_hold_by_brute_force(scheme, kind, seed):
+    instance = random_instance(kind, 4, seed)
+    (claim,) = plugin(scheme).claims(instance)
+    values = BruteForce(instance, plugin(scheme)).values(claim.against)
+    assert min(value for value in values if value is not None) >= claim.value - 1e-9
+    assert arena.evaluate(instance, scheme, claim.against).per_element == pytest.approx(values)
+
+
+def test_the_chain_shields_an_element_that_thinning_starves():
+    edges = [("u", "v"), *((end, middle) for middle in range(20) for end in "uv")]
+    hat = arena.Instance(arena.Graphic(edges), [1e-6] + [0.5] * 40)
+    assert arena.evaluate(hat, "halving", "almighty").high < 0.15
+    shielded = arena.evaluate(hat, "fsz-matroid", "almighty")
+    assert 0.2 < shielded.claim < 0.25 < shielded.low
+
+
+def test_within_b_times_the_polytope_the_claim_is_c():
+    instance = arena.Instance(arena.Uniform(4, 2), [0.1] * 4)
+    assert arena.evaluate(instance, "fsz-matroid:b=0.2", "almighty").claim == pytest.approx(0.8)
+    assert arena.evaluate(instance, "fsz-matroid:b=0.1", "almighty").claim == pytest.approx(0.09)
+
+
+def test_kashaev_santiago_draws_each_subset_with_the_papers_odds():
+    instance = arena.Instance(arena.Uniform(5, 2), "random")
+    scheme, x, law = plugin("kashaev-santiago"), instance.x, {}
+    for weight, chosen in setups(lambda coins: scheme.select(instance, frozenset(range(5)), coins)):
+        law[frozenset(chosen)] = law.get(frozenset(chosen), 0) + weight
+    for chosen in map(list, combinations(range(5), 2)):
+        odds = 1 + np.delete(x, chosen).mean() - x[chosen].mean()
+        assert law[frozenset(chosen)] == pytest.approx(odds / 10)
+
+
+def test_dinev_weinberg_keeps_its_pace():
+    instance = arena.Instance(arena.Uniform(4, 4), [1] * 4)
+    assert arena.evaluate(instance, "dinev-weinberg", "given").per_element == pytest.approx(
+        [0.5, 0.5, 0.5, 0.5]
+    )
+    slow = arena.Instance(arena.Uniform(3, 4), [0.5] * 3)
+    assert arena.evaluate(slow, "dinev-weinberg", "given").value == pytest.approx(0.5 * 15 / 16)
+
+
+@pytest.mark.parametrize(
+    ("scheme", "constraint", "exact"),
+    [
+        ("ezra", arena.Matching(combinations(range(11), 2)), 0.344),
+        ("best-fit", arena.Knapsack(np.random.default_rng(0).random(40) / 3, 1), 0.318945),
+    ],
+)
+def test_sampled_laws_stay_within_their_allowance(scheme, constraint, exact):
+    result = arena.evaluate(arena.Instance(constraint), scheme, "given", trials=1500, target=39)
+    assert result.method == "simulated"
+    assert exact - 0.025 < result.claim < exact
+    assert result.low < exact < result.high
+
+
+@pytest.mark.parametrize(
+    ("scenario", "scheme", "message"),
+    [
+        ("rank-two", "magician:gamma=0.72", "gamma = 0.72 is invalid"),
+        ("hard-knapsack", "best-fit:gamma=0.33", "gamma = 0.33 is invalid"),
+        ("hard-k4", "ezra:c=0.37", "c = 0.37 is invalid"),
+        ("hard-k4", "ezra:c=2", "at most 1"),
+        ("hard-knapsack", "fsz-knapsack:b=0.6", "at most 0.5"),
+        ("hat", "fsz-matroid:samples=3", "samples must be"),
+    ],
+)
+def test_an_invalid_constant_is_an_error_and_never_clipped(scenario, scheme, message):
+    with pytest.raises(arena.InputError, match=message):
+        arena.evaluate(scenario, scheme, "given")
+
+
+@pytest.mark.skipif(not DATA.is_dir(), reason="the public data files are absent")
+@pytest.mark.parametrize(
+    ("scheme", "kind", "adversary"),
+    [("fsz-matroid", "graphic", "almighty"), ("ezra", "matching", "given")],
+)
+def test_germany50(tmp_path, scheme, kind, adversary):
+    path = tmp_path / "real.toml"
+    path.write_text(f"x='uniform'\n[constraint]\nkind='{kind}'\nfile='{DATA / 'germany50.gml'}'")
+    result = arena.evaluate(path, scheme, adversary)
+    assert result.high - result.low <= 0.02
+    assert result.high > result.claim
+
+
+def test_every_family_and_suite_loads():
+    assert all(arena.load_scenario(f"{name}:").n for name in builtin_families())
+    assert all(builtin_suite(name) for name in builtin_suites())
+
+
+def test_a_sweep_shows_the_score_converge(cli):
+    run = cli("run", "equal", "--sweep=n=2..4,1000", "-slivanos", "-aalmighty", "--format=json")
+    for n, match in zip((2, 3, 4, 1000), run.json()["matches"], strict=True):
+        assert match["scenario"] == f"equal:n={n}"
+        assert match["value"] == pytest.approx((1 - 0.5 / n) * (1 - 1 / n + 0.5 / n**2) ** (n - 1))
+    run = cli(
+        "run", "--suite=matching", "-sfsz-matching", "--sweep=b=0.2..0.4..0.1", "--format=json"
+    )
+    claims = {match["claim"] for match in run.json()["matches"]}
+    assert sorted(claims) == pytest.approx([b * math.exp(-2 * b) for b in (0.2, 0.3, 0.4)])
+    assert "has the parameter 'q'" in cli("run", "equal", "--sweep=q=1,2").err
+
+
+def test_reproduce_is_as_expected(cli):
+    run = cli("reproduce", "--format=json")
+    refuted = [row["instance"] for row in run.json()["rows"] if row["agreement"] != "agrees"]
+    assert run.status == 0
+    assert [name.split()[-1] for name in refuted] == ["transversal-star", "transversal-complete"]
+
+
+def test_a_surprise_fails_reproduce(cli, monkeypatch):
+    section, rows = next(constants.published_rows(False, 0))
+    wrong = [replace(rows[0], published=0.37), replace(rows[0], relation="refuted")]
+    monkeypatch.setattr(constants, "published_rows", lambda *_: [(section, wrong)])
+    run = cli("reproduce")
+    assert (run.status, run.out.count("UNEXPECTED")) == (1, 2)
