@@ -71,6 +71,7 @@ class BestFit(Scheme):
     """
 
     name = "best-fit"
+    call_cost = 5
 
     def __init__(self, gamma: float | None = None, samples: int = 20_000) -> None:
         self.gamma, self.samples = fraction("gamma", gamma), sample_size(samples)

@@ -83,6 +83,7 @@ class Ezra(AttenuationScheme):
     """
 
     name = "ezra"
+    call_cost = 15
 
     def __init__(self, c: float | None = None, samples: int = 50_000) -> None:
         self.c, self.samples = fraction("c", c), sample_size(samples)

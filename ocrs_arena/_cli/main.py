@@ -1,5 +1,6 @@
 """The `ocrs-arena` command. Each subcommand imports the engine only when it runs."""
 
+import errno
 import io
 import sys
 from typing import Annotated
@@ -7,10 +8,14 @@ from typing import Annotated
 import typer
 
 from ocrs_arena._cli import output
+from ocrs_arena._cli.kit import check, new
 from ocrs_arena._cli.listing import list_known
 from ocrs_arena._cli.optimal import optimal
+from ocrs_arena._cli.replay import replay
+from ocrs_arena._cli.reproduce import reproduce
 from ocrs_arena._cli.run import run
-from ocrs_arena._errors import ArenaError
+from ocrs_arena._cli.stress import stress
+from ocrs_arena._errors import ArenaError, IllegalMoveError
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -20,7 +25,12 @@ app = typer.Typer(
 )
 app.command()(run)
 app.command()(optimal)
+app.command()(stress)
+app.command()(replay)
+app.command()(reproduce)
 app.command("list")(list_known)
+app.command()(new)
+app.command()(check)
 
 
 def _show_version(asked: bool) -> None:
@@ -47,6 +57,17 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="ocrs-arena")
-    except ArenaError as error:
-        output.note(f"error: {error}", "bad")
-        sys.exit(output.BAD_INPUT)
+    except Exception as error:
+        from ocrs_arena._tournament.crew import JobLostError
+        from ocrs_arena._tournament.plugin_files import fault_of
+
+        fault = fault_of(error)
+        output.show_traces("--debug" in sys.argv, [fault.trace])
+        is_input = isinstance(error, ArenaError) and not isinstance(
+            error, IllegalMoveError | JobLostError
+        )
+        reason = error if is_input else fault.message
+        if isinstance(error, OSError) and error.errno == errno.ENOSPC:
+            reason, is_input = "cannot write the output: the disk is full.", True
+        output.note(f"error: {reason}", "bad")
+        sys.exit(output.BAD_INPUT if is_input else output.MATCH_FAILED)

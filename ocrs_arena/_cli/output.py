@@ -4,6 +4,7 @@ import contextlib
 import io
 import json
 import os
+import shlex
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from enum import StrEnum
@@ -47,6 +48,11 @@ FormatOption = Annotated[
 OutOption = Annotated[Path | None, typer.Option(help="Write the result to this file.")]
 SeedOption = Annotated[int, typer.Option(help="The same seed gives the same output.")]
 EffortOption = Annotated[float, typer.Option(help="Scale every work budget by this.")]
+JobsOption = Annotated[int, typer.Option("--jobs", "-j", help="Worker processes; 0 for all cores.")]
+SchedulerOption = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")
+]
+DebugOption = Annotated[bool, typer.Option("--debug", help="Show whole tracebacks.")]
 PluginOption = Annotated[
     list[Path] | None, typer.Option("--plugin", help="Register all plugins in this Python file.")
 ]
@@ -69,6 +75,15 @@ def show_notes(instances: Iterable["Instance"]) -> None:
     for instance in instances:
         for text in instance.notes:
             note(f"{instance.name}: {text}")
+
+
+def show_traces(debug: bool, traces: Iterable[str]) -> None:
+    for trace in dict.fromkeys(filter(None, traces)) if debug else ():
+        note(trace)
+
+
+def command(*words: object) -> str:
+    return shlex.join(["ocrs-arena", *map(str, words)])
 
 
 class Destination:
@@ -107,7 +122,7 @@ class Destination:
         }
         text = writers[self._format]()
         if self._out is None:
-            sys.stdout.write(text)
+            print(text, end="", flush=True)
             return
         # Without the mark, Excel reads UTF-8 as a Windows code page.
         needs_mark = self._format is Format.CSV and not text.isascii()

@@ -1,6 +1,7 @@
 """`ocrs-arena run`."""
 
 from enum import StrEnum
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -48,6 +49,9 @@ def run(
     trials: Annotated[
         int | None, typer.Option(help="Games per simulation. Default: 50,000, fewer if slow.")
     ] = None,
+    precision: Annotated[
+        float | None, typer.Option(help="Simulate enough games for intervals at most this wide.")
+    ] = None,
     confidence: Annotated[float, typer.Option(help="The level of intervals.")] = 0.99,
     effort: output.EffortOption = 1.0,
     seed: output.SeedOption = 0,
@@ -60,13 +64,21 @@ def run(
     fail_on_refuted: Annotated[
         bool, typer.Option("--fail-on-refuted", help="Exit with 1 if a claim is refuted.")
     ] = False,
+    jobs: output.JobsOption = 1,
+    timeout: Annotated[float | None, typer.Option(help="Seconds that one match may take.")] = None,
+    store: Annotated[
+        Path | None,
+        typer.Option(help="Keep finished matches in this file, and play only the rest."),
+    ] = None,
+    scheduler: output.SchedulerOption = None,
     chosen_format: output.FormatOption = None,
     out: output.OutOption = None,
+    debug: output.DebugOption = False,
 ) -> None:
     """Play schemes against adversaries, and show each scheme's worst-treated element."""
     from ocrs_arena._files.scenario import builtin_suite, builtin_suites, load_scenario
     from ocrs_arena._report.tournament import tournament_blocks
-    from ocrs_arena._tournament.play import as_list, tournament
+    from ocrs_arena._tournament.play import Interrupted, as_list, tournament
     from ocrs_arena._tournament.registry import Registry
     from ocrs_arena._tournament.sweeps import swept
 
@@ -91,26 +103,40 @@ def run(
         for text in registry.warnings:
             output.note(text)
         output.show_notes(instances)
-        with output.progress_bar("matches") as progress:
-            results = tournament(
-                instances,
-                schemes or None,
-                adversaries or None,
-                plugins=plugins or (),
-                target=target,
-                method=method.value,
-                trials=trials,
-                seed=seed,
-                confidence=confidence,
-                effort=effort,
-                gap=gap,
-                progress=progress,
-            )
+        is_interrupted = False
+        try:
+            with output.progress_bar("matches") as progress:
+                results = tournament(
+                    instances,
+                    schemes or None,
+                    adversaries or None,
+                    plugins=plugins or (),
+                    target=target,
+                    method=method.value,
+                    trials=trials,
+                    precision=precision,
+                    seed=seed,
+                    confidence=confidence,
+                    effort=effort,
+                    gap=gap,
+                    jobs=jobs,
+                    timeout=timeout,
+                    isolate=True,
+                    store=store,
+                    scheduler=scheduler,
+                    progress=progress,
+                )
+        except Interrupted as interruption:
+            results, is_interrupted = interruption.results, True
     destination.deliver(
         results.to_dict,
         lambda: tournament_blocks(results, per_element),
         lambda: results.to_records(per_element),
     )
+    output.show_traces(debug, (match.trace for match in results))
+    if is_interrupted:
+        output.note(f"Interrupted after {len(results)} matches.", "bad")
+        raise typer.Exit(output.INTERRUPTED)
     if failed := sum(match.status in ("error", "timeout") for match in results):
         output.note(f"{failed} of {len(results)} matches failed.", "bad")
         raise typer.Exit(output.MATCH_FAILED)

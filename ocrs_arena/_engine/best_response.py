@@ -116,7 +116,9 @@ def _almighty(match: Match) -> Scores:
         steps = 50_000 if match.has_table else 5_000
     else:
         hints = _searched_orders(match, match.budget.search / 4)
-        steps = n * n + (5_000 if match.has_table else 200)
+        # Plain calls are slow, so the search is kept short enough to leave room for some trials.
+        affordable = match.budget.simulation / len(targets) / 2e6 / match.scheme.call_cost
+        steps = n * n + 5_000 if match.has_table else int(min(n * n, affordable)) + 200
     most_steps = int(steps * max(match.options.effort, 0.1))
     attackers = {target: Attacker(match, target, hints[target], most_steps) for target in targets}
     twins = match.table.twins[targets] if match.has_table else match.targets

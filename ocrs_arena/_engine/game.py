@@ -260,21 +260,22 @@ class AttenuationGame(Game):
 
 
 def bind(instance: Instance, scheme: Scheme) -> Game:
+    return game_sort(scheme)(instance, scheme)
+
+
+def game_sort(scheme: Scheme) -> type[Game]:
     """Find the scheme's structure. Overriding a method of play makes it a general scheme."""
-    if isinstance(scheme, AttenuationScheme) and _inherits(
-        scheme, AttenuationScheme, *_PLAY_METHODS
-    ):
-        return AttenuationGame(instance, scheme)
-    if not (isinstance(scheme, GreedyScheme) and _inherits(scheme, GreedyScheme, *_PLAY_METHODS)):
-        return Game(instance, scheme)
-    if not (isinstance(scheme, ThinningScheme) and _inherits(scheme, ThinningScheme, "family")):
-        return GreedyGame(instance, scheme)
-    is_plain = _inherits(scheme, ThinningScheme, "subfamily")
-    return (ThinningGame if is_plain else SubfamilyGame)(instance, scheme)
+    if _inherits(scheme, AttenuationScheme, *_PLAY_METHODS):
+        return AttenuationGame
+    if not _inherits(scheme, GreedyScheme, *_PLAY_METHODS):
+        return Game
+    if not _inherits(scheme, ThinningScheme, "family"):
+        return GreedyGame
+    return ThinningGame if _inherits(scheme, ThinningScheme, "subfamily") else SubfamilyGame
 
 
 def _inherits(scheme: Scheme, base: type, *methods: str) -> bool:
-    return all(
+    return isinstance(scheme, base) and all(
         getattr(getattr(scheme, method), "__func__", None) is getattr(base, method)
         for method in methods
     )

@@ -11,6 +11,7 @@ from ocrs_arena._constraints.base import Probabilities
 from ocrs_arena._engine.exact_response import random_strategy
 from ocrs_arena._engine.fixed_orders import count_in_order, forward_values, plan_for, score_plan
 from ocrs_arena._engine.match import Match, Scores
+from ocrs_arena._engine.referee import Play, Realization, Strategy, following
 from ocrs_arena._engine.sampling import Sample, Tally, simulate
 from ocrs_arena._errors import NotExactError
 from ocrs_arena._model.claim import AdversaryClass
@@ -68,6 +69,14 @@ class ToldJudge:
         worst = np.array(list(self._known.values())).round(12).argmin(axis=0)
         orders = list(self._known)
         return {int(t): list(orders[i]) for t, i in zip(self._match.targets, worst, strict=True)}
+
+
+def staged(match: Match, strategy: Strategy) -> tuple[Match, Strategy]:
+    """What the referee needs for one game. A known-order scheme is first told the order."""
+    if not match.is_told:
+        return match, strategy
+    order = list(strategy(Play(Realization(0, (), ()))))
+    return match.told(order), following(order)
 
 
 def told_response(match: Match, adversary_class: AdversaryClass) -> Scores:

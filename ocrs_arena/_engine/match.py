@@ -12,6 +12,7 @@ import numpy as np
 from ocrs_arena._constraints.base import Indices, Probabilities
 from ocrs_arena._engine.game import AttenuationGame, Game, bind
 from ocrs_arena._engine.referee import Strategy
+from ocrs_arena._engine.shares import Shares
 from ocrs_arena._engine.states import States
 from ocrs_arena._engine.work import Budget
 from ocrs_arena._errors import NotExactError
@@ -36,7 +37,9 @@ class Match:
         adversary: Adversary,
         targets: Indices,
         options: Options,
+        shares: Shares | None = None,
     ) -> None:
+        self.shares, self.simulations = shares or Shares(), 0
         self.instance, self.scheme, self.adversary = instance, scheme, adversary
         self.targets, self.options = targets, options
         self.n = instance.n
@@ -131,6 +134,7 @@ class Scores:
     low: Probabilities | None = None
     high: Probabilities | None = None
     is_ordered: bool = False  # simulated: every sampled family has one worst order
+    is_slow_to_replay: bool = False
     lower_bound: float | None = None
     is_bound_sampled: bool = False
 

@@ -81,6 +81,19 @@ def score_adaptive(match: Match, adversary: Adaptive) -> Scores:
     return simulate(match, partial(_count, adversary), strategy, note)
 
 
+def moves_in_samples(match: Match, target: int, games: int) -> list[list[int]]:
+    """The orders that a plugin plays in a few refereed games."""
+    adversary = match.adversary
+    if isinstance(adversary, OfflineAdversary):
+        order = score_offline(match, adversary).order
+        return [order(target)] if order else []
+    assert isinstance(adversary, OnlineAdversary | AlmightyAdversary)
+    moves = _strategy(match, adversary, target, cache(lambda: match.rng("adversary", target)))
+    worlds = (each.with_active(target) for each in Sample(match, "check", 0, games).realizations())
+    plays = (play(match.states, world, moves, player=match.opponent) for world in worlds)
+    return [[element for element, _, _ in game.steps] for game in plays]
+
+
 def _count(adversary: Adaptive, sample: Sample) -> Tally:
     match, states = sample.match, sample.match.states
     strategies = {

@@ -60,14 +60,15 @@ class PurityCheck:
             )
 
 
-def _moves_global_generator(call: Callable[[], object]) -> bool:
-    def fingerprint() -> object:
-        legacy: Any = np.random.get_state(legacy=False)  # noqa: NPY002
-        return random.getstate(), _by_value(tuple(legacy["state"].values()))
+def global_generators() -> object:
+    legacy: Any = np.random.get_state(legacy=False)  # noqa: NPY002
+    return random.getstate(), _by_value(tuple(legacy["state"].values()))
 
-    before = fingerprint()
+
+def _moves_global_generator(call: Callable[[], object]) -> bool:
+    before = global_generators()
     call()
-    return fingerprint() != before
+    return global_generators() != before
 
 
 def _by_value(answer: object) -> object:

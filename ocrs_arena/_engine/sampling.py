@@ -5,15 +5,18 @@ import operator
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, fields
 from functools import cached_property, reduce
+from itertools import islice
 
 import numpy as np
 
 from ocrs_arena._constraints.base import Flags, Indices, Probabilities
 from ocrs_arena._engine.match import Match, Scores
 from ocrs_arena._engine.referee import Realization, Strategy, play
+from ocrs_arena._engine.shares import HandOver
 from ocrs_arena._model.coins import SampledCoins
 
 DEFAULT_WIDTH = 0.02
+_WORK_PER_PART = 10e9
 _USUAL_TRIALS = 50_000
 _FEWEST_TRIALS = 10
 
@@ -102,11 +105,16 @@ def simulate(
     scale: Probabilities | float = 1.0,
 ) -> Scores:
     """Estimate `scale` times the chance of a win."""
-    trials = match.options.trials or _default_trials(match, count)
-    total = reduce(operator.add, map(count, samples(match, "score", trials)))
+    options = match.options
+    risk = (1 - options.confidence) / len(match.targets)
+    if options.precision:
+        trials = _trials_for(options.precision / max(float(np.max(scale)), 1e-9), risk)
+    else:
+        trials = options.trials or _default_trials(match, count, risk)
+    total = _total(match, count, trials)
     wins, unsure = total.wins, total.unsure
-    low, high = clopper_pearson(wins, trials, (1 - match.options.confidence) / len(wins))
-    if not match.options.trials and np.max(scale * (high - low)) > DEFAULT_WIDTH:
+    low, high = clopper_pearson(wins, trials, risk)
+    if not (options.trials or options.precision) and np.max(scale * (high - low)) > DEFAULT_WIDTH:
         note += "; the work budget allowed few trials, so ask for more to narrow the interval"
     if total.solved:
         note += f"; a MILP settled {total.solved / trials / len(wins):.2%} of the games"
@@ -122,6 +130,27 @@ def simulate(
         optimal=optimal and not unsure,
         is_ordered=not total.unordered,
     )
+
+
+def _total(match: Match, count: Counter, trials: int) -> Tally:
+    shares, number = match.shares, match.simulations
+    match.simulations += 1
+    if number < len(shares.counted):
+        counted: Tally = shares.counted[number]
+        return counted
+    chunks = samples(match, "score", trials)
+    if shares.part is not None:
+        part, parts = shares.part
+        raise HandOver(reduce(operator.add, map(count, islice(chunks, part, None, parts))))
+    first = count(sample := next(chunks))
+    parts = int(
+        min(
+            first.work * trials / sample.size / _WORK_PER_PART, trials / sample.size, shares.workers
+        )
+    )
+    if parts > 1:
+        raise HandOver(parts)
+    return reduce(operator.add, map(count, chunks), first)
 
 
 def samples(match: Match, phase: str, trials: int, most: int = 8192) -> Iterator[Sample]:
@@ -156,12 +185,19 @@ def refereed(match: Match, strategy: Callable[[int], Strategy]) -> Counter:
     return count
 
 
-def _default_trials(match: Match, count: Counter) -> int:
-    """Enough for the default width, unless a pilot run shows that to be past the budget."""
+def _trials_for(width: float, risk: float) -> int:
+    """Enough for this width at the widest, which is at 1/2. Fixed in advance, so coverage holds."""
     from scipy.special import ndtri
 
-    z = -float(ndtri((1 - match.options.confidence) / len(match.targets) / 2))
-    wanted = max(_USUAL_TRIALS, math.ceil(1.02 * (z / DEFAULT_WIDTH) ** 2))
+    trials = math.ceil((ndtri(risk / 2) / width) ** 2)
+    while np.subtract(*clopper_pearson(np.array(trials // 2), trials, risk)[::-1]) > width:
+        trials += trials // 200 + 1
+    return int(trials)
+
+
+def _default_trials(match: Match, count: Counter, risk: float) -> int:
+    """Enough for the default width, unless a pilot run shows that to be past the budget."""
+    wanted = max(_USUAL_TRIALS, _trials_for(DEFAULT_WIDTH, risk))
     budget = match.budget.simulation
     for size in (1, 8, 64, 256):
         work = sum(count(sample).work for sample in samples(match, f"pilot {size}", size))

@@ -9,12 +9,14 @@ import numpy as np
 from ocrs_arena._constraints.base import Indices, Probabilities
 from ocrs_arena._engine.best_response import best_response
 from ocrs_arena._engine.game import GreedyGame
-from ocrs_arena._engine.known_order import told_response
+from ocrs_arena._engine.known_order import staged, told_response
+from ocrs_arena._engine.lost_game import lost_game
 from ocrs_arena._engine.match import Match, Scores
 from ocrs_arena._engine.offline_crs import score_crs
 from ocrs_arena._engine.plugin_play import score_adaptive, score_offline
-from ocrs_arena._engine.referee import Play, Realization, Strategy, following, play
+from ocrs_arena._engine.referee import play
 from ocrs_arena._engine.sampling import Sample
+from ocrs_arena._engine.shares import Shares
 from ocrs_arena._errors import IllegalMoveError, InputError, NotExactError, UnsupportedError
 from ocrs_arena._model.adversary import (
     Adversary,
@@ -32,6 +34,7 @@ from ocrs_arena._model.result import Result
 from ocrs_arena._model.scheme import AnyScheme, OfflineCRS
 
 _AUDIT_STEPS = 2_000
+_MOST_RECORDED = 2_000
 
 
 def targets_of(instance: Instance, target: int | str | None) -> Indices:
@@ -90,22 +93,23 @@ def score(match: Match) -> Scores:
     return best_response(match, adversary_class)
 
 
-def staged(match: Match, strategy: Strategy) -> tuple[Match, Strategy]:
-    """What the referee needs for one game. A known-order scheme is first told the order."""
-    if not match.is_told:
-        return match, strategy
-    order = list(strategy(Play(Realization(0, (), ()))))
-    return match.told(order), following(order)
-
-
 def play_match(
-    instance: Instance, scheme: AnyScheme, adversary: Adversary, targets: Indices, options: Options
+    instance: Instance,
+    scheme: AnyScheme,
+    adversary: Adversary,
+    targets: Indices,
+    options: Options,
+    attempts: int = 0,
+    insist: bool = False,
+    *,
+    shares: Shares | None = None,
 ) -> Result:
+    """With `attempts`, also seek a lost game: if that is cheap, or else if asked to `insist`."""
     began = time.perf_counter()
     check_support(instance, scheme)
     adversary_class = class_of(adversary)
     claim = strongest_claim(claims_of(instance, scheme), adversary_class)
-    match = Match(instance, scheme, adversary, targets, options)
+    match = Match(instance, scheme, adversary, targets, options, shares)
     try:
         scores = score(match)
     except NotExactError as refusal:
@@ -119,6 +123,10 @@ def play_match(
     worst = int(targets[np.argmax(values <= values.min() + 1e-14)])
     _audit(match, scores, worst)
     low, high = float(lows.min()), float(highs.min())
+    is_cheap = match.n <= _MOST_RECORDED and not scores.is_slow_to_replay
+    record = (
+        lost_game(match, scores, worst, attempts) if attempts and (is_cheap or insist) else None
+    )
     is_exact = scores.trials is None
     bound_method: Literal["exact", "sampled"] = "sampled" if scores.is_bound_sampled else "exact"
     return Result(
@@ -143,6 +151,7 @@ def play_match(
         trials=scores.trials,
         confidence=None if is_exact else options.confidence,
         note=scores.note,
+        lost_game=record,
         seconds=time.perf_counter() - began,
     )
 

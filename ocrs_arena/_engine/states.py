@@ -38,7 +38,7 @@ class States:
         self._held: list[tuple[int, ...]] = []
         self._numbers: dict[Hashable, int] = {}
         self._setups = setups
-        self._lasting = 0
+        self._lasting, self._call = 0, PLUGIN_CALL * game.scheme.call_cost
         self.work = 0.0
         """What the scheme's calls and the belief steps have cost so far."""
 
@@ -57,7 +57,7 @@ class States:
         return not isinstance(self._enumerated, NotExactError)
 
     def draw_start(self, coins: Coins) -> int:
-        self.work += 5 * PLUGIN_CALL
+        self.work += 5 * self._call
         return self._number(self.game.start(coins), ())
 
     def outcomes(self, state: int, element: int) -> list[tuple[int, int, float]]:
@@ -118,11 +118,11 @@ class States:
     def _chance(self, state: int, element: int) -> float:
         if self.x[element] == 0:
             return 0.0
-        self.work += PLUGIN_CALL
+        self.work += self._call
         return self.game.chance(self.positions[state], int(element), self._held[state])
 
     def _after(self, state: int, element: int, outcome: int) -> int:
-        self.work += PLUGIN_CALL
+        self.work += self._call
         position = self.game.after(self.positions[state], int(element), outcome)
         held = self._held[state]
         return self._number(position, (*held, int(element)) if outcome == ACCEPTED else held)

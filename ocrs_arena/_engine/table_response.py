@@ -53,6 +53,7 @@ def table_response(match: Match, adversary_class: AdversaryClass) -> Scores:
         strategy=strategy,
         order=order if adversary_class == "offline" else None,
         note="exhaustive search",
+        is_slow_to_replay=adversary_class.startswith("online") and duel.subsets > 128,
         optimal=True,
     )
 

@@ -33,7 +33,9 @@ def read_document(path: Path, notes: list[str], exact: bool = True) -> dict[str,
 
 def check_format(document: dict[str, Any], newest: int) -> None:
     version = document.get("format", newest)
-    if isinstance(version, int) and not 1 <= version <= newest:
+    if type(version) is not int:
+        raise InputError(f"format must be a whole number, got {version!r:.60}.")
+    if not 1 <= version <= newest:
         raise InputError(
             f"format is {version}, but this version reads formats up to {newest}. "
             "Upgrade ocrs-arena."

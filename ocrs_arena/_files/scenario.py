@@ -2,8 +2,10 @@
 
 import importlib
 import inspect
+import json
 import os
 from collections.abc import Callable
+from fractions import Fraction
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -13,6 +15,7 @@ from ocrs_arena._files.documents import check_format, read_document
 from ocrs_arena._model.instance import Instance
 from ocrs_arena._model.settings import check_settings, parse_settings
 from ocrs_arena._suggest import suggestion
+from ocrs_arena._text import write_file
 
 FORMAT = 1
 
@@ -105,6 +108,29 @@ def scenario_document(instance: Instance) -> dict[str, Any]:
     return document | {"x": instance.x.tolist(), "constraint": instance.constraint._table()}
 
 
+def scenario_text(instance: Instance, headed: bool = True) -> str:
+    """The instance as TOML, with a fraction such as "1/3" where that is exact and shorter."""
+    import tomlkit
+
+    def spelt(value: float) -> int | float | str:
+        fraction = Fraction(value).limit_denominator(1000)
+        if float(fraction) != value or (fraction.denominator > 1 and len(repr(value)) < 10):
+            return value
+        return int(value) if fraction.denominator == 1 else str(fraction)
+
+    document = scenario_document(instance) | {"x": list(map(spelt, instance.x.tolist()))}
+    for key in () if headed else ("format", "name", "description"):
+        document.pop(key, None)
+    return tomlkit.dumps(document)
+
+
+def save_scenario(instance: Instance, path: str | os.PathLike[str]) -> None:
+    """Write a scenario file that needs no other file: TOML, or JSON if the name ends in .json."""
+    is_json = Path(path).suffix.lower() == ".json"
+    text = json.dumps(scenario_document(instance)) + "\n" if is_json else scenario_text(instance)
+    write_file(Path(path), text)
+
+
 def builtin_scenarios() -> dict[str, Path]:
     return {path.stem: path for path in sorted(_builtin_folder().glob("*.toml"))}
 
@@ -119,17 +145,18 @@ def builtin_suites() -> dict[str, dict[str, Any]]:
 
 
 def builtin_suite(name: str) -> list[Instance]:
-    """A file in the working folder never stands in for one of a suite's scenarios."""
     if name not in (suites := builtin_suites()):
         raise InputError(
             f"there is no suite {name!r}.{suggestion(name, suites)} "
             f"Choose from: {', '.join(suites)}."
         )
-    paths = builtin_scenarios()
-    return [
-        load_scenario(paths[spec]) if spec in paths else _family_member(spec)
-        for spec in suites[name]["scenarios"]
-    ]
+    return list(map(builtin_scenario, suites[name]["scenarios"]))
+
+
+def builtin_scenario(spec: str) -> Instance:
+    """A file in the working folder never stands in for it."""
+    path = builtin_scenarios().get(spec)
+    return _family_member(spec) if path is None else load_scenario(path)
 
 
 def _builtin_folder() -> Path:

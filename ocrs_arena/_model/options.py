@@ -17,6 +17,8 @@ class Options:
 
     method: Method = "auto"
     trials: int | None = None
+    precision: float | None = None
+    """The widest that a simulated interval may be."""
     seed: int = 0
     confidence: float = 0.99
     effort: float = 1.0
@@ -31,6 +33,10 @@ class Options:
             raise InputError(
                 f"trials must be a whole number from 1 to {MAX_TRIALS:,}, got {self.trials!r}"
             )
+        if self.precision is not None and not 1e-5 <= self.precision <= 1:
+            raise InputError(f"precision is a width from 0.00001 to 1, got {self.precision!r}")
+        if self.precision is not None and self.trials is not None:
+            raise InputError("give either trials or precision, since each decides the other")
         if not isinstance(self.seed, Integral) or self.seed < 0:
             raise InputError(f"seed must be a whole number, 0 or more, got {self.seed!r}")
         if not 0 < self.confidence < 1:
@@ -39,3 +45,12 @@ class Options:
             )
         if not 0 < self.effort <= 1000:
             raise InputError(f"effort must be above 0 and at most 1000, got {self.effort!r}")
+        for name, plain in (
+            ("trials", int),
+            ("precision", float),
+            ("seed", int),
+            ("confidence", float),
+            ("effort", float),
+        ):
+            if (value := getattr(self, name)) is not None:  # NumPy's numbers are not JSON's
+                object.__setattr__(self, name, plain(value))

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any, Literal
 
 from ocrs_arena._model.claim import AdversaryClass, Verdict
+from ocrs_arena._model.game_record import GameRecord
 
 Status = Literal["ok", "unsupported", "error", "timeout"]
 
@@ -50,11 +51,16 @@ class Result:
     """The chance that the intervals of all targets hold at once."""
     note: str | None = None
     """How the number was found, and why no better method applied. For people, not for parsing."""
+    lost_game: GameRecord | None = field(default=None, repr=False, compare=False)
+    """In a tournament: one game against `target`, lost if a few attempts found one. For reports."""
+    trace: str = field(default="", repr=False, compare=False)
+    """An error's whole traceback. It is not saved."""
     seconds: float = field(default=0.0, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the match as it appears in JSON output."""
-        return {entry.name: getattr(self, entry.name) for entry in fields(self)}
+        own = {each.name: getattr(self, each.name) for each in fields(self) if each.name != "trace"}
+        return own | {"lost_game": self.lost_game and vars(self.lost_game).copy()}
 
     def to_records(self) -> list[dict[str, Any]]:
         """Return flat rows for `pandas.DataFrame`, one for each target."""

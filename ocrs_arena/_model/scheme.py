@@ -22,6 +22,8 @@ class AnyScheme:
     name: str
     plays_by_default: bool = True
     """Set to False to play only in tournaments that name the scheme or its file."""
+    call_cost: float = 1.0
+    """How many times slower than a few lines of Python its moves are. Work budgets allow for it."""
 
     def supports(self, instance: Instance) -> bool | str | None:
         """Return True if the scheme can play this instance, or else the reason why not."""

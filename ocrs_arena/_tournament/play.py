@@ -1,26 +1,27 @@
 """The library's two ways in: one match, and a tournament."""
 
-import copy
 import os
-import time
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from contextlib import closing, nullcontext
+from pathlib import Path
 from typing import Any, TypeVar
 
 from ocrs_arena._engine.score import play_match, targets_of
-from ocrs_arena._errors import InputError, UnsupportedError
+from ocrs_arena._errors import InputError
 from ocrs_arena._files.networks import distinct
 from ocrs_arena._files.scenario import as_instance
-from ocrs_arena._model.adversary import Adversary, class_of
+from ocrs_arena._model.adversary import Adversary
 from ocrs_arena._model.identity import label_of
 from ocrs_arena._model.instance import Instance
 from ocrs_arena._model.options import Method, Options
 from ocrs_arena._model.result import Result
 from ocrs_arena._model.scheme import AnyScheme
+from ocrs_arena._tournament.crew import Crew, hire
 from ocrs_arena._tournament.gaps import with_best_of_class
-from ocrs_arena._tournament.plugin_files import describe
+from ocrs_arena._tournament.pairing import Pairing
 from ocrs_arena._tournament.registry import Registry, Sort
 from ocrs_arena._tournament.results import Tournament
+from ocrs_arena._tournament.schedule import play_all
 
 File = str | os.PathLike[str]
 ScenarioSpec = Instance | File
@@ -39,12 +40,20 @@ def evaluate(
     target: int | str | None = None,
     method: Method = "auto",
     trials: int | None = None,
+    precision: float | None = None,
     seed: int = 0,
     confidence: float = 0.99,
     effort: float = 1.0,
 ) -> Result:
     """Score one scheme against one adversary. Anything that goes wrong is raised."""
-    options = Options(method=method, trials=trials, seed=seed, confidence=confidence, effort=effort)
+    options = Options(
+        method=method,
+        trials=trials,
+        precision=precision,
+        seed=seed,
+        confidence=confidence,
+        effort=effort,
+    )
     registry, loaded = Registry(), as_instance(instance)
     players = registry.create("scheme", scheme), registry.create("adversary", adversary)
     return play_match(loaded, *players, targets_of(loaded, target), options)
@@ -59,10 +68,16 @@ def tournament(
     target: int | str | None = None,
     method: Method = "auto",
     trials: int | None = None,
+    precision: float | None = None,
     seed: int = 0,
     confidence: float = 0.99,
     effort: float = 1.0,
     gap: bool = False,
+    jobs: int = 1,
+    timeout: float | None = None,
+    isolate: bool = False,
+    store: File | None = None,
+    scheduler: str | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> Tournament:
     """Play every scheme against every adversary on every scenario.
@@ -70,9 +85,17 @@ def tournament(
     By default all known schemes play the strongest offline, online and almighty adversaries, and
     those in `plugins`. Bad input is raised before any match; a failed match only gets a status.
     `gap` adds the best score of each scheme's class.
+    `isolate` plays users' plugins in a worker process even with one job and no timeout.
     `progress` is called with the number of matches done and their total.
     """
-    options = Options(method=method, trials=trials, seed=seed, confidence=confidence, effort=effort)
+    options = Options(
+        method=method,
+        trials=trials,
+        precision=precision,
+        seed=seed,
+        confidence=confidence,
+        effort=effort,
+    )
     registry = Registry(as_list(plugins))
     if schemes is None:
         schemes = registry.default_schemes()
@@ -91,52 +114,50 @@ def tournament(
         for scheme, player in playing.items()
         for adversary, opponent in opposing.items()
     ]
-    report = progress or (lambda done, total: None)
-    matches: list[Result] = []
-    report(0, len(pairings))
-    for pairing in pairings:
-        matches.append(pairing.play())
-        report(len(matches), len(pairings))
-    if gap:
-        matches = with_best_of_class(matches, instances, playing, effort)
-    return Tournament(matches, instances, options)
+    played: dict[int, Result] = {}
+
+    def so_far() -> Tournament:
+        return Tournament([played[index] for index in sorted(played)], instances, options, target)
+
+    try:
+        with hire(jobs, timeout, scheduler) as crew:
+            _play(pairings, played, crew, isolate, store, progress or (lambda done, total: None))
+        if gap:
+            compared = with_best_of_class(list(played.values()), instances, playing, effort)
+            played.update(zip(played, compared, strict=True))
+    except KeyboardInterrupt:
+        raise Interrupted(so_far()) from None
+    return so_far()
 
 
-@dataclass(frozen=True)
-class Pairing:
-    """A match that is still to be played, under its labels in the tournament."""
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during a tournament. `results` has the matches that were done."""
 
-    labels: tuple[str, str, str]
-    instance: Instance
-    scheme: AnyScheme
-    adversary: Adversary
-    target: int | str | None
-    options: Options
+    def __init__(self, results: Tournament) -> None:
+        super().__init__()
+        self.results = results
 
-    def play(self) -> Result:
-        began = time.perf_counter()
-        try:
-            targets = targets_of(self.instance, self.target)
-            players = _fresh(self.scheme), _fresh(self.adversary)
-            result = play_match(self.instance, *players, targets, self.options)
-        except UnsupportedError as refusal:
-            return self.failed("unsupported", str(refusal), began)
-        except (Exception, SystemExit) as error:
-            return self.failed("error", describe(error), began)
-        scenario, scheme, adversary = self.labels
-        return replace(result, scenario=scenario, scheme=scheme, adversary=adversary)
 
-    def failed(self, status: Any, message: str, began: float) -> Result:
-        scenario, scheme, adversary = self.labels
-        return Result(
-            scenario=scenario,
-            scheme=scheme,
-            adversary=adversary,
-            adversary_class=class_of(self.adversary),
-            status=status,
-            message=message,
-            seconds=time.perf_counter() - began,
-        )
+def _play(
+    pairings: list[Pairing],
+    played: dict[int, Result],
+    crew: Crew,
+    isolate: bool,
+    path: File | None,
+    report: Callable[[int, int], None],
+) -> None:
+    from ocrs_arena._tournament.store import Store
+
+    with nullcontext() if path is None else closing(Store(Path(path))) as store:
+        keys = [store.key_of(pairing) for pairing in pairings] if store else []
+        played.update(store.finished(keys) if store else {})
+        missing = {index: each for index, each in enumerate(pairings) if index not in played}
+        report(len(played), len(pairings))
+        for index, result in play_all(missing, crew, isolate):
+            played[index] = result
+            if store:
+                store.put(keys[index], index, pairings[index], result)
+            report(len(played), len(pairings))
 
 
 def as_list(given: Any) -> list[Any]:
@@ -156,11 +177,3 @@ def _players(registry: Registry, sort: Sort, specs: list[Any]) -> dict[str, Any]
 
 def _labelled(items: list[Item], label: Callable[[Item], str]) -> dict[str, Item]:
     return dict(zip(distinct(map(label, items)), items, strict=True))
-
-
-def _fresh(player: Item) -> Item:
-    """A copy, so that nothing a player keeps on itself reaches the next match."""
-    try:
-        return copy.deepcopy(player)
-    except Exception:  # it holds something like an open file
-        return player

@@ -1,14 +1,18 @@
 """Running a user's plugin file, and pointing at the user's own line when it fails."""
 
+import copy
 import hashlib
 import sys
 import sysconfig
 import traceback
 from pathlib import Path
 from types import ModuleType
+from typing import NamedTuple, TypeVar
 
 from ocrs_arena._errors import ArenaError, InputError
 from ocrs_arena._text import read_text
+
+Player = TypeVar("Player")
 
 _FRAMEWORK = Path(__file__).parent.parent
 
@@ -20,20 +24,43 @@ def load_module(path: Path) -> ModuleType:
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     real = path.resolve()
-    digest = hashlib.sha256(f"{real}\n{source}".encode(errors="replace")).hexdigest()[:16]
-    name = f"_ocrs_arena_plugin_{digest}"
-    if name in sys.modules:
-        return sys.modules[name]
-    module = sys.modules[name] = ModuleType(name)
-    module.__file__ = str(real)
     if str(real.parent) not in sys.path:  # as for a script: it may import the files beside it
         sys.path.append(str(real.parent))
     try:
-        exec(compile(source, real, "exec", dont_inherit=True), vars(module))
+        return run_source(real, source)
     except (Exception, SystemExit) as error:
-        del sys.modules[name]
         raise InputError(f"{path}: the plugin file does not load: {describe(error)}") from error
-    return module
+
+
+def run_source(path: Path, source: str) -> ModuleType:
+    digest = hashlib.sha256(f"{path}\n{source}".encode(errors="replace")).hexdigest()[:16]
+    name = f"_ocrs_arena_plugin_{digest}"
+    if name not in sys.modules:
+        module = sys.modules[name] = ModuleType(name)
+        vars(module).update(__file__=str(path), _arena_text=source)
+        try:
+            exec(compile(source, path, "exec", dont_inherit=True), vars(module))
+        except BaseException:
+            del sys.modules[name]
+            raise
+    return sys.modules[name]
+
+
+def fresh_copy(player: Player) -> Player:
+    """A copy, so that nothing a player keeps on itself reaches the next match."""
+    try:
+        return copy.deepcopy(player)
+    except Exception:  # it holds something like an open file
+        return player
+
+
+class Fault(NamedTuple):
+    message: str
+    trace: str
+
+
+def fault_of(error: BaseException) -> Fault:
+    return Fault(describe(error), "".join(traceback.format_exception(error)))
 
 
 def describe(error: BaseException) -> str:
@@ -44,7 +71,8 @@ def describe(error: BaseException) -> str:
         for frame in traceback.extract_tb(error.__traceback__)
         if not frame.filename.startswith("<frozen") and not _is_framework(Path(frame.filename))
     ]
-    if not frames:
+    # A built-in that refuses its input has said all there is to say.
+    if not frames or (isinstance(error, ArenaError) and _is_built_in(Path(frames[0].filename))):
         return text
     # The first foreign frame is the plugin's; later ones count unless they are a library's.
     own = [f for f in frames if f.filename == frames[0].filename or not _is_library(f.filename)]
@@ -57,6 +85,13 @@ def _is_framework(path: Path) -> bool:
             path.is_relative_to(sysconfig.get_path("stdlib")) and "site-packages" not in path.parts
         )
     return path.parent.name not in ("schemes", "adversaries")
+
+
+def _is_built_in(path: Path) -> bool:
+    return path.parent.name in ("schemes", "adversaries") and path.parents[1] in (
+        _FRAMEWORK,
+        _FRAMEWORK.parent,
+    )
 
 
 def _is_library(filename: str) -> bool:

@@ -12,7 +12,7 @@ from ocrs_arena._model.result import Result
 from ocrs_arena._tournament.leaderboard import Leaderboard, leaderboards
 
 FORMAT = 1
-_LISTS = ("per_element", "per_element_low", "per_element_high", "order")
+_LISTS = ("per_element", "per_element_low", "per_element_high", "order", "lost_game")
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,7 @@ class Tournament:
     matches: list[Result]
     instances: dict[str, Instance]
     _options: Options
+    _target: int | str | None = None
 
     def __iter__(self) -> Iterator[Result]:
         return iter(self.matches)
@@ -54,7 +55,7 @@ class Tournament:
             "format": FORMAT,
             "version": version("ocrs-arena"),
             "seed": options.pop("seed"),
-            "options": options,
+            "options": options | {"target": self._target},
             "matches": [match.to_dict() for match in self.matches],
             "leaderboards": [asdict(board) for board in self.leaderboards()],
             "scenarios": [

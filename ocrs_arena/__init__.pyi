@@ -1,0 +1,96 @@
+"""The whole public API."""
+
+from ._constraints.base import Constraint, Matroid, Probabilities
+from ._constraints.graphs import Graphic, Matching
+from ._constraints.intersection import Intersection
+from ._constraints.laminar import Laminar
+from ._constraints.linear import Linear
+from ._constraints.packing import Knapsack, Packing
+from ._constraints.partition import Partition, SingleItem, Uniform
+from ._constraints.transversal import Transversal
+from ._errors import (
+    ArenaError,
+    IllegalMoveError,
+    InputError,
+    NotExactError,
+    UnsupportedError,
+)
+from ._files.scenario import load_scenario, save_scenario
+from ._kit.conformance import check
+from ._kit.findings import CheckResult
+from ._model.adversary import (
+    AlmightyAdversary,
+    BestResponse,
+    LPResponse,
+    OfflineAdversary,
+    OnlineAdversary,
+)
+from ._model.claim import Claim
+from ._model.coins import Coins
+from ._model.instance import Instance
+from ._model.result import Result
+from ._model.scheme import (
+    AttenuationScheme,
+    GreedyScheme,
+    KnownOrderScheme,
+    OfflineCRS,
+    Scheme,
+    ThinningScheme,
+)
+from ._model.views import AlmightyView, OfflineView, OnlineView
+from ._optimal.optimum import Optimum, optimal
+from ._stress.result import StressResult
+from ._stress.search import stress
+from ._tournament.play import evaluate, tournament
+from ._tournament.results import Tournament
+
+__all__ = [
+    "AlmightyAdversary",
+    "AlmightyView",
+    "ArenaError",
+    "AttenuationScheme",
+    "BestResponse",
+    "CheckResult",
+    "Claim",
+    "Coins",
+    "Constraint",
+    "Graphic",
+    "GreedyScheme",
+    "IllegalMoveError",
+    "InputError",
+    "Instance",
+    "Intersection",
+    "Knapsack",
+    "KnownOrderScheme",
+    "LPResponse",
+    "Laminar",
+    "Linear",
+    "Matching",
+    "Matroid",
+    "NotExactError",
+    "OfflineAdversary",
+    "OfflineCRS",
+    "OfflineView",
+    "OnlineAdversary",
+    "OnlineView",
+    "Optimum",
+    "Packing",
+    "Partition",
+    "Probabilities",
+    "Result",
+    "Scheme",
+    "SingleItem",
+    "StressResult",
+    "ThinningScheme",
+    "Tournament",
+    "Transversal",
+    "Uniform",
+    "UnsupportedError",
+    "check",
+    "evaluate",
+    "load_scenario",
+    "optimal",
+    "save_scenario",
+    "stress",
+    "tournament",
+]

@@ -1,0 +1,84 @@
+"""The files that the arena wrote itself: replays and results. They are checked like any input."""
+
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, TypeAdapter, ValidationError
+
+from ocrs_arena._errors import InputError
+from ocrs_arena._files.documents import check_format, read_document
+from ocrs_arena._model.claim import AdversaryClass
+from ocrs_arena._model.game_record import Cause, GameRecord
+
+Shape = TypeVar("Shape")
+
+_ADAPTERS: dict[type, TypeAdapter[Any]] = {}
+
+
+class ScenarioKeys(BaseModel):
+    name: str
+    description: str = ""
+    elements: list[str] | None = None
+    x: list[float]
+    constraint: dict[str, Any]
+
+
+class StepKeys(BaseModel):
+    element: int
+    active: bool
+    probability: float | None
+    coin: float | None
+    accepted: bool
+
+
+class ReplayKeys(BaseModel):
+    scheme: str
+    adversary: str
+    adversary_class: AdversaryClass
+    target: int
+    setup: str
+    steps: list[StepKeys]
+    cause: Cause
+    blockers: list[int]
+    scenario: dict[str, Any]
+
+
+def read_saved(path: Path, newest: int) -> dict[str, Any]:
+    document = read_document(path, [], exact=False)
+    check_format(document, newest)
+    return document
+
+
+def validated(shape: type[Shape], document: Any, place: str = "") -> Shape:
+    if shape not in _ADAPTERS:
+        _ADAPTERS[shape] = TypeAdapter(shape)
+    try:
+        value: Shape = _ADAPTERS[shape].validate_python(document)
+    except ValidationError as failure:
+        error = failure.errors()[0]
+        field = place + ".".join(map(str, error["loc"]))
+        raise InputError(f"the file is damaged at {field or 'its top'}: {error['msg']}.") from None
+    return value
+
+
+def check_game(game: GameRecord, n: int, names: Any) -> None:
+    coins = zip(game.active, game.coins, game.probabilities, strict=False)
+    faults = {
+        "the steps must hold every element once": sorted(game.order) != list(range(n)),
+        "there must be a name for every element": names is not None and len(names) != n,
+        "the target must be an active element": game.target not in game.active,
+        "only active elements can be accepted": not set(game.accepted)
+        <= set(game.active)
+        <= set(game.order),
+        "only accepted elements can block": not set(game.blockers) <= set(game.accepted),
+        "each active element needs its coin": {len(game.coins), len(game.probabilities)}
+        not in ({0}, {len(game.active)}),
+        "a decision does not follow from its coin": any(
+            (u < p) != (e in game.accepted) for e, u, p in coins
+        ),
+        "the cause does not match the target's fate": (game.cause == "none")
+        != (game.target in game.accepted),
+    }
+    for fault, is_found in faults.items():
+        if is_found:
+            raise InputError(f"the saved game is damaged: {fault}.")

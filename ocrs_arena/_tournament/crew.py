@@ -1,0 +1,123 @@
+"""Who does the work: this process, local worker processes, or a Dask cluster."""
+
+import contextlib
+import os
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
+from dataclasses import dataclass
+from functools import cached_property
+from numbers import Integral, Real
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
+
+from ocrs_arena._errors import ArenaError, InputError
+from ocrs_arena._model.result import Status
+
+if TYPE_CHECKING:
+    from ocrs_arena._tournament.cluster import Cluster
+    from ocrs_arena._tournament.processes import Workers
+
+Answer = TypeVar("Answer")
+
+_MOST_JOBS = 1024
+
+
+class JobLostError(ArenaError):
+    """A job's process hung or died, or the job could not be sent."""
+
+    def __str__(self) -> str:
+        return str(self.args[1])
+
+    @property
+    def status(self) -> Status:
+        status: Status = self.args[0]
+        return status
+
+
+@dataclass(frozen=True)
+class Job(Generic[Answer]):
+    """Without a future, the work is done here when its result is asked for."""
+
+    result: Callable[[], Answer]
+    future: "Future[bytes] | None" = None
+
+    def done(self) -> bool:
+        return self.future is not None and self.future.done()
+
+
+class Crew:
+    """Workers start when the first job is sent out."""
+
+    def __init__(self, jobs: int, timeout: float | None, scheduler: str | None) -> None:
+        self._jobs, self._timeout, self._scheduler = jobs or _cores(), timeout, scheduler
+        self.must_send = timeout is not None or scheduler is not None
+        if not isinstance(jobs, Integral) or not 0 <= jobs <= _MOST_JOBS:
+            raise InputError(f"jobs must be from 1 to {_MOST_JOBS}, or 0 for all cores: {jobs!r}")
+        if timeout is not None and not (isinstance(timeout, Real) and 0 < timeout < 1e9):
+            raise InputError(f"timeout must be a number of seconds above 0, got {timeout!r}")
+
+    @property
+    def size(self) -> int:
+        return self._jobs if self._scheduler is None else max(getattr(self._staff, "size", 2), 2)
+
+    def submit(
+        self, function: Callable[..., Answer], *arguments: Any, send: bool | None = None
+    ) -> Job[Answer]:
+        """By default a job is sent out if there are several workers."""
+        if not (self.must_send or (self.size > 1 if send is None else send)):
+            return Job(lambda: function(*arguments))
+        from ocrs_arena._tournament.shipping import pack, unpack
+
+        try:
+            packed = pack((function, arguments))
+        except Exception as error:
+            if self.must_send:
+                raise JobLostError("error", f"it cannot be sent to a worker: {error}") from error
+            return Job(lambda: function(*arguments))
+        future = self._staff.schedule(packed, self._timeout)
+
+        def result() -> Answer:
+            from ocrs_arena._tournament.processes import answer_of
+
+            answer: Answer = unpack(answer_of(future, self._timeout))
+            return answer
+
+        return Job(result, future)
+
+    def dismiss(self) -> None:
+        if "_staff" in vars(self):
+            self._staff.stop()
+
+    @cached_property
+    def _staff(self) -> "Workers | Cluster":
+        from ocrs_arena._tournament.cluster import Cluster
+        from ocrs_arena._tournament.processes import Workers
+
+        return Workers(self._jobs) if self._scheduler is None else Cluster(self._scheduler)
+
+
+@contextlib.contextmanager
+def hire(jobs: int, timeout: float | None, scheduler: str | None) -> Iterator[Crew]:
+    crew = Crew(jobs, timeout, scheduler)
+    try:
+        yield crew
+    finally:
+        crew.dismiss()
+
+
+def interruptibly(work: Callable[[], Answer]) -> Answer:
+    """Work in a thread, since compiled code would not notice Ctrl-C. The thread is left behind."""
+    future: Future[Answer] = Future()
+
+    def run() -> None:
+        try:
+            future.set_result(work())
+        except BaseException as error:
+            future.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    return future.result()
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

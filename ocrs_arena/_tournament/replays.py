@@ -1,0 +1,112 @@
+"""One lost game, step by step: found, saved and loaded."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ocrs_arena._engine.score import play_match, targets_of
+from ocrs_arena._errors import InputError
+from ocrs_arena._files.scenario import as_instance, scenario_document
+from ocrs_arena._model.claim import AdversaryClass
+from ocrs_arena._model.game_record import GameRecord
+from ocrs_arena._model.instance import Instance
+from ocrs_arena._model.options import Options
+from ocrs_arena._model.result import Result
+from ocrs_arena._tournament.play import AdversarySpec, File, ScenarioSpec, SchemeSpec
+from ocrs_arena._tournament.registry import Registry
+
+FORMAT = 1
+_ATTEMPTS = 2000
+
+
+@dataclass(frozen=True)
+class Replay:
+    """It holds the scenario as plain data, so showing a saved replay runs no plugin."""
+
+    scenario: dict[str, Any]
+    scheme: str
+    adversary: str
+    adversary_class: AdversaryClass
+    game: GameRecord
+
+    @classmethod
+    def of(cls, instance: Instance, match: Result) -> "Replay":
+        assert match.lost_game is not None
+        scenario = scenario_document(instance) | {"name": match.scenario}
+        return cls(scenario, match.scheme, match.adversary, match.adversary_class, match.lost_game)
+
+    def name_of(self, element: int) -> str:
+        return str(self.scenario["elements"][element] if "elements" in self.scenario else element)
+
+    def steps(self) -> list[dict[str, Any]]:
+        game, active, accepted = self.game, set(self.game.active), set(self.game.accepted)
+        coins = dict(zip(game.active, game.coins, strict=False))
+        chances = dict(zip(game.active, game.probabilities, strict=False))
+        return [
+            {
+                "element": element,
+                "name": self.name_of(element),
+                "active": element in active,
+                "probability": chances.get(element),
+                "coin": coins.get(element),
+                "accepted": element in accepted,
+            }
+            for element in game.order
+        ]
+
+    def to_dict(self) -> dict[str, Any]:
+        game = self.game
+        return {
+            "format": FORMAT,
+            "scheme": self.scheme,
+            "adversary": self.adversary,
+            "adversary_class": self.adversary_class,
+            "target": game.target,
+            "setup": game.setup,
+            "active": sorted(game.active),
+            "steps": self.steps(),
+            "cause": game.cause,
+            "blockers": game.blockers,
+            "scenario": self.scenario,
+        }
+
+
+def find_replay(
+    scenario: ScenarioSpec,
+    scheme: SchemeSpec,
+    adversary: AdversarySpec,
+    target: int | str | None,
+    options: Options,
+    plugins: Iterable[File],
+) -> Replay:
+    registry, instance = Registry(plugins), as_instance(scenario)
+    players = registry.create("scheme", scheme), registry.create("adversary", adversary)
+    match = play_match(instance, *players, targets_of(instance, target), options, _ATTEMPTS, True)
+    return Replay.of(instance, match)
+
+
+def load_replay(path: Path) -> Replay:
+    from ocrs_arena._files import saved
+    from ocrs_arena._files.constraint_tables import located
+
+    with located(path):
+        document = saved.read_saved(path, FORMAT)
+        if "steps" not in document:
+            raise InputError("this is no saved replay. To find a lost game, name a scheme with -s.")
+        keys = saved.validated(saved.ReplayKeys, document)
+        active = [step for step in keys.steps if step.active]
+        game = GameRecord(
+            target=keys.target,
+            setup=keys.setup,
+            order=[step.element for step in keys.steps],
+            active=[step.element for step in active],
+            coins=[step.coin for step in active if step.coin is not None],
+            probabilities=[step.probability for step in active if step.probability is not None],
+            accepted=[step.element for step in keys.steps if step.accepted],
+            cause=keys.cause,
+            blockers=keys.blockers,
+        )
+        scenario = saved.validated(saved.ScenarioKeys, keys.scenario, "scenario.")
+        saved.check_game(game, len(scenario.x), scenario.elements)
+    return Replay(keys.scenario, keys.scheme, keys.adversary, keys.adversary_class, game)

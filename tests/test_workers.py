@@ -1,0 +1,310 @@
+"""Workers, time-outs, the store and Dask: the same results, whatever goes wrong."""
+
+import contextlib
+import json
+import os
+import signal
+import sqlite3
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+import ocrs_arena as arena
+
+COMMAND = [sys.executable, "-m", "ocrs_arena"]
+PLUGINS = """
+import ctypes, functools, os, pathlib, time
+from ocrs_arena import ThinningScheme
+from beside import SHARE
+
+@functools.cache
+def share():
+    return SHARE
+
+class Mine(ThinningScheme):
+    name = "mine"
+    def __init__(self, fault="", gate=""):
+        self.fault, self.gate = fault, gate
+    def keep_probabilities(self, instance):
+        print("chatter")
+        if self.gate and instance.n == 5:
+            pathlib.Path(self.gate + ".waiting").write_text(f"{os.getpid()} {os.getppid()}")
+            while os.path.exists(self.gate):
+                time.sleep(0.02)
+        if self.fault == "hang":
+            sum(range(10**15))
+        if self.fault == "exit":
+            os._exit(7)
+        if self.fault == "crash":
+            ctypes.string_at(0)
+        return share()
+"""
+pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses signals")
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("mine.py").write_text(PLUGINS)
+    Path("beside.py").write_text("SHARE = 0.6")
+    return tmp_path
+
+
+def tournament(folder, *extra):
+    players = ["-s", f"mine.py:gate={folder / 'gate'}", "-slivanos", "-arandom", "-aalmighty"]
+    options = ["--method=simulate", "--trials=3000", "--format=json"]
+    return [*COMMAND, "run", "dichotomy", "near-sure", "rank-two", *players, *options, *extra]
+
+
+def finish(command, status=0, **options):
+    run = subprocess.run(command, capture_output=True, text=True, timeout=200, **options)
+    assert run.returncode == status, run.stderr
+    return json.loads(run.stdout)
+
+
+def timeless(document):
+    return document | {"matches": [match | {"seconds": 0} for match in document["matches"]]}
+
+
+def wait_until(condition):
+    for _ in range(6000):
+        if condition():
+            return
+        time.sleep(0.02)
+    raise AssertionError("the condition never held")
+
+
+def is_gone(pid):
+    state = subprocess.run(["ps", "-o", "stat=", "-p", str(pid)], capture_output=True, text=True)
+    return state.stdout.strip()[:1] in ("", "Z")
+
+
+@contextlib.contextmanager
+def held_at_gate(command):
+    """Gives the run, the process that waits in the plugin, and that one's parent."""
+    Path("gate").touch()
+    waiting = Path("gate.waiting")
+    waiting.unlink(missing_ok=True)
+    run = subprocess.Popen(command, stdout=subprocess.PIPE, text=True, start_new_session=True)
+    try:
+        wait_until(lambda: waiting.exists() and len(waiting.read_text().split()) == 2)
+        yield run, *map(int, waiting.read_text().split())
+    finally:
+        Path("gate").unlink(missing_ok=True)
+        run.kill()
+        run.communicate()
+
+
+def test_two_workers_and_a_killed_and_resumed_run_equal_one_worker(folder):
+    expected = timeless(finish(tournament(folder)))
+    assert timeless(finish(tournament(folder, "--jobs=2"))) == expected
+    with held_at_gate(tournament(folder, "--store=runs.db")) as (run, worker, _):
+        run.kill()
+        wait_until(lambda: is_gone(worker))
+    with contextlib.closing(sqlite3.connect("runs.db")) as database:
+        saved = [json.loads(row[0]) for row in database.execute("SELECT result FROM matches")]
+    resumed = finish(tournament(folder, "--store=runs.db"))
+    assert timeless(resumed) == expected
+    assert 0 < len(saved) < len(resumed["matches"])
+    assert all(match in resumed["matches"] for match in saved)
+
+
+def test_ctrl_c_shows_what_is_done_and_leaves_no_worker(folder):
+    with held_at_gate(tournament(folder, "--jobs=2")) as (run, worker, _):
+        os.killpg(run.pid, signal.SIGINT)
+        done = json.loads(run.communicate(timeout=60)[0])["matches"]
+        assert run.returncode == 130
+        assert 0 < len(done) < 12
+        assert is_gone(worker)
+
+
+def test_a_hang_an_exit_and_a_crash_each_cost_one_match(folder):
+    schemes = [f"-smine.py:fault={fault}" for fault in ("hang", "exit", "crash", "none")]
+    command = [*COMMAND, "run", "dichotomy", "-aoffline", "--format=json"]
+    matches = finish([*command, *schemes, "--timeout=3"], status=3)["matches"]
+    assert [match["status"] for match in matches] == ["timeout", "error", "error", "ok"]
+    assert "status 7" in matches[1]["message"]
+    assert "SIGSEGV" in matches[2]["message"]
+    assert finish([*command, *schemes[2:]], status=3)["matches"][1]["status"] == "ok"
+
+
+def test_plugins_from_an_unguarded_script_reach_workers(folder):
+    Path("script.py").write_text(
+        "import ocrs_arena as arena\n"
+        "class Third(arena.ThinningScheme):\n"
+        "    def keep_probabilities(self, instance): return 1 / 3\n"
+        "results = arena.tournament('near-sure', Third(), ['offline', 'online'], jobs=2)\n"
+        "print([match.value for match in results])\n"
+    )
+    assert finish([sys.executable, "script.py"]) == pytest.approx([0.67 / 3] * 2)
+
+
+def test_a_plugin_file_that_cannot_be_pickled_travels_as_source(folder):
+    locked = "import threading\nLOCK = threading.Lock()\n" + PLUGINS.replace(
+        'print("chatter")', "LOCK"
+    )
+    Path("locked.py").write_text(locked)
+    run = finish(
+        [*COMMAND, "run", "near-sure", "-slocked.py", "-agiven", "--timeout=60", "--format=json"]
+    )
+    assert run["matches"][0]["value"] == pytest.approx(0.6 * (1 - 0.594))
+
+
+def test_a_split_simulation_equals_a_whole_one(monkeypatch):
+    from ocrs_arena._engine import sampling
+    from ocrs_arena._tournament import crew
+
+    def play(jobs):
+        options = {"method": "simulate", "trials": 30_000, "jobs": jobs}
+        return arena.tournament("knapsack-classes", "halving", ["random", "almighty"], **options)
+
+    submitted = []
+
+    def submit_here(self, function, *arguments, send=None):
+        submitted.append(arguments[0].part)
+        return crew.Job(lambda: function(*arguments))
+
+    whole = play(1)
+    monkeypatch.setattr(sampling, "_WORK_PER_PART", 1)
+    monkeypatch.setattr(crew.Crew, "submit", submit_here)
+    assert play(3).matches == whole.matches
+    assert submitted.count((2, 3)) == 2
+
+
+def test_a_stress_test_is_the_same_on_two_workers():
+    one, two = (
+        arena.stress("halving", "graphic", instances=500, max_elements=5, jobs=j) for j in (1, 2)
+    )
+    assert one == two
+    assert one.instance.x.tolist() == two.instance.x.tolist()
+
+
+@pytest.fixture
+def cluster(tmp_path_factory):
+    """A scheduler and two worker processes on loopback, in a folder without the user's files."""
+    home = tmp_path_factory.mktemp("cluster")
+    file, dask = home / "scheduler.json", [sys.executable, "-m", "dask"]
+    shared = [
+        "--host=127.0.0.1",
+        "--no-dashboard",
+        "--dashboard-address=127.0.0.1:0",
+        f"--scheduler-file={file}",
+    ]
+    worker = [*dask, "worker", *shared, "--nthreads=1"]
+    commands = [[*dask, "scheduler", *shared, "--port=0"], worker, [*worker, "--no-nanny"]]
+    processes = [
+        subprocess.Popen(c, cwd=home, stderr=subprocess.DEVNULL, start_new_session=True)
+        for c in commands
+    ]
+    try:
+        wait_until(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
+        yield json.loads(file.read_text())["address"]
+    finally:
+        for process in processes:
+            with contextlib.suppress(ProcessLookupError, PermissionError):
+                os.killpg(process.pid, signal.SIGKILL)
+            process.wait()
+
+
+def test_dask_gives_the_same_results_even_if_it_loses_a_worker(cluster, folder):
+    expected, command = (
+        timeless(finish(tournament(folder))),
+        tournament(folder, f"--scheduler={cluster}"),
+    )
+    assert timeless(finish(command)) == expected
+    with held_at_gate(command) as (run, child, dask_worker):
+        os.kill(dask_worker, signal.SIGKILL)
+        wait_until(lambda: is_gone(child))
+        Path("gate").unlink()
+        assert timeless(json.loads(run.communicate(timeout=120)[0])) == expected
+    options = {"instances": 200, "max_elements": 4}
+    assert arena.stress("halving", "uniform", scheduler=cluster, **options) == arena.stress(
+        "halving", "uniform", **options
+    )
+
+
+def test_the_store_recomputes_just_what_changed(folder):
+    Path("game.toml").write_text("x='uniform'\n[constraint]\nkind='graphic'\nfile='g.gml'")
+    nodes = "".join(f"node [ id {i} ] " for i in range(3))
+    Path("g.gml").write_text(
+        f"graph [ {nodes} edge [ source 0 target 1 ] edge [ source 1 target 2 ] ]"
+    )
+    Path("solo.py").write_text(PLUGINS.replace("from beside import SHARE", "SHARE = 0.6"))
+    known = set()
+
+    def fresh(**options):
+        results = arena.tournament(
+            ["game.toml", "near-sure"], ["solo.py", "halving"], "offline", store="s.db", **options
+        )
+        new = [(m.scenario, m.scheme) for m in results if m.seconds not in known]
+        known.update(match.seconds for match in results)
+        return new
+
+    assert (len(fresh()), fresh()) == (4, [])
+    Path("solo.py").write_text(Path("solo.py").read_text().replace("0.6", "0.7"))
+    assert fresh() == [("game", "mine"), ("near-sure", "mine")]
+    Path("g.gml").write_text(Path("g.gml").read_text().replace("target 2", "target 0"))
+    assert fresh() == [("game", "mine"), ("game", "halving")]
+    assert len(fresh(seed=1)) == 4
+
+
+def test_a_helper_module_is_part_of_a_plugins_source(folder):
+    command = [
+        *COMMAND,
+        "run",
+        "near-sure",
+        "-smine.py",
+        "-agiven",
+        "--store=s.db",
+        "--format=json",
+    ]
+    first = finish(command)["matches"]
+    assert finish(command)["matches"] == first
+    Path("beside.py").write_text("SHARE = 0.25 + 0.25")
+    assert finish(command)["matches"][0]["value"] == pytest.approx(0.2525)
+
+
+def test_two_runs_share_a_store(folder):
+    command = [*COMMAND, "run", "equal", "--sweep=n=2..40", "-aoffline", "--store=s.db", "--out"]
+    runs = [
+        subprocess.Popen([*command, f"{s}.json", "-s", s, "--format=json"])
+        for s in ("halving", "livanos")
+    ]
+    assert [run.wait(timeout=200) for run in runs] == [0, 0]
+    with contextlib.closing(sqlite3.connect("s.db")) as database:
+        assert database.execute("SELECT count(*) FROM matches").fetchone() == (78,)
+
+
+@pytest.mark.parametrize("content", ["text", "foreign", "newer"])
+def test_a_file_that_is_no_store_is_left_untouched(cli, content):
+    path = Path("file.db")
+    if content == "newer":
+        cli("run", "near-sure", "-shalving", "--store", path)
+    with contextlib.closing(sqlite3.connect(path)) as database:
+        database.execute("PRAGMA user_version = 99")
+    if content == "text":
+        path.write_text("notes")
+    before = path.read_bytes()
+    run = cli("run", "near-sure", "-slivanos", "--store", path)
+    assert (run.status, path.read_bytes()) == (2, before)
+    assert ("Upgrade" if content == "newer" else "not an OCRS Arena store") in run.err
+
+
+@pytest.mark.parametrize("precision", [0.1, 0.005])
+def test_precision_bounds_every_interval(precision):
+    result = arena.evaluate("dichotomy", "alaei", "random", method="simulate", precision=precision)
+    widths = [
+        h - low for h, low in zip(result.per_element_high, result.per_element_low, strict=True)
+    ]
+    assert 0.9 * precision < max(widths) <= precision
+    assert result.low < 0.5 < result.high
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+def test_a_full_disk_is_a_clear_error(cli):
+    run = cli("run", "near-sure", "-shalving", "--out=/dev/full")
+    assert run.status == 2
+    assert "No space left" in run.err
