@@ -259,7 +259,7 @@ def test_check_shows_the_authors_line_and_fails(cli):
         ("transversal-star", "livanos-transversal", "offline"),
         ("rank-two", "optimal-known-order", "random"),
         ("rare-element", "fair", "given"),
-        ("karate", "livanos", "rehearsal"),
+        ("hard-k4", "livanos", "rehearsal"),
     ],
 )
 def test_a_replay_is_a_lost_game_that_saves_and_loads(cli, scenario, scheme, adversary):

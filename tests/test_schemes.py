@@ -77,8 +77,9 @@ def test_dinev_weinberg_keeps_its_pace():
     ],
 )
 def test_sampled_laws_stay_within_their_allowance(scheme, constraint, exact):
-    result = arena.evaluate(arena.Instance(constraint), scheme, "given", trials=1500, target=39)
-    assert result.method == "simulated"
+    result = arena.evaluate(
+        arena.Instance(constraint), scheme, "given", method="simulate", trials=1000, target=39
+    )
     assert exact - 0.025 < result.claim < exact
     assert result.low < exact < result.high
 

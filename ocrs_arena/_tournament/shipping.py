@@ -2,11 +2,13 @@
 
 import functools
 import io
+import marshal
 import pickle
 import sys
 from collections.abc import Callable
 from importlib.metadata import version
 from pathlib import Path
+from types import CodeType
 from typing import Any
 
 import cloudpickle
@@ -20,6 +22,8 @@ _CACHED_FUNCTION = type(functools.cache(abs))
 
 class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
     def reducer_override(self, thing: Any) -> Any:
+        if isinstance(thing, CodeType):  # cloudpickle would drop the file's name from errors
+            return marshal.loads, (marshal.dumps(thing),)
         if type(thing) is _CACHED_FUNCTION and is_users_own(sys.modules.get(thing.__module__)):
             return _cached, (thing.__wrapped__, thing.cache_parameters())
         return super().reducer_override(thing)
