@@ -1,7 +1,9 @@
 """Reading and writing text files: the one place that deals with encodings and failed writes."""
 
 import codecs
+import contextlib
 import os
+import re
 import tempfile
 from pathlib import Path
 
@@ -45,6 +47,9 @@ def _decode(data: bytes, name: str, notes: list[str]) -> str:
         if encoding is not None:
             raise InputError(f"this is not valid {encoding} text. Save it as UTF-8.") from None
         line = data.count(b"\n", 0, error.start) + 1
+    if declared := re.match(rb"""<\?xml[^>]*encoding=["']([\w.-]+)""", data):
+        with contextlib.suppress(LookupError, UnicodeDecodeError):
+            return data.decode(declared[1].decode())
     notes.append(f"{name} is not UTF-8 (line {line}), so it was read as Windows-1252")
     # Latin-1 covers the five bytes that Windows-1252 leaves out, so no two labels merge.
     characters = {byte: bytes([byte]).decode("cp1252", "ignore") for byte in range(128, 160)}

@@ -12,6 +12,8 @@ from ocrs_arena._constraints.base import Inequality, Probabilities, Row
 from ocrs_arena._constraints.rows import RowConstraint
 from ocrs_arena._errors import InputError
 
+_LARGEST_DENOMINATOR = 10**2000
+
 
 class Packing(RowConstraint):
     """In every row, the accepted elements' entries sum to at most that row's capacity."""
@@ -83,7 +85,12 @@ def _amounts(values: Iterable[Number], field: str) -> tuple[Fraction, ...]:
 
 def _whole_row(sizes: Sequence[Fraction], capacity: Fraction) -> Row:
     members = [element for element, size in enumerate(sizes) if size]
-    scale = math.lcm(*(size.denominator for size in sizes))
+    scale = 1
+    for denominator in {size.denominator for size in sizes}:
+        if (scale := math.lcm(scale, denominator)) > _LARGEST_DENOMINATOR:
+            raise InputError(
+                "the sizes' common denominator has more than 2,000 digits. Round them."
+            )
     weights = [int(sizes[element] * scale) for element in members]
     common = math.gcd(*weights) or 1
     limit = math.floor(capacity * scale / common)

@@ -59,10 +59,12 @@ def on_boundary(constraint: Constraint, direction: Probabilities) -> Probabiliti
     return point / (gauge(constraint, point) or 1.0)
 
 
-def raised(constraint: Constraint, x: Probabilities, element: int) -> Probabilities:
-    """A point of the polytope with one entry as high as the others allow."""
+def raised(
+    constraint: Constraint, x: Probabilities, element: int, cap: float = 1.0
+) -> Probabilities:
+    """A point of the polytope with one entry as high as the others and `cap` allow."""
     point = x.copy()
-    point[element] = 1.0
+    point[element] = cap
     point = without_loops(constraint, point)
     while (tightest := constraint._tightest(point)) and tightest.ratio > 1 + 1e-12:
         own = tightest.elements == element

@@ -1,4 +1,4 @@
-"""A MILP for a blocking set, in the realizations that search leaves unsettled.
+"""MILPs over feasible sets: for one that blocks a target, and for the most valuable one.
 
 Linear limits enter as rows, and everything else as cuts that are generated on demand. Each answer
 is checked in exact arithmetic, so a rounded row can cost a round but never a wrong set.
@@ -6,7 +6,7 @@ is checked in exact arithmetic, so a rounded row can cost a round but never a wr
 
 from collections.abc import Iterator
 
-from ocrs_arena._constraints.base import Constraint, Restriction, Row
+from ocrs_arena._constraints.base import Constraint, Probabilities, Restriction, Row
 from ocrs_arena._constraints.intersection import Intersection
 from ocrs_arena._program import PLAIN_BRANCHING, Program
 
@@ -35,6 +35,49 @@ def solve_blocking(
             return found, True
         is_settled &= is_proven
     return None, is_settled
+
+
+def solve_heaviest(
+    family: Constraint, available: list[int], values: Probabilities
+) -> list[int] | None:
+    """A most valuable feasible subset, or None at the solver's limit."""
+    if family.is_feasible(available):
+        return available
+    program, top = Program(cost_scale=1024.0), values[available].max()
+    column = {
+        element: program.column(-values[element] / top, integer=True) for element in available
+    }
+    _add_rows(
+        program, column, [_weights(p, available) for p in _parts(family) if isinstance(p, Row)]
+    )
+    _forbid(program, column, family, available)
+    for _ in range(_MOST_ROUNDS):
+        solution = program.solve(nodes=_MOST_NODES)
+        if solution.values is None or solution.status != "optimal":
+            break
+        chosen = [element for element in available if solution.values[column[element]] > 0.5]
+        if family.is_feasible(chosen):
+            return chosen
+        _forbid(program, column, family, chosen)
+    return None
+
+
+def _add_rows(program: Program, column: dict[int, int], rows: list[Weights]) -> None:
+    for weights, capacity in rows:
+        unit = capacity // _GRID + 1
+        terms = [(column[e], weight // unit) for e, weight in weights.items() if e in column]
+        if sum(weights.values()) > capacity:
+            program.row(terms, "<=", capacity // unit)
+
+
+def _forbid(
+    program: Program, column: dict[int, int], family: Constraint, chosen: list[int]
+) -> None:
+    """Cut off a minimal infeasible part of `chosen`."""
+    for element in chosen[:]:
+        if not family.is_feasible(others := [e for e in chosen if e != element]):
+            chosen = others
+    program.row([(column[e], 1.0) for e in chosen], "<=", len(chosen) - 1)
 
 
 def _parts(family: Constraint) -> Iterator[Row | Constraint]:
@@ -72,11 +115,7 @@ def _search(
     # A row needs any set at all. Elsewhere a smallest one meets the fewest cuts.
     cost = float(isinstance(blocker, Constraint))
     column = {element: program.column(cost, integer=True) for element in usable}
-    for weights, capacity in rows:
-        unit = capacity // _GRID + 1
-        terms = [(column[e], weight // unit) for e, weight in weights.items() if e != target]
-        if sum(weights.values()) > capacity:
-            program.row(terms, "<=", capacity // unit)
+    _add_rows(program, column, rows)
     if not isinstance(blocker, Constraint):
         weights, capacity = blocker
         unit = capacity // _GRID + 1
@@ -90,10 +129,7 @@ def _search(
             return None, solution.status == "infeasible"
         chosen = [e for e in usable if solution.values[column[e]] > 0.5]
         if not family.is_feasible(chosen):
-            for element in chosen[:]:
-                if not family.is_feasible(others := [e for e in chosen if e != element]):
-                    chosen = others
-            program.row([(column[e], 1.0) for e in chosen], "<=", len(chosen) - 1)
+            _forbid(program, column, family, chosen)
         elif not leaves_room(chosen):
             return chosen, True
         else:

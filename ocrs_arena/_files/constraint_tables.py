@@ -1,8 +1,10 @@
 """From a scenario's constraint table to a constraint."""
 
+import os
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -16,10 +18,11 @@ from ocrs_arena._constraints.partition import Partition, SingleItem, Uniform
 from ocrs_arena._constraints.transversal import Transversal
 from ocrs_arena._errors import InputError
 from ocrs_arena._files import schema
-from ocrs_arena._files.networks import Network, bundled_network, read_network
+from ocrs_arena._files.data_files import Data, read_data
 from ocrs_arena._suggest import suggestion
 
 MAX_NESTING = 20
+_SOURCES = ("parts", "neighbors", "edges", "sizes", "file", "graph")
 
 
 @dataclass
@@ -30,6 +33,8 @@ class Context:
     n: int | None = None
     names: list[str] | None = None
     notes: list[str] = field(default_factory=list)
+    numbers: dict[str, list[Fraction]] = field(default_factory=dict)
+    data: Data | None = None  # of the table that is being built
 
 
 @contextmanager
@@ -45,11 +50,42 @@ def build_constraint(table: dict[str, Any], context: Context, place: str) -> Con
     fields = schema.tidy_keys(table, place)
     kind = kind_named(fields.pop("kind", None), place)
     model, build = KINDS[kind]
+    if "file" in fields and "file" not in model.model_fields:
+        raise InputError(f"the kind {kind} cannot be read from a data file. Write a scenario file.")
     keys = schema.validate(model, fields, place)
     if isinstance(keys, schema.IntersectionKeys):
         return _intersection(keys, context, place)
-    with located(place.removesuffix(".")):
+    context.data = None
+    if not isinstance(keys, schema.FileKeys) or (source := _source(keys, place)) is None:
+        with located(place.removesuffix(".")):
+            return build(keys, context)
+    with located(source) if place else nullcontext():
+        context.data = data = read_data(kind, keys, _path(keys.file, context.folder), context.notes)
+        context.names, context.n = context.names or data.names, data.n
+        context.numbers = data.numbers | context.numbers
         return build(keys, context)
+
+
+def _source(keys: schema.FileKeys, place: str) -> str | None:
+    """The file or data set that stands in for the table's lists, if any."""
+    choices = [key for key in _SOURCES if key in type(keys).model_fields]
+    given = [key for key in choices if getattr(keys, key) is not None]
+    if len(given) > 1 or (not given and choices != ["file"]):
+        found = " and ".join(given) or "none"
+        raise InputError(
+            f"{place.removesuffix('.')}: give one of {', '.join(choices)}; found {found}."
+        )
+    if given in (["file"], ["graph"]):
+        return f"{place}{given[0]} {getattr(keys, given[0])}"
+    if keys.columns or keys.decimal or keys.header is not None:
+        raise InputError(f"{place}columns, header and decimal need a file.")
+    return None
+
+
+def _path(file: str | None, folder: Path) -> Path | None:
+    if file is None:
+        return None
+    return folder / (file if os.path.exists(folder / file) else file.replace("\\", "/"))
 
 
 def kind_named(word: object, place: str = "") -> str:
@@ -80,7 +116,33 @@ def _indices(sets: list[list[int | str]], context: Context, key: str) -> list[li
 
 
 def _partition(keys: schema.PartitionKeys, context: Context) -> Constraint:
-    return Partition(_indices(keys.parts, context, "parts"), keys.capacities)
+    data, capacities = context.data, keys.capacities
+    if data is None:
+        parts = _indices(keys.parts or [], context, "parts")
+    else:
+        members: dict[str, list[int]] = {}
+        for element, label in enumerate(data.labels("part")):
+            members.setdefault(label, []).append(element)
+        parts = list(members.values())
+    column = data.numbers.get("capacity") if data else None
+    if sum(each is not None for each in (capacities, keys.capacity, column)) > 1:
+        raise InputError("give only one of capacities, capacity and a capacity column.")
+    if data and column:
+        for first, element in ((part[0], element) for part in parts for element in part):
+            if column[element] != column[first] or column[element].denominator > 1:
+                place = data.columns["capacity"][element].place
+                raise InputError(
+                    f"{place}: a part's capacity must be one whole number in all its rows."
+                )
+        capacities = [int(column[part[0]]) for part in parts]
+    return Partition(parts, capacities if keys.capacity is None else [keys.capacity] * len(parts))
+
+
+def _knapsack(keys: schema.KnapsackKeys, context: Context) -> Constraint:
+    if context.data is None:
+        return Knapsack(keys.sizes or (), keys.capacity)
+    context.data.need("size")
+    return Knapsack(context.data.numbers["size"], keys.capacity)
 
 
 def _laminar(keys: schema.LaminarKeys, context: Context) -> Constraint:
@@ -88,41 +150,15 @@ def _laminar(keys: schema.LaminarKeys, context: Context) -> Constraint:
     return Laminar(_indices(keys.sets, context, "sets"), keys.capacities, size)
 
 
-def _network(
-    keys: schema.NetworkKeys, listed: str, context: Context, two_sided: bool
-) -> Network | None:
-    """The graph that stands in for the key `listed`, or None if that key is given."""
-    given = [key for key in (listed, "file", "graph") if getattr(keys, key) is not None]
-    if len(given) != 1:
-        found = " and ".join(given) or "none"
-        raise InputError(f"give one of {listed}, file and graph; found {found}.")
-    if keys.graph is not None:
-        with located("graph"):
-            return bundled_network(keys.graph)
-    if keys.file is None:
-        return None
-    path = context.folder / keys.file
-    if not path.exists():  # as written on Windows
-        path = context.folder / keys.file.replace("\\", "/")
-    with located(f"file {path}"):
-        return read_network(path, two_sided, context.notes)
-
-
 def _transversal(keys: schema.TransversalKeys, context: Context) -> Constraint:
-    if (network := _network(keys, "neighbors", context, True)) is None:
-        return Transversal(keys.neighbors or ())
-    neighbors = network.neighbors(context.notes)
-    context.names = context.names or list(neighbors)
-    return Transversal(neighbors.values())
+    return Transversal((context.data.neighbors if context.data else keys.neighbors) or ())
 
 
 def _edges(keys: schema.EdgeKeys, context: Context) -> list[Any]:
-    network = _network(keys, "edges", context, keys.bipartite)
+    network = context.data.network if context.data else None
     edges: list[Any] = network.edges if network else keys.edges or []
-    if network:
-        context.names = context.names or network.edge_names()
     if keys.bipartite and not (network and network.left):
-        return [(f"left {e[0]}", f"right {e[1]}") if len(e) == 2 else e for e in edges]
+        edges = [(f"left {e[0]}", f"right {e[1]}") if len(e) == 2 else e for e in edges]
     if network and (parallel := len(edges) - len(set(map(frozenset, edges)))):
         context.notes.append(f"{parallel} edges repeat another and were kept as parallel edges")
     return edges
@@ -153,7 +189,7 @@ KINDS: dict[str, tuple[type[schema.Keys], Callable[[Any, Context], Constraint]]]
     "graphic": (schema.EdgeKeys, lambda keys, context: Graphic(_edges(keys, context))),
     "linear": (schema.LinearKeys, lambda keys, _: Linear(keys.vectors, keys.field)),
     "matching": (schema.EdgeKeys, lambda keys, context: Matching(_edges(keys, context))),
-    "knapsack": (schema.KnapsackKeys, lambda keys, _: Knapsack(keys.sizes, keys.capacity)),
+    "knapsack": (schema.KnapsackKeys, _knapsack),
     "packing": (schema.PackingKeys, lambda keys, _: Packing(keys.rows, keys.capacities)),
     "intersection": (
         schema.IntersectionKeys,

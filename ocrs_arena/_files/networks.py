@@ -1,21 +1,21 @@
-"""Graphs from Matrix Market and GML files and from the data sets that NetworkX bundles."""
+"""Graphs from Matrix Market, GML and GraphML files, and from NetworkX's data sets."""
 
 import io
 import re
 from collections import Counter
-from collections.abc import Hashable, Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 from itertools import count
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ocrs_arena._constraints.arguments import MAX_ELEMENTS
 from ocrs_arena._errors import InputError
+from ocrs_arena._files.columns import tidy_label
+from ocrs_arena._files.graphml import Attributes, read_graphml
 from ocrs_arena._files.schema import tidy_word
 from ocrs_arena._suggest import suggestion
-from ocrs_arena._text import read_text
 
 DATA_SETS = ("davis_southern_women", "florentine_families", "karate_club", "les_miserables")
 
@@ -30,6 +30,8 @@ class Network:
 
     edges: list[tuple[str, str]]
     left: list[str] | None = None
+    edge_attributes: list[Attributes] = field(default_factory=list)
+    node_attributes: dict[str, Attributes] = field(default_factory=dict)
 
     def neighbors(self, notes: list[str]) -> dict[str, list[str]]:
         """The vertices of the left side, which are the elements, each with its neighbors."""
@@ -76,19 +78,18 @@ def bundled_network(name: str) -> Network:
             f"Choose from: {', '.join(DATA_SETS)}."
         )
     graph = getattr(nx, f"{key}_graph")()
-    return _from_graph(graph, list(graph.edges()))
+    return _from_graph(dict(graph.nodes(data=True)), list(graph.edges(data=True)))
 
 
-def read_network(path: Path, two_sided: bool, notes: list[str]) -> Network:
-    """With `two_sided`, a matrix's rows and columns are different vertices even if it is square."""
-    text = read_text(path, notes).strip()
+def parse_network(text: str, suffix: str, two_sided: bool, notes: list[str]) -> Network | None:
+    """None for a table. With `two_sided`, even a square matrix keeps rows and columns apart."""
     if text[:14].lower() == "%%matrixmarket":
         return _matrix_market(text, two_sided, notes)
-    if path.suffix.lower() == ".mtx":
+    if suffix == ".mtx":
         raise InputError("a Matrix Market file starts with the line %%MatrixMarket matrix ...")
-    if path.suffix.lower() == ".gml":
-        return _gml(text, notes)
-    raise InputError("cannot tell the file's format. Use Matrix Market (.mtx) or GML (.gml).")
+    if suffix in (".graphml", ".xml") or text.startswith(("<?xml", "<graphml")):
+        return _from_graph(*read_graphml(text, notes))
+    return _gml(text, notes) if suffix == ".gml" or re.match(r"graph\s*\[", text) else None
 
 
 def _matrix_market(text: str, two_sided: bool, notes: list[str]) -> Network:
@@ -99,13 +100,13 @@ def _matrix_market(text: str, two_sided: bool, notes: list[str]) -> Network:
     body = [line for line in lines if line and not line.startswith("%")]
     data = "\n".join(["%%MatrixMarket" + banner[14:].lower(), *body, ""]).encode()
     try:
-        rows, columns, entries, layout, field, symmetry = mminfo(io.BytesIO(data))
+        rows, columns, entries, layout, numbers, symmetry = mminfo(io.BytesIO(data))
         if max(rows, columns, entries) > MAX_ELEMENTS:
             raise InputError(f"the matrix is larger than the limit of {MAX_ELEMENTS:,}")
         if symmetry != "general" and rows != columns:
             raise InputError(f"a {symmetry} matrix must be square")
         if layout == "coordinate":
-            _check_entries(body[1:], {"pattern": 2, "complex": 4}.get(field, 3))
+            _check_entries(body[1:], {"pattern": 2, "complex": 4}.get(numbers, 3))
         matrix = coo_array(mmread(io.BytesIO(data))) if rows and columns else coo_array((1, 1))
     except (ValueError, OverflowError) as error:
         reason = re.sub(r"^Line \d+: ", "", str(error))
@@ -113,23 +114,23 @@ def _matrix_market(text: str, two_sided: bool, notes: list[str]) -> Network:
     is_set = matrix.data != 0
     if zeros := int(np.sum(~is_set)):
         notes.append(f"{zeros} entries of the matrix are 0 and give no edge")
-    pairs = list(
-        zip((matrix.row[is_set] + 1).tolist(), (matrix.col[is_set] + 1).tolist(), strict=True)
-    )
+    ends = (matrix.row[is_set] + 1).tolist(), (matrix.col[is_set] + 1).tolist()
+    cells = list(zip(*ends, matrix.data[is_set].tolist(), strict=True))
+    prefixes, left = ("", ""), None
     if two_sided or rows != columns:
-        left = [f"r{row + 1}" for row in range(rows)]
-        return Network([(f"r{row}", f"c{column}") for row, column in pairs], left)
-    if symmetry != "general":  # the reader adds the mirrored entries after the file's own
-        pairs = pairs[: (len(pairs) + sum(row == column for row, column in pairs)) // 2]
-    elif Counter(pairs) == Counter((column, row) for row, column in pairs):
-        pairs = [(row, column) for row, column in pairs if row >= column]
+        prefixes, left = ("r", "c"), [f"r{row + 1}" for row in range(rows)]
+    elif symmetry != "general" and layout == "coordinate":  # the mirrored entries come last
+        cells = cells[: (len(cells) + sum(row == column for row, column, _ in cells)) // 2]
+    elif Counter(cell[:2] for cell in cells) == Counter(cell[1::-1] for cell in cells):
+        cells = [cell for cell in cells if cell[0] >= cell[1]]
         notes.append("the matrix is symmetric, so each pair of mirrored entries is one edge")
     else:
         notes.append(
             "the matrix is square, so each entry is an edge among one set of vertices; "
             "set bipartite = true to keep rows and columns apart"
         )
-    return Network([(str(row), str(column)) for row, column in pairs])
+    edges = [(f"{prefixes[0]}{row}", f"{prefixes[1]}{column}") for row, column, _ in cells]
+    return Network(edges, left, [{"entry": entry} for _, _, entry in cells])
 
 
 def _check_entries(lines: list[str], fields: int) -> None:
@@ -162,13 +163,17 @@ def _gml(text: str, notes: list[str]) -> Network:
         raise InputError(f"this is not valid GML: {str(error)[:200]}.") from None
     except RecursionError:
         raise InputError("the GML is nested too deeply.") from None
-    edges: list[Any] = sorted(graph.edges(data="arenaposition"), key=lambda edge: edge[2])
-    return _from_graph(graph, [(u, v) for u, v, _ in edges])
+    edges: list[Any] = sorted(graph.edges(data=True), key=lambda edge: edge[2].pop("arenaposition"))
+    return _from_graph(dict(graph.nodes(data=True)), edges)
 
 
-def _from_graph(graph: Any, edges: list[tuple[Hashable, Hashable]]) -> Network:
-    labels = distinct(str(data.get("label", node)) for node, data in graph.nodes(data=True))
-    name = dict(zip(graph, labels, strict=True))
-    sides = dict(graph.nodes(data="bipartite"))
-    left = [name[node] for node, side in sides.items() if side in (0, "0")]
-    return Network([(name[u], name[v]) for u, v in edges], left or None)
+def _from_graph(nodes: dict[Any, Attributes], edges: list[tuple[Any, Any, Attributes]]) -> Network:
+    labels = distinct(tidy_label(str(own.get("label", node))) for node, own in nodes.items())
+    name = dict(zip(nodes, labels, strict=True))
+    left = [name[node] for node, own in nodes.items() if own.get("bipartite") in (0, "0", "false")]
+    return Network(
+        [(name[u], name[v]) for u, v, _ in edges],
+        left or None,
+        [own for _, _, own in edges],
+        {name[node]: own for node, own in nodes.items()},
+    )

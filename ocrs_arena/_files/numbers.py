@@ -15,7 +15,7 @@ def parse_number(value: object) -> Fraction:
     if isinstance(value, str):
         if len(value) > 2 * MAX_DIGITS:
             raise ValueError(f"has more than {MAX_DIGITS} digits")
-        if found := _NUMBER.fullmatch(value.strip().replace("\u2212", "-")):
+        if found := _NUMBER.fullmatch(_with_point(value.strip()).replace("\u2212", "-")):
             top, percent, bottom = found.groups()
             divisor = _exact(Decimal(100 if percent else bottom or 1))
             if divisor == 0:
@@ -24,6 +24,11 @@ def parse_number(value: object) -> Fraction:
     elif isinstance(value, int | float | Decimal) and not isinstance(value, bool):
         return _exact(Decimal(repr(value) if isinstance(value, float) else value))
     raise ValueError(f'must be a number such as 0.25 or "1/4", got {value!r:.60}')
+
+
+def _with_point(text: str) -> str:
+    """A decimal comma, unless it may separate thousands."""
+    return text if re.match(r"[1-9][0-9]{0,2},[0-9]{3}(?![0-9])", text) else text.replace(",", ".")
 
 
 def parse_float(value: object) -> float:

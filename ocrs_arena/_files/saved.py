@@ -3,12 +3,14 @@
 from pathlib import Path
 from typing import Any, TypeVar
 
-from pydantic import BaseModel, TypeAdapter, ValidationError
+from pydantic import BaseModel, TypeAdapter, ValidationError, field_validator
 
 from ocrs_arena._errors import InputError
 from ocrs_arena._files.documents import check_format, read_document
 from ocrs_arena._model.claim import AdversaryClass
 from ocrs_arena._model.game_record import Cause, GameRecord
+from ocrs_arena._model.instance import Instance
+from ocrs_arena._model.result import Result
 
 Shape = TypeVar("Shape")
 
@@ -21,6 +23,16 @@ class ScenarioKeys(BaseModel):
     elements: list[str] | None = None
     x: list[float]
     constraint: dict[str, Any]
+
+    @field_validator("constraint")
+    @classmethod
+    def _is_whole(cls, table: dict[str, Any]) -> dict[str, Any]:
+        members = table.get("of", [])
+        if not isinstance(members, list) or not all(
+            isinstance(m, dict) and "file" not in m for m in [table, *members]
+        ):
+            raise ValueError("a saved constraint holds its own lists")
+        return table
 
 
 class StepKeys(BaseModel):
@@ -43,6 +55,15 @@ class ReplayKeys(BaseModel):
     scenario: dict[str, Any]
 
 
+class ResultsKeys(BaseModel):
+    version: str
+    seed: int
+    options: dict[str, Any]
+    matches: list[Result]
+    scenarios: list[dict[str, Any]]
+    other_runs: dict[str, dict[str, Any]] = {}
+
+
 def read_saved(path: Path, newest: int) -> dict[str, Any]:
     document = read_document(path, [], exact=False)
     check_format(document, newest)
@@ -59,6 +80,33 @@ def validated(shape: type[Shape], document: Any, place: str = "") -> Shape:
         field = place + ".".join(map(str, error["loc"]))
         raise InputError(f"the file is damaged at {field or 'its top'}: {error['msg']}.") from None
     return value
+
+
+def check_match(match: Result, instance: Instance | None) -> None:
+    if instance is None:
+        raise InputError(f"its scenario {match.scenario!r} is not in the file.")
+    lists = match.per_element, match.per_element_low, match.per_element_high
+    scores = [
+        match.value,
+        match.low,
+        match.high,
+        match.claim,
+        *(v for own in lists for v in own or ()),
+    ]
+    is_whole = None not in (
+        match.value,
+        match.low,
+        match.high,
+        match.per_element,
+    ) and match.target in range(instance.n)
+    if (
+        is_whole != (match.status == "ok")
+        or any(own is not None and len(own) != instance.n for own in lists)
+        or not all(score is None or 0 <= score <= 1 for score in scores)
+    ):
+        raise InputError("the match is damaged: its scores do not fit its status or its scenario.")
+    if match.lost_game is not None:
+        check_game(match.lost_game, instance.n, None)
 
 
 def check_game(game: GameRecord, n: int, names: Any) -> None:

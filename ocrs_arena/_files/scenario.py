@@ -18,32 +18,66 @@ from ocrs_arena._suggest import suggestion
 from ocrs_arena._text import write_file
 
 FORMAT = 1
+_DATA_SUFFIXES = (".csv", ".tsv", ".gml", ".graphml", ".mtx", ".edges", ".edgelist")
 
 
-def load_scenario(source: str | os.PathLike[str]) -> Instance:
-    """Read a TOML or JSON scenario file, or a built-in scenario by its name."""
+def load_scenario(
+    source: str | os.PathLike[str],
+    *,
+    constraint: str | None = None,
+    x: str | None = None,
+    normalize: bool = False,
+    **table: Any,
+) -> Instance:
+    """Read a TOML or JSON scenario file, a built-in by its name, or a data file.
+
+    A data file needs its kind of `constraint`, and takes that table's other keys, such as
+    `columns`, `bipartite` and `capacity`. `x` and `normalize` override a scenario's own.
+    """
     from ocrs_arena._files.constraint_tables import located
 
-    path = Path(source)
-    if not os.path.isfile(path):
-        built_ins = builtin_scenarios()
-        if str(source) in built_ins:
-            path = built_ins[str(source)]
-        elif str(source).partition(":")[0] in builtin_families():
-            with located(source):
-                return _family_member(str(source))
-        elif not os.path.exists(path):
-            nearby = [str(each) for each in path.parent.glob("*.toml")]
-            hint = suggestion(
-                str(source).partition(":")[0], [*built_ins, *builtin_families(), *nearby]
-            )
+    path, notes, spec = Path(source), list[str](), str(source)
+    overrides = {key: value for key, value in (("x", x), ("normalize", normalize)) if value}
+    with located(source):
+        if is_data_file(source, constraint is not None):
+            if constraint is None:
+                raise InputError(
+                    "this is a data file. Say what it is, as in --constraint matching."
+                )
+            document = {"constraint": {"kind": constraint, "file": path.name, **table}}
+            return instance_from(document | overrides, path, notes, place="")
+        if constraint is not None or table:
             raise InputError(
-                f"{source}: there is no such file or built-in scenario.{hint} "
+                f"{next(iter(table), 'constraint')} is for data files, and this is none."
+            )
+        if not os.path.isfile(path) and spec in builtin_scenarios():
+            path = builtin_scenarios()[spec]
+        elif not os.path.isfile(path) and spec.partition(":")[0] in builtin_families():
+            member = _family_member(spec)
+            return (
+                instance_from(scenario_document(member) | overrides, path, notes)
+                if overrides
+                else member
+            )
+        elif not os.path.exists(path):
+            known = [
+                *builtin_scenarios(),
+                *builtin_families(),
+                *map(str, path.parent.glob("*.toml")),
+            ]
+            hint = suggestion(spec.partition(":")[0], known)
+            raise InputError(
+                f"there is no such file or built-in scenario.{hint} "
                 "'ocrs-arena list scenarios' shows the built-ins."
             )
-    notes: list[str] = []
-    with located(source):
-        return instance_from(read_document(path, notes), path, notes)
+        return instance_from(read_document(path, notes), path, notes, overrides=overrides)
+
+
+def is_data_file(source: str | os.PathLike[str], has_kind: bool) -> bool:
+    """A file of an unknown type is one if the user gave it a kind of constraint."""
+    suffix = Path(source).suffix.lower()
+    is_other_file = suffix not in (".toml", ".json") and os.path.exists(source)
+    return suffix in _DATA_SUFFIXES or (has_kind and is_other_file)
 
 
 def _family_member(spec: str) -> Instance:
@@ -63,12 +97,18 @@ def as_instance(scenario: Instance | str | os.PathLike[str]) -> Instance:
     return load_scenario(scenario)
 
 
-def instance_from(document: dict[str, Any], path: Path, notes: list[str]) -> Instance:
+def instance_from(
+    document: dict[str, Any],
+    path: Path,
+    notes: list[str],
+    place: str = "constraint.",
+    overrides: dict[str, Any] | None = None,
+) -> Instance:
     """`path` gives the default name, and the folder of data files."""
     from ocrs_arena._files import schema
     from ocrs_arena._files.constraint_tables import Context, build_constraint
 
-    document = schema.tidy_keys(document, "")
+    document = schema.tidy_keys(document, "") | (overrides or {})
     check_format(document, FORMAT)
     if (
         "x" not in document
@@ -78,15 +118,33 @@ def instance_from(document: dict[str, Any], path: Path, notes: list[str]) -> Ins
         raise InputError("x is inside the constraint table. Move it above the line [constraint].")
     keys = schema.validate(schema.ScenarioKeys, document)
     x: Any = keys.x
-    x = schema.tidy_word(x) if isinstance(x, str) else schema.validate(schema.PointKeys, {"x": x}).x
+    if x is not None:
+        x = (
+            schema.tidy_word(x)
+            if isinstance(x, str)
+            else schema.validate(schema.PointKeys, {"x": x}).x
+        )
     names = None if keys.elements is None else list(map(str, keys.elements))
-    size = len(x) if isinstance(x, list) else len(names) if names else None
+    size = next(
+        (len(each) for each in (x, names, keys.value, keys.probability) if isinstance(each, list)),
+        None,
+    )
     if size == 0:
         raise InputError("x is empty. Give one probability for each element.")
     context = Context(path.parent, size, names, notes)
+    constraint = build_constraint(keys.constraint, context, place)
+    columns = {role: list(map(float, own)) for role, own in context.numbers.items()}
+    own = {"x": x, "value": keys.value, "probability": keys.probability}
+    notes += [f"the file's {role} is overridden" for role in columns if own.get(role) is not None]
+    own = columns | {role: given for role, given in own.items() if given is not None}
+    if "x" not in own:
+        hint = '; x = "lp" would maximise the value' * ("value" in own)
+        notes.append(f'no x was given, so it is "uniform"{hint}')
     instance = Instance(
-        build_constraint(keys.constraint, context, "constraint."),
-        x,
+        constraint,
+        own.get("x", "uniform"),
+        values=own.get("value"),
+        probabilities=own.get("probability"),
         names=context.names,
         name=keys.name or path.stem,
         description=keys.description,
@@ -105,7 +163,9 @@ def scenario_document(instance: Instance) -> dict[str, Any]:
         document["description"] = instance.description
     if instance._names:
         document["elements"] = list(instance._names)
-    return document | {"x": instance.x.tolist(), "constraint": instance.constraint._table()}
+    lists = {"x": instance.x, "value": instance.values, "probability": instance.probabilities}
+    document |= {key: own.tolist() for key, own in lists.items() if own is not None}
+    return document | {"constraint": instance.constraint._table()}
 
 
 def scenario_text(instance: Instance, headed: bool = True) -> str:
@@ -118,7 +178,9 @@ def scenario_text(instance: Instance, headed: bool = True) -> str:
             return value
         return int(value) if fraction.denominator == 1 else str(fraction)
 
-    document = scenario_document(instance) | {"x": list(map(spelt, instance.x.tolist()))}
+    document = scenario_document(instance)
+    # A rule stays a rule, so that x follows when the file is edited.
+    document["x"] = (headed and instance._rule) or list(map(spelt, instance.x.tolist()))
     for key in () if headed else ("format", "name", "description"):
         document.pop(key, None)
     return tomlkit.dumps(document)

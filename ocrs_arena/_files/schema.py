@@ -2,9 +2,9 @@
 
 from decimal import Decimal
 from fractions import Fraction
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, Literal, TypeVar
 
-from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationError
+from pydantic import AliasChoices, BaseModel, ConfigDict, Field, PlainValidator, ValidationError
 
 from ocrs_arena._errors import InputError
 from ocrs_arena._files.numbers import parse_float, parse_number
@@ -40,7 +40,11 @@ class ScenarioKeys(Keys):
     name: str | None = None
     description: str = ""
     elements: list[Label] | None = None
-    x: Any
+    x: Any = None
+    value: list[Float] | None = Field(None, validation_alias=AliasChoices("value", "values"))
+    probability: list[Float] | None = Field(
+        None, validation_alias=AliasChoices("probability", "probabilities")
+    )
     seed: Whole = 0
     normalize: bool = False
     constraint: dict[str, Any]
@@ -50,7 +54,14 @@ class PointKeys(Keys):
     x: list[Float]
 
 
-class SingleItemKeys(Keys):
+class FileKeys(Keys):
+    file: str | None = None
+    columns: dict[str, Label] = Field(default_factory=dict)
+    header: bool | None = None
+    decimal: Literal[".", ","] | None = None
+
+
+class SingleItemKeys(FileKeys):
     n: Whole | None = None
 
 
@@ -58,12 +69,14 @@ class UniformKeys(SingleItemKeys):
     rank: Whole
 
 
-class PartitionKeys(Keys):
-    parts: list[list[Label]]
+class PartitionKeys(FileKeys):
+    parts: list[list[Label]] | None = None
+    capacity: Whole | None = None
     capacities: list[Whole] | None = None
 
 
-class LaminarKeys(SingleItemKeys):
+class LaminarKeys(Keys):
+    n: Whole | None = None
     sets: list[list[Label]]
     capacities: list[Whole] | None = None
 
@@ -78,12 +91,12 @@ class PackingKeys(Keys):
     capacities: list[Exact]
 
 
-class NetworkKeys(Keys):
-    file: str | None = None
+class NetworkKeys(FileKeys):
     graph: str | None = None
 
 
 class TransversalKeys(NetworkKeys):
+    bipartite: bool = True  # it always is
     neighbors: list[list[Label]] | None = None
 
 
@@ -92,8 +105,8 @@ class EdgeKeys(NetworkKeys):
     bipartite: bool = False
 
 
-class KnapsackKeys(Keys):
-    sizes: list[Exact]
+class KnapsackKeys(FileKeys):
+    sizes: list[Exact] | None = None
     capacity: Exact
 
 
@@ -108,6 +121,7 @@ _EXPECTED = {
     "dict_type": "a table of keys",
     "string_type": "text in quotes",
     "bool_type": "true or false",
+    "literal_error": '"." or ","',
 }
 
 
@@ -141,7 +155,8 @@ def validate(model: type[Model], table: dict[str, Any], place: str = "") -> Mode
             hint = " It belongs above the line [constraint]."
         raise InputError(f"unknown key {field}.{hint} The keys here are: {', '.join(known)}.")
     if error["type"] == "missing":
-        raise InputError(f"the key {field} is missing. Add it.")
+        option = f", or for a data file pass --{key}" if "file" in table else ""
+        raise InputError(f"the key {field} is missing. Add it{option}.")
     if error["type"] == "value_error":
         raise InputError(f"{field} {error['ctx']['error']}.")
     expected = _EXPECTED.get(error["type"], error["msg"])

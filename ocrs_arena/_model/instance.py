@@ -23,21 +23,29 @@ class Instance:
     `x` is a list of numbers, "uniform" for the polytope's largest constant point, or "random"
     for a point on its boundary drawn from `seed`. With `normalize`, a point outside the polytope
     is scaled into it. `notes` says what was done to the input.
+
+    Element e may be worth `values[e]`, and available with `probabilities[e]`, which bounds x[e].
+    That defaults to a listed x, and otherwise to 1. `x="lp"` maximises the sum of value times x.
     """
 
     constraint: Constraint
     n: int
     x: Probabilities
+    values: Probabilities | None
+    probabilities: Probabilities | None
     name: str
     description: str
     notes: tuple[str, ...]
     _names: tuple[str, ...] | None
+    _rule: str | None  # the name that gives x again
 
     def __init__(
         self,
         constraint: Constraint,
-        x: ArrayLike | Literal["uniform", "random"] = "uniform",
+        x: ArrayLike | Literal["uniform", "random", "lp"] = "uniform",
         *,
+        values: ArrayLike | None = None,
+        probabilities: ArrayLike | None = None,
         names: Iterable[str] | None = None,
         name: str = "instance",
         description: str = "",
@@ -53,16 +61,25 @@ class Instance:
             raise InputError(f"the constraint {type(constraint).__name__} {fault}.")
         vars(self).update(constraint=constraint, n=int(constraint.n), name=name, notes=())
         vars(self).update(description=description, _names=_checked_names(names, self.n))
-        point = self._named_point(x, seed) if isinstance(x, str) else self._own_point(x, normalize)
-        point.flags.writeable = False
-        vars(self)["x"] = point
+        worth = None if values is None else self._amounts(values, "value", np.inf)
+        caps = None if probabilities is None else self._amounts(probabilities, "probability", 1.0)
+        if isinstance(x, str):
+            point = self._named_point(x, seed, worth, np.ones(self.n) if caps is None else caps)
+        else:
+            point = self._own_point(x, normalize, caps)
+        if worth is not None and caps is None:
+            caps = np.ones(self.n) if isinstance(x, str) else point
+        rule = x if isinstance(x, str) and x != "random" else None
+        self.__setstate__({"x": point, "values": worth, "probabilities": caps, "_rule": rule})
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError("an instance is read-only")
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
-        self.x.flags.writeable = False
+        for array in (self.x, self.values, self.probabilities):
+            if array is not None:
+                array.flags.writeable = False
 
     def __repr__(self) -> str:
         return f"<Instance {self.name!r}: {self.constraint.kind}, n = {self.n}>"
@@ -95,39 +112,69 @@ class Instance:
     def _note(self, note: str) -> None:
         vars(self)["notes"] += (note,)
 
-    def _named_point(self, x: str, seed: int) -> Probabilities:
+    def _named_point(
+        self, x: str, seed: int, values: Probabilities | None, caps: Probabilities
+    ) -> Probabilities:
+        if x == "lp":
+            from ocrs_arena._constraints.relaxation import best_point
+
+            if values is None:
+                raise InputError(
+                    'x = "lp" needs a value for each element. Add the list or column value.'
+                )
+            if not (point := best_point(self.constraint, values, caps)).any():
+                raise InputError("no element with a value can be accepted, so x is 0 everywhere")
+            return point
         if x == "uniform":
             direction = np.ones(self.n)
         elif x == "random":
             direction = 1 - np.random.default_rng(seed).random(self.n)
         else:
             raise InputError(
-                f'x must be a list of numbers, "uniform" or "random", got {x!r}.'
-                + suggestion(x, ["uniform", "random"])
+                f'x must be a list of numbers, "uniform", "random" or "lp", got {x!r}.'
+                + suggestion(x, ["uniform", "random", "lp"])
             )
         point = polytope.on_boundary(self.constraint, direction)
+        if capped := int(np.sum(point > caps + polytope.TOLERANCE)):
+            self._note(f"x was lowered to the probability on {capped} of the elements")
+        point = np.minimum(point, caps)
         if not point.any():
             raise InputError("no element can ever be accepted, so x has to be 0 everywhere")
         if loops := len(self.constraint._loops()):
             self._note(f"x is 0 on {loops} of the elements, which can never be accepted")
         return point
 
-    def _own_point(self, x: ArrayLike, normalize: bool) -> Probabilities:
+    def _amounts(self, given: ArrayLike, field: str, most: float) -> Probabilities:
         try:
-            point = np.array(x, dtype=np.float64)
+            amounts = np.array(given, dtype=np.float64)
         except (TypeError, ValueError, OverflowError):
-            raise InputError("x must be a list of numbers") from None
-        if point.shape != (self.n,):
+            raise InputError(f"{field} must be a list of numbers") from None
+        if amounts.shape != (self.n,):
             raise InputError(
-                f"x has {point.size} entries, but the constraint has {self.n} elements. "
+                f"{field} has {amounts.size} entries, but the constraint has {self.n} elements. "
                 "Give a flat list with one number for each."
             )
-        if (wrong := ~np.isfinite(point) | (point < 0)).any():
+        if (wrong := ~np.isfinite(amounts) | (amounts < 0) | (amounts > most)).any():
             element = int(wrong.argmax())
+            wanted = "a number, 0 or more" if field == "value" else "a probability from 0 to 1"
             raise InputError(
-                f"x of element {self._name_of(element)} is {point[element]}. "
-                "Give a probability from 0 to 1."
+                f"{field} of element {self._name_of(element)} is {amounts[element]}. Give {wanted}."
             )
+        return amounts
+
+    def _own_point(
+        self, x: ArrayLike, normalize: bool, caps: Probabilities | None
+    ) -> Probabilities:
+        point = self._within_polytope(self._amounts(x, "x", np.inf), normalize)
+        if caps is not None and (above := point > caps + polytope.TOLERANCE).any():
+            element = int(above.argmax())
+            raise InputError(
+                f"x of element {self._name_of(element)} is {point[element]:.12g}, but it is "
+                f"available only with probability {caps[element]:.12g}. Lower x."
+            )
+        return point
+
+    def _within_polytope(self, point: Probabilities, normalize: bool) -> Probabilities:
         if not point.any():
             raise InputError("x is 0 everywhere, so there is nothing to score. Raise one entry.")
         if not normalize:

@@ -10,6 +10,22 @@ Status = Literal["ok", "unsupported", "error", "timeout"]
 
 
 @dataclass(frozen=True, kw_only=True)
+class Collected:
+    """The expected value of what is accepted. A benchmark that was out of reach is None."""
+
+    value: float
+    low: float
+    high: float
+    arrival_order: str
+    lp_bound: float | None
+    share_of_lp: float | None
+    prophet: float | None
+    prophet_low: float | None
+    prophet_high: float | None
+    share_of_prophet: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
 class Result:
     """One scheme against one adversary on one scenario.
 
@@ -46,6 +62,8 @@ class Result:
     best_class: str | None = None
     best: float | None = None
     """On request: the best score of any scheme in `best_class`."""
+    collected: Collected | None = None
+    """Where the elements have values and all were scored."""
     trials: int | None = None
     confidence: float | None = None
     """The chance that the intervals of all targets hold at once."""
@@ -60,7 +78,7 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """Return the match as it appears in JSON output."""
         own = {each.name: getattr(self, each.name) for each in fields(self) if each.name != "trace"}
-        return own | {"lost_game": self.lost_game and vars(self.lost_game).copy()}
+        return own | {key: own[key] and vars(own[key]).copy() for key in ("collected", "lost_game")}
 
     def to_records(self) -> list[dict[str, Any]]:
         """Return flat rows for `pandas.DataFrame`, one for each target."""
@@ -75,3 +93,8 @@ class Result:
             for element, (value, low, high) in enumerate(columns)
             if value is not None
         ]
+
+    def _repr_html_(self) -> str:
+        from ocrs_arena._report.notebook import result_html
+
+        return result_html(self)

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from ocrs_arena._constraints.base import Constraint, Flags, Indices, Probabilities
+from ocrs_arena._constraints.base import Constraint, Indices, Probabilities
 from ocrs_arena._constraints.partition import Partition
 from ocrs_arena._engine.closed_form import count_laws
 from ocrs_arena._engine.work import COMPILED_STEP, PYTHON_STEP
@@ -14,7 +14,7 @@ from ocrs_arena._model.coins import Coins
 from ocrs_arena._model.instance import Instance
 from ocrs_arena._model.scheme import OfflineCRS
 from ocrs_arena._optimal.mixture import Groups, Priced, Solved, best_lottery
-from ocrs_arena._optimal.subsets import feasible_masks, mask_chances, members_of
+from ocrs_arena._optimal.subsets import feasible_masks, heaviest_subsets, mask_chances, members_of
 
 MOST_ELEMENTS, MOST_GROUPS, MOST_ON_PARTITION = 18, 200, 2000
 
@@ -90,7 +90,7 @@ def _by_subsets(instance: Instance, work: float) -> Solved:
 
     def price(weights: Probabilities) -> Priced[Probabilities]:
         worth = weights / groups.x
-        chosen = np.bincount(_heaviest(feasible, worth), chances, len(chances))
+        chosen = np.bincount(heaviest_subsets(feasible, worth), chances, len(chances))
         values = np.array([chosen.reshape(-1, 2, 1 << b)[:, 1].sum() for b in range(len(worth))])
         steps = len(worth) * (COMPILED_STEP * len(chances) + 20 * PYTHON_STEP)
         return Priced(worth, values / groups.x, float(worth @ values), steps)
@@ -98,26 +98,13 @@ def _by_subsets(instance: Instance, work: float) -> Solved:
     lottery = best_lottery(len(groups), price, work)
     shares = [share for share, _ in lottery.rules]
     selections: list[Selection] = [
-        partial(_look_up, elements, _heaviest(feasible, worth)) for _, worth in lottery.rules
+        partial(_look_up, elements, heaviest_subsets(feasible, worth)) for _, worth in lottery.rules
     ]
     rules = [
         {"probability": share, "weights": groups.spread(worth).tolist()}
         for share, worth in lottery.rules
     ]
     return groups.solved(SelectionLottery(shares, selections), lottery, rules)
-
-
-def _heaviest(feasible: Flags, worth: Probabilities) -> Indices:
-    """For every set, its heaviest feasible subset."""
-    totals = np.zeros(1)
-    for weight in worth:
-        totals = np.concatenate([totals, totals + weight])
-    totals, chosen = np.where(feasible, totals, -1.0), np.arange(len(feasible))
-    for bit in range(len(worth)):
-        weight, subset = totals.reshape(-1, 2, 1 << bit), chosen.reshape(-1, 2, 1 << bit)
-        np.copyto(subset[:, 1], subset[:, 0], where=weight[:, 0] > weight[:, 1])
-        np.maximum(weight[:, 0], weight[:, 1], out=weight[:, 1])
-    return chosen
 
 
 def _look_up(elements: list[int], chosen: Indices, active: frozenset[int]) -> list[int]:
