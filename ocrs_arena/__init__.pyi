@@ -39,10 +39,12 @@ from ._model.scheme import (
 )
 from ._model.views import AlmightyView, OfflineView, OnlineView
 from ._optimal.optimum import Optimum, optimal
+from ._report.formats import save_report
 from ._stress.result import StressResult
 from ._stress.search import stress
 from ._tournament.play import evaluate, tournament
 from ._tournament.results import Tournament
+from ._tournament.saved_results import load_results
 
 __all__ = [
     "AlmightyAdversary",
@@ -88,8 +90,10 @@ __all__ = [
     "UnsupportedError",
     "check",
     "evaluate",
+    "load_results",
     "load_scenario",
     "optimal",
+    "save_report",
     "save_scenario",
     "stress",
     "tournament",

@@ -55,6 +55,7 @@ def check(
     from ocrs_arena._kit import conformance
     from ocrs_arena._report.check import check_blocks
 
+    output.protect(plugins, out)
     destination, results = output.Destination(chosen_format, out), []
     with output.plugin_prints_aside(), output.progress_bar("plugins") as progress:
         for done, plugin in enumerate(plugins):

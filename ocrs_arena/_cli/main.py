@@ -12,8 +12,10 @@ from ocrs_arena._cli.kit import check, new
 from ocrs_arena._cli.listing import list_known
 from ocrs_arena._cli.optimal import optimal
 from ocrs_arena._cli.replay import replay
+from ocrs_arena._cli.report import report
 from ocrs_arena._cli.reproduce import reproduce
 from ocrs_arena._cli.run import run
+from ocrs_arena._cli.sources import convert
 from ocrs_arena._cli.stress import stress
 from ocrs_arena._errors import ArenaError, IllegalMoveError
 
@@ -27,6 +29,8 @@ app.command()(run)
 app.command()(optimal)
 app.command()(stress)
 app.command()(replay)
+app.command()(report)
+app.command()(convert)
 app.command()(reproduce)
 app.command("list")(list_known)
 app.command()(new)

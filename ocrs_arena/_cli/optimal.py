@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from ocrs_arena._cli import output
+from ocrs_arena._cli import completion, output, sources
 
 
 class SchemeClass(StrEnum):
@@ -15,21 +15,40 @@ class SchemeClass(StrEnum):
 
 
 def optimal(
-    scenario: Annotated[str, typer.Argument(help="A file or a built-in name.", show_default=False)],
+    scenario: Annotated[
+        str,
+        typer.Argument(
+            help="A file or a built-in name.",
+            autocompletion=completion.scenarios,
+            show_default=False,
+        ),
+    ],
     scheme_class: Annotated[
         SchemeClass, typer.Option("--class", help="The class of schemes.", case_sensitive=False)
     ],
     effort: output.EffortOption = 1.0,
     chosen_format: output.FormatOption = None,
     out: output.OutOption = None,
+    kind: sources.Kind = None,
+    x: sources.Point = None,
+    columns: sources.Column = None,
+    bipartite: sources.Bipartite = False,
+    rank: sources.Rank = None,
+    capacity: sources.Capacity = None,
+    header: sources.Header = None,
+    decimal: sources.DecimalMark = None,
+    normalize: sources.Normalize = False,
 ) -> None:
     """Compute the best scheme of a class, with a certificate that none does better."""
-    from ocrs_arena._files.scenario import load_scenario
     from ocrs_arena._optimal import optimum
     from ocrs_arena._report.optimum import optimum_blocks, optimum_records
 
+    output.protect([scenario], out)
     destination = output.Destination(chosen_format, out)
-    instance = load_scenario(scenario)
+    reading = sources.Reading(
+        kind, x, columns, bipartite, rank, capacity, header, decimal, normalize
+    )
+    (instance,) = reading.load([scenario])
     output.show_notes([instance])
     best = optimum.optimal(instance, scheme_class.value, effort=effort)
     destination.deliver(

@@ -1,8 +1,6 @@
 """Where a command's words go: results to standard output or a file, the rest to standard error."""
 
 import contextlib
-import io
-import json
 import os
 import shlex
 import sys
@@ -13,14 +11,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from ocrs_arena._errors import InputError
+
 if TYPE_CHECKING:
     from rich.console import Console
 
     from ocrs_arena._model.instance import Instance
     from ocrs_arena._report.blocks import Block, Tone
+    from ocrs_arena._report.formats import Output
 
 FAILURE_FOUND, BAD_INPUT, MATCH_FAILED, INTERRUPTED = 1, 2, 3, 130
-_PLAIN_PAGE = '<!doctype html>\n<meta charset="utf-8">\n<title>OCRS Arena</title>\n'
 
 
 class Format(StrEnum):
@@ -32,15 +32,18 @@ class Format(StrEnum):
     HTML = "html"
 
 
-_BY_SUFFIX = {
-    ".json": Format.JSON,
-    ".csv": Format.CSV,
-    ".md": Format.MARKDOWN,
-    ".tex": Format.LATEX,
-    ".html": Format.HTML,
-    ".htm": Format.HTML,
-}
+class Figure(StrEnum):
+    HEATMAP = "heatmap"
+    LEADERBOARD = "leaderboard"
+    ELEMENTS = "elements"
+    SWEEP = "sweep"
+    GRAPH = "graph"
 
+
+FigureOption = Annotated[Figure | None, typer.Option(help="What to draw in a png, svg or pdf.")]
+PerElementOption = Annotated[
+    bool, typer.Option("--per-element", help="Show every element's value, and each method.")
+]
 FormatOption = Annotated[
     Format | None,
     typer.Option("--format", help="Default: table, or what --out ends in.", case_sensitive=False),
@@ -86,70 +89,56 @@ def command(*words: object) -> str:
     return shlex.join(["ocrs-arena", *map(str, words)])
 
 
+def protect(inputs: Iterable[object], out: Path | None) -> None:
+    for path in map(str, filter(None, inputs)) if out is not None else ():
+        if os.path.abspath(path) == os.path.abspath(str(out)) or (
+            os.path.exists(path) and os.path.exists(str(out)) and os.path.samefile(path, str(out))
+        ):
+            raise InputError(f"{out}: this command reads that file. Choose another name for --out.")
+
+
 class Destination:
     """Checks at once that the result can be written."""
 
-    def __init__(self, chosen: Format | None, out: Path | None) -> None:
+    def __init__(
+        self,
+        chosen: Format | None,
+        out: Path | None,
+        figure: str | None = None,
+        draws: bool = False,
+    ) -> None:
+        from ocrs_arena._report.formats import IMAGES, format_of
         from ocrs_arena._text import check_writable
 
+        self._out, self._chosen, self._format = out, chosen, chosen or format_of(out)
+        if self._format in IMAGES and not draws:
+            raise InputError(f"{out}: only run and report draw figures.")
+        if figure is not None and self._format not in IMAGES:
+            raise InputError("--figure needs --out with a name that ends in .png, .svg or .pdf.")
         if out is not None:
             check_writable(out)
-        self._out, self._chosen = out, chosen
-        self._format = chosen or _BY_SUFFIX.get(out.suffix.lower() if out else "", Format.TABLE)
 
     def deliver(
         self,
         document: Callable[[], dict[str, Any]],
         blocks: Callable[[], Iterable["Block"]],
         records: Callable[[], list[dict[str, Any]]],
-        page: Callable[[], str] | None = None,
     ) -> None:
+        from ocrs_arena._report.formats import Output
+
+        self.send(Output(document, blocks, records))
+
+    def send(self, result: "Output", show: bool = True) -> None:
         """With a file and no --format, the table is shown too."""
-        from ocrs_arena._report import markup, terminal
-        from ocrs_arena._text import write_file
+        from ocrs_arena._report import terminal
 
-        if self._chosen is None or (self._chosen is Format.TABLE and self._out is None):
-            terminal.show(console(), blocks())
-            if self._out is None:
-                return
-        writers: dict[Format, Callable[[], str]] = {
-            Format.TABLE: lambda: _captured(blocks()),
-            Format.JSON: lambda: json_text(document()),
-            Format.CSV: lambda: markup.as_csv(records()),
-            Format.MARKDOWN: lambda: markup.as_markdown(blocks()),
-            Format.LATEX: lambda: markup.as_latex(blocks()),
-            Format.HTML: page or (lambda: _PLAIN_PAGE + markup.as_html(blocks())),
-        }
-        text = writers[self._format]()
-        if self._out is None:
-            print(text, end="", flush=True)
-            return
-        # Without the mark, Excel reads UTF-8 as a Windows code page.
-        needs_mark = self._format is Format.CSV and not text.isascii()
-        write_file(self._out, "\ufeff" * needs_mark + text)
-        note(f"Wrote {self._out}")
-
-
-def json_text(document: dict[str, Any]) -> str:
-    """One line for each top-level key, and for each object in a top-level list."""
-
-    def member(value: Any) -> str:
-        if isinstance(value, list) and value and isinstance(value[0], dict):
-            return "[\n" + ",\n".join(f"  {member(item)}" for item in value) + "\n ]"
-        return json.dumps(value, allow_nan=False)
-
-    lines = (f" {json.dumps(key)}: {member(value)}" for key, value in document.items())
-    return "{\n" + ",\n".join(lines) + "\n}\n"
-
-
-def _captured(blocks: Iterable["Block"]) -> str:
-    from rich.console import Console
-
-    from ocrs_arena._report.terminal import show
-
-    buffer = io.StringIO()
-    show(Console(file=buffer, width=100, color_system=None, highlight=False), blocks)
-    return buffer.getvalue()
+        if self._format == "table" if self._out is None else show and self._chosen is None:
+            terminal.show(console(), result.blocks())
+        elif self._out is None:
+            print(result.text(self._format), end="", flush=True)
+        if self._out is not None:
+            result.save(self._out, self._format)
+            note(f"Wrote {self._out}")
 
 
 @contextlib.contextmanager

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from ocrs_arena._cli import output
+from ocrs_arena._cli import completion, output, sources
 
 
 class MethodChoice(StrEnum):
@@ -18,17 +18,29 @@ class MethodChoice(StrEnum):
 def run(
     scenarios: Annotated[
         list[str] | None,
-        typer.Argument(help="Files or built-in names. Default: the showcase.", show_default=False),
+        typer.Argument(
+            help="Scenario files, data files or built-in names. Default: the showcase.",
+            autocompletion=completion.scenarios,
+            show_default=False,
+        ),
     ] = None,
     schemes: Annotated[
         list[str] | None,
         typer.Option(
-            "--scheme", "-s", help="name, name:key=value, file.py or file.py:Class, or all."
+            "--scheme",
+            "-s",
+            help="name, name:key=value, file.py or file.py:Class, or all.",
+            autocompletion=completion.schemes,
         ),
     ] = None,
     adversaries: Annotated[
         list[str] | None,
-        typer.Option("--adversary", "-a", help="Likewise. Default: offline, online, almighty."),
+        typer.Option(
+            "--adversary",
+            "-a",
+            help="Likewise. Default: offline, online, almighty.",
+            autocompletion=completion.adversaries,
+        ),
     ] = None,
     plugins: output.PluginOption = None,
     suites: Annotated[
@@ -55,9 +67,7 @@ def run(
     confidence: Annotated[float, typer.Option(help="The level of intervals.")] = 0.99,
     effort: output.EffortOption = 1.0,
     seed: output.SeedOption = 0,
-    per_element: Annotated[
-        bool, typer.Option("--per-element", help="Show every element's value, and each method.")
-    ] = False,
+    per_element: output.PerElementOption = False,
     gap: Annotated[
         bool, typer.Option("--gap", help="Show each score's distance from the best of its class.")
     ] = False,
@@ -73,16 +83,32 @@ def run(
     scheduler: output.SchedulerOption = None,
     chosen_format: output.FormatOption = None,
     out: output.OutOption = None,
+    figure: output.FigureOption = None,
+    kind: sources.Kind = None,
+    x: sources.Point = None,
+    columns: sources.Column = None,
+    bipartite: sources.Bipartite = False,
+    rank: sources.Rank = None,
+    capacity: sources.Capacity = None,
+    header: sources.Header = None,
+    decimal: sources.DecimalMark = None,
+    normalize: sources.Normalize = False,
     debug: output.DebugOption = False,
 ) -> None:
     """Play schemes against adversaries, and show each scheme's worst-treated element."""
-    from ocrs_arena._files.scenario import builtin_suite, builtin_suites, load_scenario
-    from ocrs_arena._report.tournament import tournament_blocks
+    from ocrs_arena._files.scenario import builtin_suite, builtin_suites
+    from ocrs_arena._report.formats import tournament_output
     from ocrs_arena._tournament.play import Interrupted, as_list, tournament
     from ocrs_arena._tournament.registry import Registry
     from ocrs_arena._tournament.sweeps import swept
 
-    destination = output.Destination(chosen_format, out)
+    output.protect(
+        [*(scenarios or ()), *(schemes or ()), *(adversaries or ()), *(plugins or ()), store], out
+    )
+    destination = output.Destination(chosen_format, out, figure, draws=True)
+    reading = sources.Reading(
+        kind, x, columns, bipartite, rank, capacity, header, decimal, normalize
+    )
     with output.plugin_prints_aside():
         registry = Registry(plugins or ())
         if not scenarios and not suites:
@@ -96,7 +122,7 @@ def run(
         scenarios, schemes, adversaries = swept(
             registry, sweeps or [], scenarios or [], schemes or [], adversaries or []
         )
-        instances = [load_scenario(scenario) for scenario in as_list(scenarios)]
+        instances = reading.load(as_list(scenarios))
         instances += {
             each.name: each for suite in suites or () for each in builtin_suite(suite)
         }.values()
@@ -128,11 +154,7 @@ def run(
                 )
         except Interrupted as interruption:
             results, is_interrupted = interruption.results, True
-    destination.deliver(
-        results.to_dict,
-        lambda: tournament_blocks(results, per_element),
-        lambda: results.to_records(per_element),
-    )
+    destination.send(tournament_output(results, per_element, figure))
     output.show_traces(debug, (match.trace for match in results))
     if is_interrupted:
         output.note(f"Interrupted after {len(results)} matches.", "bad")

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ocrs_arena._cli import output
+from ocrs_arena._cli import completion, output
 from ocrs_arena._errors import InputError
 
 if TYPE_CHECKING:
@@ -16,7 +16,12 @@ if TYPE_CHECKING:
 
 
 def stress(
-    scheme: Annotated[str, typer.Argument(help="A name or a plugin file.", show_default=False)],
+    scheme: Annotated[
+        str,
+        typer.Argument(
+            help="A name or a plugin file.", autocompletion=completion.schemes, show_default=False
+        ),
+    ],
     constraint: Annotated[
         str | None, typer.Option(help="The kind to search, such as single-item or matching.")
     ] = None,
@@ -50,6 +55,7 @@ def stress(
     from ocrs_arena._stress import search
     from ocrs_arena._text import check_writable
 
+    output.protect([scheme, scenario, *(plugins or ())], out)
     if out is not None:
         check_writable(out)
     adversary_class: Any = against

@@ -14,8 +14,8 @@ _KNOWLEDGE = {
     "almighty": "The adversary knew the active set, the set-up and every coin from the start.",
 }
 _ENDINGS = {
-    "constraint": "is lost: the constraint has no room for it beside {blockers}.",
-    "family": "is lost: the scheme's family has no room for it beside {blockers}.",
+    "constraint": "is lost: the constraint has no room for it {place}.",
+    "family": "is lost: the scheme's family has no room for it {place}.",
     "refusal": "is lost: it fits, but the scheme gives it probability 0.",
     "coin": "is lost to its own coin: it fits, but U is not below its probability.",
     "selection": "is lost: the scheme selects {accepted}.",
@@ -29,7 +29,7 @@ def replay_blocks(replay: Replay) -> Iterator[Block]:
     title = f"{replay.scenario['name']}: {replay.scheme} against {replay.adversary}"
     yield Line(f"{title}, target {replay.name_of(game.target)}", "heading")
     yield Line(f"Active: {_named(replay, sorted(game.active))}. Set-up: {game.setup}.")
-    yield Line(_KNOWLEDGE[replay.adversary_class])
+    yield Line(knowledge(replay))
     is_adaptive = replay.adversary_class in ("online", "online-informed")
     rows, seen, held = [], list[int](), list[int]()
     for number, step in enumerate(replay.steps(), 1):
@@ -58,10 +58,19 @@ def replay_blocks(replay: Replay) -> Iterator[Block]:
         rows.append(row + [knew] * is_adaptive)
     headers = ["step", "element", "P[accept]", "coin U", "decision"]
     yield sheet(headers + ["adversary knew"] * is_adaptive, rows, is_prose=True)
-    ending = _ENDINGS[game.cause].format(
-        blockers=_named(replay, game.blockers), accepted=_named(replay, game.accepted)
+    yield Line(ending(replay), "strong")
+
+
+def knowledge(replay: Replay) -> str:
+    return _KNOWLEDGE[replay.adversary_class]
+
+
+def ending(replay: Replay) -> str:
+    blockers, accepted = (
+        _named(replay, own) for own in (replay.game.blockers, replay.game.accepted)
     )
-    yield Line(f"The target {ending}".replace(" beside {}.", " at all."), "strong")
+    place = f"beside {blockers}" if replay.game.blockers else "at all"
+    return f"The target {_ENDINGS[replay.game.cause].format(place=place, accepted=accepted)}"
 
 
 def _named(replay: Replay, elements: Iterable[int]) -> str:

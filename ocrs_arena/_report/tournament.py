@@ -25,8 +25,7 @@ def tournament_blocks(results: Tournament, per_element: bool = False) -> Iterato
 def scenario_blocks(
     instance: Instance, matches: list[Result], per_element: bool
 ) -> Iterator[Block]:
-    size = f"{instance.constraint.kind}, {instance.n:,} element{'s' * (instance.n > 1)}"
-    yield Line(f"{matches[0].scenario} ({size}{_targeted(instance, matches)})", "heading")
+    yield Line(title_of(instance, matches), "heading")
     if instance.description:
         yield Line(instance.description.strip())
     adversaries = list(dict.fromkeys(match.adversary for match in matches))
@@ -40,9 +39,47 @@ def scenario_blocks(
     ]
     if rows:
         yield sheet(["scheme", *adversaries], rows)
-    yield from _remarks(matches, per_element)
+    yield from remarks(matches, per_element)
+    yield from value_blocks(matches)
     for scheme, own in by_scheme.items() if per_element else ():
         yield from _elements(instance, scheme, [m for m in own.values() if m.per_element])
+
+
+def title_of(instance: Instance, matches: list[Result]) -> str:
+    size = f"{instance.constraint.kind}, {instance.n:,} element{'s' * (instance.n > 1)}"
+    return f"{matches[0].scenario} ({size}{_targeted(instance, matches)})"
+
+
+def value_blocks(matches: list[Result]) -> Iterator[Block]:
+    def amount(value: float | None, low: float | None, high: float | None) -> str:
+        if value is None or low == high:
+            return "out of reach" if value is None else f"{value:,.6g}"
+        return f"~{value:,.5g} [{low:,.5g}, {high:,.5g}]"
+
+    def share(value: float | None, is_exact: bool) -> str:
+        return "" if value is None else f"{'~' * (not is_exact)}{value:.1%}"
+
+    rows, orders = [], defaultdict(list)
+    for match in matches:
+        if (own := match.collected) is not None:
+            is_exact, known = own.low == own.high, own
+            shares = (
+                share(own.share_of_lp, is_exact),
+                share(own.share_of_prophet, is_exact and own.prophet_low == own.prophet_high),
+            )
+            rows.append(
+                [match.scheme, match.adversary, amount(own.value, own.low, own.high), *shares]
+            )
+            orders[own.arrival_order].append(match.adversary)
+    if rows:
+        bound, prophet = (
+            amount(known.lp_bound, 0, 0),
+            amount(known.prophet, known.prophet_low, known.prophet_high),
+        )
+        yield Line(f"Expected value collected (LP bound {bound}; prophet {prophet})", "heading")
+        yield sheet(["scheme", "adversary", "collected", "of LP", "of prophet"], rows)
+    for order, adversaries in orders.items():
+        yield Line(f"Order against {', '.join(dict.fromkeys(adversaries))}: {order}.", "aside")
 
 
 def score_cell(match: Result | None) -> Cell:
@@ -74,7 +111,7 @@ def _targeted(instance: Instance, matches: list[Result]) -> str:
     return ""
 
 
-def _remarks(matches: list[Result], every_note: bool) -> Iterator[Line]:
+def remarks(matches: list[Result], every_note: bool) -> Iterator[Line]:
     """Each message once. How a number was found is told if asked for, or if it is a fallback."""
     groups: dict[tuple[str, str], list[Result]] = defaultdict(list)
     for match in matches:

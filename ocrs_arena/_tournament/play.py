@@ -1,5 +1,6 @@
 """The library's two ways in: one match, and a tournament."""
 
+import operator
 import os
 from collections.abc import Callable, Iterable
 from contextlib import closing, nullcontext
@@ -22,6 +23,7 @@ from ocrs_arena._tournament.pairing import Pairing
 from ocrs_arena._tournament.registry import Registry, Sort
 from ocrs_arena._tournament.results import Tournament
 from ocrs_arena._tournament.schedule import play_all
+from ocrs_arena._tournament.valuation import Valuation
 
 File = str | os.PathLike[str]
 ScenarioSpec = Instance | File
@@ -56,7 +58,8 @@ def evaluate(
     )
     registry, loaded = Registry(), as_instance(instance)
     players = registry.create("scheme", scheme), registry.create("adversary", adversary)
-    return play_match(loaded, *players, targets_of(loaded, target), options)
+    match = play_match(loaded, *players, targets_of(loaded, target), options)
+    return Valuation(loaded, options).added_to(match, *players)
 
 
 def tournament(
@@ -102,6 +105,7 @@ def tournament(
     if adversaries is None:
         adversaries = [*DEFAULT_ADVERSARIES, *registry.from_files["adversary"]]
     instances = _labelled([as_instance(each) for each in as_list(scenarios)], lambda i: i.name)
+    target = target if target is None or isinstance(target, str) else operator.index(target)
     for instance in instances.values():
         targets_of(instance, target)
     playing = _players(registry, "scheme", as_list(schemes))
@@ -151,12 +155,17 @@ def _play(
     with nullcontext() if path is None else closing(Store(Path(path))) as store:
         keys = [store.key_of(pairing) for pairing in pairings] if store else []
         played.update(store.finished(keys) if store else {})
+        valuations: dict[str, Valuation] = {}
         missing = {index: each for index, each in enumerate(pairings) if index not in played}
         report(len(played), len(pairings))
         for index, result in play_all(missing, crew, isolate):
-            played[index] = result
+            pairing = pairings[index]
+            valuation = valuations.setdefault(
+                result.scenario, Valuation(pairing.instance, pairing.options)
+            )
+            played[index] = valuation.added_to(result, pairing.scheme, pairing.adversary)
             if store:
-                store.put(keys[index], index, pairings[index], result)
+                store.put(keys[index], index, pairing, played[index])
             report(len(played), len(pairings))
 
 

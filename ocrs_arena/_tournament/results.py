@@ -1,7 +1,7 @@
 """The results of a tournament, and their JSON form."""
 
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from importlib.metadata import version
 from typing import Any
 
@@ -12,7 +12,7 @@ from ocrs_arena._model.result import Result
 from ocrs_arena._tournament.leaderboard import Leaderboard, leaderboards
 
 FORMAT = 1
-_LISTS = ("per_element", "per_element_low", "per_element_high", "order", "lost_game")
+_LISTS = ("per_element", "per_element_low", "per_element_high", "order", "lost_game", "collected")
 
 
 @dataclass(frozen=True)
@@ -23,6 +23,9 @@ class Tournament:
     instances: dict[str, Instance]
     _options: Options
     _target: int | str | None = None
+    _version: str = field(default_factory=lambda: version("ocrs-arena"))
+    # From a store: the options of the scenarios that were played with other ones.
+    _other_runs: dict[str, dict[str, Any]] = field(default_factory=dict)
 
     def __iter__(self) -> Iterator[Result]:
         return iter(self.matches)
@@ -43,6 +46,8 @@ class Tournament:
                 records += [row | {"name": name(row["element"])} for row in match.to_records()]
                 continue
             row = {key: value for key, value in match.to_dict().items() if key not in _LISTS}
+            if match.collected is not None:
+                row |= {f"collected_{key}": value for key, value in vars(match.collected).items()}
             records.append(
                 row | {"target_name": None if match.target is None else name(match.target)}
             )
@@ -50,12 +55,8 @@ class Tournament:
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `ocrs-arena run --format json` prints."""
-        options = asdict(self._options)
         return {
-            "format": FORMAT,
-            "version": version("ocrs-arena"),
-            "seed": options.pop("seed"),
-            "options": options | {"target": self._target},
+            **self._settings(),
             "matches": [match.to_dict() for match in self.matches],
             "leaderboards": [asdict(board) for board in self.leaderboards()],
             "scenarios": [
@@ -63,3 +64,17 @@ class Tournament:
                 for name, instance in self.instances.items()
             ],
         }
+
+    def _settings(self) -> dict[str, Any]:
+        options = asdict(self._options) | {"target": self._target}
+        settings = {"format": FORMAT, "version": self._version, "seed": options.pop("seed")}
+        return (
+            settings
+            | {"options": options}
+            | ({"other_runs": self._other_runs} if self._other_runs else {})
+        )
+
+    def _repr_html_(self) -> str:
+        from ocrs_arena._report.notebook import tournament_html
+
+        return tournament_html(self)

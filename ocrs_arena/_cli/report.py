@@ -1,0 +1,24 @@
+"""`ocrs-arena report`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ocrs_arena._cli import output
+
+
+def report(
+    results: Annotated[Path, typer.Argument(help="Saved JSON, or a store.", show_default=False)],
+    per_element: output.PerElementOption = False,
+    chosen_format: output.FormatOption = None,
+    out: output.OutOption = None,
+    figure: output.FigureOption = None,
+) -> None:
+    """Show saved results as a table, a page or a figure, without playing again."""
+    from ocrs_arena._report.formats import tournament_output
+    from ocrs_arena._tournament.saved_results import load_results
+
+    output.protect([results], out)
+    destination = output.Destination(chosen_format, out, figure, draws=True)
+    destination.send(tournament_output(load_results(results), per_element, figure), show=False)

@@ -1,0 +1,151 @@
+"use strict";
+// Users' text reaches the page through textContent alone.
+const data = JSON.parse(document.getElementById("data").textContent);
+const byId = (id) => document.getElementById(id);
+const [BLUE, SKY, ORANGE, GREY] = ["#0072b2", "#56b4e9", "#d55e00", "#b5b5b5"];
+let match = null;
+
+function shape(parent, tag, attributes, text) {
+  const node = document.createElementNS(parent.namespaceURI, tag);
+  for (const [key, value] of Object.entries(attributes)) node.setAttribute(key, value);
+  if (text !== undefined) node.textContent = text;
+  return parent.appendChild(node);
+}
+
+const nameOf = (element) => data.scenarios[match.scenario].names?.[element] ?? String(element);
+const short = (text, most) => (text.length > most ? text.slice(0, most - 1) + "…" : text);
+
+function drawElements() {
+  const svg = byId("elements");
+  const { points, claim } = match;
+  svg.replaceChildren();
+  const levels = points.flatMap((point) => point.slice(2)).concat(claim ?? []);
+  const margin = Math.max(0.01, 0.1 * (Math.max(...levels) - Math.min(...levels)));
+  const [bottom, top] = [Math.max(Math.min(...levels) - margin, 0), Math.min(Math.max(...levels) + margin, 1)];
+  const y = (value) => 190 - (175 * (value - bottom)) / (top - bottom);
+  const x = (rank) => 55 + (535 * (rank + 0.5)) / points.length;
+  for (let tick = 0; tick <= 4; tick++) {
+    const level = bottom + ((top - bottom) * tick) / 4;
+    shape(svg, "line", { x1: 55, x2: 590, y1: y(level), y2: y(level), stroke: "#e5e5e5" });
+    shape(svg, "text", { x: 50, y: y(level) + 4, "text-anchor": "end" }, level.toFixed(3));
+  }
+  const isFew = points.length <= 20;
+  points.forEach(([, , low, high], rank) => {
+    shape(svg, "line", { x1: x(rank), x2: x(rank), y1: y(low), y2: y(high), stroke: SKY, "stroke-width": isFew ? 3 : 1 });
+  });
+  points.forEach(([element, value, low, high], rank) => {
+    const isWorst = element === match.target;
+    const radius = isWorst ? 5.5 : isFew ? 4 : 1.6;
+    const dot = shape(svg, "circle", { cx: x(rank), cy: y(value), r: radius, fill: isWorst ? ORANGE : BLUE });
+    shape(dot, "title", {}, `${nameOf(element)}: ${value}` + (low < high ? ` [${low}, ${high}]` : ""));
+    if (isFew) shape(svg, "text", { x: x(rank), y: 207, "text-anchor": "middle" }, short(nameOf(element), Math.floor(80 / points.length)));
+  });
+  if (!isFew) {
+    const shown = match.step > 1 ? `one in ${match.step} of the elements` : `${points.length} elements`;
+    shape(svg, "text", { x: 55, y: 207 }, `${shown}; the worst is ${short(nameOf(match.target), 50)}`);
+  }
+  if (claim !== null) {
+    shape(svg, "line", { x1: 55, x2: 590, y1: y(claim), y2: y(claim), stroke: "#000", "stroke-dasharray": "6 4" });
+    shape(svg, "text", { x: 590, y: y(claim) + 13, "text-anchor": "end" }, `claim ${claim.toFixed(6)}`);
+  }
+}
+
+function drawGraph(held) {
+  const { drawing } = data.scenarios[match.scenario];
+  byId("graph-part").hidden = !drawing;
+  if (!drawing) return;
+  const svg = byId("graph");
+  svg.replaceChildren();
+  byId("graph-caption").textContent =
+    `${drawing.caption} Orange and largest: the worst element, ${nameOf(match.target)}. Blue: accepted so far.`;
+  const place = ([x, y]) => [25 + 500 * x, 385 - 370 * y];
+  const weight = (element) => (element === match.target ? 2 : held.has(element) ? 1 : 0);
+  const isFew = drawing.nodes.length <= 60;
+  for (const [u, v, bend, element] of drawing.links.toSorted((a, b) => weight(a[3]) - weight(b[3]))) {
+    const [[x1, y1], [x2, y2]] = [place(drawing.nodes[u]), place(drawing.nodes[v])];
+    const control = `${(x1 + x2) / 2 + 0.2 * bend * (y2 - y1)} ${(y1 + y2) / 2 - 0.2 * bend * (x2 - x1)}`;
+    const link = shape(svg, "path", {
+      d: `M${x1} ${y1}Q${control} ${x2} ${y2}`,
+      fill: "none",
+      stroke: [GREY, BLUE, ORANGE][weight(element)],
+      "stroke-width": [isFew ? 1 : 0.5, 2.5, 6][weight(element)],
+    });
+    if (element >= 0) shape(link, "title", {}, nameOf(element));
+  }
+  for (const node of drawing.nodes.toSorted((a, b) => weight(a[3]) - weight(b[3]))) {
+    const [[x, y], [, , label, element], size] = [place(node), node, isFew ? 3.5 : 1.8];
+    const mark = element < 0
+      ? shape(svg, "rect", { x: x - size, y: y - size, width: 2 * size, height: 2 * size, fill: "#555" })
+      : shape(svg, "circle", { cx: x, cy: y, r: [size, size + 2, 8][weight(element)], fill: ["#888", BLUE, ORANGE][weight(element)] });
+    shape(mark, "title", {}, label);
+    const side = node[0] === 0.2 ? { x: x - 11, "text-anchor": "end" } : { x: x + 7 };
+    if (isFew) shape(svg, "text", { ...side, y: y + 4 }, short(label, 18));
+  }
+}
+
+function narration(game, step) {
+  if (step === 0) return `Nothing has arrived yet. The target is ${nameOf(game.target)}.`;
+  const element = game.order[step - 1];
+  const at = game.active.indexOf(element);
+  let text = `${nameOf(element)} arrives and is inactive.`;
+  if (at >= 0) {
+    const odds = game.coins.length ? ` The scheme states ${game.probabilities[at]}, and the coin is ${game.coins[at]}.` : "";
+    text = `${nameOf(element)} arrives and is active.${odds} It is ${game.accepted.includes(element) ? "accepted" : "rejected"}.`;
+  }
+  return step > game.order.indexOf(game.target) ? `${text} ${game.ending}` : text;
+}
+
+function showStep(wanted) {
+  const { game } = match;
+  const step = Math.max(0, Math.min(wanted, game.order.length));
+  const [active, accepted] = [new Set(game.active), new Set(game.accepted)];
+  byId("position").value = step;
+  byId("counter").textContent = `step ${step} of ${game.order.length}`;
+  byId("back").disabled = step === 0;
+  byId("next").disabled = byId("next-active").disabled = step === game.order.length;
+  byId("narration").textContent = narration(game, step);
+  const chips = game.order.map((element, index) => {
+    const fate = index >= step ? "waiting" : accepted.has(element) ? "accepted" : active.has(element) ? "rejected" : "inactive";
+    const chip = document.createElement("span");
+    chip.className = fate + (element === game.target ? " target" : "");
+    chip.textContent = ({ accepted: "✓ ", rejected: "✗ " }[fate] ?? "") + short(nameOf(element), 30);
+    return chip;
+  });
+  byId("arrivals").replaceChildren(...chips);
+  byId("arrivals").scrollTop = chips[Math.max(step - 1, 0)].offsetTop - 40;
+  drawGraph(new Set(game.order.slice(0, step).filter((element) => accepted.has(element))));
+}
+
+function choose(index) {
+  match = data.matches[index];
+  document.querySelector(".chosen")?.classList.remove("chosen");
+  document.querySelector(`[data-match="${index}"]`).parentElement.classList.add("chosen");
+  byId("match").hidden = false;
+  byId("match-title").textContent = match.title;
+  byId("match-summary").textContent = match.summary;
+  drawElements();
+  const { game } = match;
+  byId("game").hidden = !game;
+  byId("game-setup").textContent = game
+    ? `${game.knowledge} Set-up: ${short(game.setup, 300)}.`
+    : "None was kept for a match of this size. The command replay finds one.";
+  if (!game) return drawGraph(new Set());
+  byId("position").max = game.order.length;
+  showStep(0);
+}
+
+const position = () => Number(byId("position").value);
+byId("back").onclick = () => showStep(position() - 1);
+byId("next").onclick = () => showStep(position() + 1);
+byId("position").oninput = () => showStep(position());
+byId("next-active").onclick = () => {
+  const { order, active } = match.game;
+  showStep(order.findIndex((element, index) => index >= position() && active.includes(element)) + 1 || order.length);
+};
+for (const button of document.querySelectorAll("[data-match]")) {
+  button.onclick = () => {
+    choose(Number(button.dataset.match));
+    byId("match").scrollIntoView({ block: "nearest" });
+  };
+}
+if (data.first !== null) choose(data.first);

@@ -1,0 +1,197 @@
+"""Saved results, every format, and users' text staying text."""
+
+import csv
+import io
+import json
+import os
+import shutil
+import sqlite3
+import subprocess
+import sys
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+from markdown_it import MarkdownIt
+
+import ocrs_arena as arena
+
+NAMES = ["<script>", "=1+1", "[bold]", "$x$", "50%_a&b", "</script><img src=x>|"]
+SAVED = Path(__file__).parent / "saved"
+CHROMIUM = shutil.which("chromium")
+
+
+@pytest.fixture(scope="module")
+def odd():
+    edges = [(NAMES[index], NAMES[(index + 1) % 6]) for index in range(6)]
+    instance = arena.Instance(arena.Matching(edges), names=NAMES, name="$\\<b>&_", values=range(6))
+    return arena.tournament(
+        [instance, "equal:n=2", "equal:n=3"], ["halving", "alaei"], ["offline", "online"]
+    )
+
+
+def saved_text(results, tmp_path, name, **options):
+    arena.save_report(results, tmp_path / name, **options)
+    return (tmp_path / name).read_text(encoding="utf-8-sig")
+
+
+def test_report_repeats_every_format_from_json_and_from_a_store(cli):
+    play = ["run", "two-matroids", "davis", "-shalving", "-salaei", "-aalmighty", "--store=s.db"]
+    cli(*play, "--out=r.json")
+    for chosen in ("table", "json", "csv", "markdown", "latex", "html"):
+        shown = cli(*play, "--format", chosen).out
+        assert shown == cli("report", "r.json", "--format", chosen).out
+        assert shown == cli("report", "s.db", "--format", chosen).out
+        assert "halving" in shown
+
+
+def test_saved_results_hold_what_is_needed_to_repeat_them(cli):
+    first = cli(
+        "run",
+        "rank-two",
+        "-smagician:gamma=0.6",
+        "-arandom",
+        "--method=simulate",
+        "--trials=99",
+        "--seed=4",
+        "--out=r.json",
+    )
+    saved = json.loads(Path("r.json").read_text())
+    Path("again.json").write_text(json.dumps(saved["scenarios"][0]))
+    (match,) = saved["matches"]
+    again = arena.evaluate(
+        "again.json", match["scheme"], match["adversary"], seed=saved["seed"], **saved["options"]
+    )
+    assert (first.status, again.per_element) == (0, match["per_element"])
+
+
+def test_a_store_keeps_runs_with_other_options_apart(cli):
+    for seed in (1, 2):
+        cli("run", "dichotomy", "-shalving", "-agiven", "--store=s.db", "--seed", seed)
+    document = cli("report", "s.db", "--format=json").json()
+    assert sorted(match["scenario"] for match in document["matches"]) == [
+        "dichotomy",
+        "dichotomy #2",
+    ]
+    assert (document["seed"], document["other_runs"]["dichotomy #2"]["seed"]) == (2, 1)
+
+
+def test_results_on_a_users_constraint_open_without_its_code(tmp_path):
+    class Pair(arena.Constraint):
+        n = 3
+
+        def is_feasible(self, elements):
+            return not {0, 1} <= set(elements)
+
+    results = arena.tournament(arena.Instance(Pair()), "halving", "offline")
+    arena.save_report(results, tmp_path / "r.json")
+    loaded = arena.load_results(tmp_path / "r.json")
+    assert loaded.to_dict() == results.to_dict()
+    assert "halving" in saved_text(loaded, tmp_path, "r.html")
+
+
+def test_files_of_format_1_still_open(cli):
+    with_store = Path("store.db")
+    database = sqlite3.connect(with_store)
+    database.executescript((SAVED / "store-1.sql").read_text(encoding="utf-8"))
+    database.close()
+    expected = json.loads((SAVED / "results-1.json").read_text())["matches"]
+    for source in (SAVED / "results-1.json", with_store):
+        matches = cli("report", source, "--format=json").json()["matches"]
+        assert all(new.items() >= old.items() for new, old in zip(matches, expected, strict=True))
+    assert "The target is lost" in cli("replay", SAVED / "replay-1.json").out
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"format": 2}, "Upgrade"),
+        ({"scenarios": []}, "is not in the file"),
+        ({"matches": [{}]}, "damaged"),
+    ],
+)
+def test_damaged_results_are_refused(cli, change, message):
+    Path("r.json").write_text(
+        json.dumps(json.loads((SAVED / "results-1.json").read_text()) | change)
+    )
+    run = cli("report", "r.json")
+    assert run.status == 2
+    assert message in run.err
+
+
+def test_names_stay_text_in_csv_markdown_and_latex(odd, tmp_path):
+    rows = csv.DictReader(io.StringIO(saved_text(odd, tmp_path, "r.csv", per_element=True)))
+    assert [row["name"] for row in rows][:6] == [NAMES[0], "'=1+1", *NAMES[2:]]
+    markdown = saved_text(odd, tmp_path, "r.md", per_element=True)
+    html = MarkdownIt().enable("table").render(markdown).replace("<br>", " ")
+    cells = [cell.text for cell in ElementTree.fromstring(f"<p>{html}</p>").iter("td")]
+    assert set(NAMES) <= set(cells)
+    latex = saved_text(odd, tmp_path, "r.tex", per_element=True)
+    for escaped in (r"\textless{}script\textgreater{}", "{[}bold{]}", r"\$x\$", r"50\%\_a\&b"):
+        assert escaped in latex
+
+
+@pytest.mark.parametrize("figure", ["heatmap", "leaderboard", "elements", "sweep", "graph"])
+def test_figures_draw_names_that_are_no_valid_mathematics(odd, tmp_path, figure):
+    text = saved_text(odd, tmp_path, "f.svg", figure=figure)
+    assert ("$x$" in text) == (figure in ("elements", "graph"))
+    assert ElementTree.fromstring(text).tag.endswith("svg")
+
+
+def test_png_and_pdf(odd, tmp_path):
+    for name, mark in (("f.png", b"\x89PNG"), ("f.pdf", b"%PDF")):
+        arena.save_report(odd, tmp_path / name)
+        assert (tmp_path / name).read_bytes().startswith(mark)
+
+
+def test_notebooks_get_tables_and_plain_records(odd):
+    assert "<table>" in odd.matches[0]._repr_html_()
+    assert "&lt;b&gt;" in odd._repr_html_()
+    records = odd.to_records()
+    assert len(records) == len(odd)
+    assert all(
+        isinstance(v, str | int | float | None) for record in records for v in record.values()
+    )
+
+
+def test_the_terminal_gets_no_colour_in_a_pipe_and_completes_names():
+    command = [sys.executable, "-m", "ocrs_arena"]
+    shown = subprocess.run([*command, "run", "near-sure", "-slivanos"], capture_output=True).stdout
+    assert b"holds" in shown
+    assert b"\x1b" not in shown
+    words = {
+        "COMP_WORDS": "ocrs-arena run -s liv",
+        "COMP_CWORD": "3",
+        "_OCRS_ARENA_COMPLETE": "complete_bash",
+    }
+    offered = subprocess.run(command, capture_output=True, text=True, env=os.environ | words).stdout
+    assert offered.split() == ["livanos", "livanos-transversal"]
+
+
+@pytest.mark.skipif(CHROMIUM is None, reason="chromium is not installed")
+def test_the_page_steps_through_a_game_with_no_error_and_no_request(odd, tmp_path):
+    from playwright.sync_api import sync_playwright
+
+    arena.save_report(odd, tmp_path / "r.html")
+    problems, requests, game = [], [], odd.matches[0].lost_game
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=CHROMIUM).new_page()
+        page.on("console", lambda message: problems.append(message.text))
+        page.on("pageerror", lambda error: problems.append(str(error)))
+        page.on("request", lambda request: requests.append(request.url))
+        page.goto((tmp_path / "r.html").as_uri())
+        for cell in page.locator("[data-match]").all()[::-1]:
+            cell.click()
+        assert page.inner_text("#match-title") == "$\\<b>&_: halving against offline"
+        for step, element in enumerate(game.order, 1):
+            page.click("#next")
+            assert page.inner_text("#counter") == f"step {step} of 6"
+            assert page.text_content("#narration").startswith(f"{NAMES[element]} arrives")
+        assert "The target is lost" in page.inner_text("#narration")
+        assert page.locator("#arrivals .accepted").count() == len(game.accepted)
+        assert page.locator("#graph path").count() == page.locator("#elements circle").count() == 6
+        assert page.locator("img").count() == 1
+    assert problems == []
+    assert [url for url in requests if not url.startswith("data:")] == [
+        (tmp_path / "r.html").as_uri()
+    ]
