@@ -65,9 +65,17 @@ class _Sampled(_Tracker[tuple[int, ...]]):
 
     def step(self, law: tuple[int, ...], element: int) -> tuple[int, ...]:
         (u, v), free = self.ends[element], list(law)
-        words = np.random.SFC64(element).random_raw(self._samples // 4 + 1).view(np.uint16)
-        chance = self.instance.x[element] * self.keep(law, element)
-        present = np.packbits(words < round(65536 * chance)).tobytes()
+        chance, rng = (
+            self.instance.x[element] * self.keep(law, element),
+            np.random.default_rng(element),
+        )
+        flags = np.zeros(self._samples, dtype=np.bool_)
+        flags[
+            rng.choice(
+                self._samples, rng.binomial(self._samples, chance), replace=False, shuffle=False
+            )
+        ] = True
+        present = np.packbits(flags, bitorder="little").tobytes()
         matched = free[u] & free[v] & int.from_bytes(present, "little")
         free[u], free[v] = free[u] ^ matched, free[v] ^ matched
         return tuple(free)

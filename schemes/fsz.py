@@ -191,5 +191,6 @@ def _big_or_small(packing: Packing, row: int, x: Probabilities, b: float) -> Dra
     sizes, capacity = packing.rows[row], packing.capacities[row]
     is_big = np.array([2 * size > capacity for size in sizes])
     big_share = sum(float(sizes[e] / capacity) * x[e] for e in np.flatnonzero(is_big & (x > 0)))
+    big_share = min(big_share, b)  # x may pass the polytope by its tolerance
     small, big = (packing.restrict(np.flatnonzero(side).tolist()) for side in (~is_big, is_big))
     return lambda coins: big if coins.flip((1 - 2 * b + 2 * big_share) / (2 - 2 * b)) else small

@@ -217,3 +217,9 @@ def test_constructors_take_graphs_and_arrays():
     assert not arena.Graphic(np.array([[0, 1], [1, 0]])).is_feasible([0, 1])
     assert arena.Packing(np.array([[0.1, 0.2]]), np.array([0.3])).is_feasible([0, 1])
     assert arena.Partition(np.arange(4).reshape(2, 2), np.array([1, 2])).is_feasible([0, 2, 3])
+
+
+def test_x_within_the_tolerance_on_a_loop_refutes_nothing():
+    instance = arena.Instance(arena.Partition([[0], [1, 2]], [0, 1]), [1e-9, 0.5, 0.5])
+    result = arena.evaluate(instance, "livanos", "almighty")
+    assert (result.value, result.verdict) == (0.46875, "holds")

@@ -166,3 +166,13 @@ def test_the_solver_and_the_search_count_the_same_games():
     assert (solved.value, solved.optimal) == (searched.value, True)
     assert "MILP settled" in solved.note
     assert "MILP" not in searched.note
+
+
+def test_tiny_masses_give_no_false_bound_and_no_stall():
+    x = [0.25424213589916744, 5.084842717983349e-09, 0.20318877265250862, 0.12712106794958372]
+    packing = arena.Instance(arena.Packing([[6, 0, 3, 3], [5, 0, 1, 0]], [7, 9]), x)
+    assert arena.evaluate(packing, Automaton(5378, 2), "lp:polish=false").lower_bound <= 0.2475
+    x = [5.9e-09, 0.2952, 0.5904, 0.5904, 0.4095]
+    laminar = arena.Instance(arena.Laminar([[4, 2], [0], [4, 2, 0]], n=5), x, normalize=True)
+    found, best = (arena.evaluate(laminar, Automaton(209), a, target=1) for a in ("lp", "offline"))
+    assert found.value == pytest.approx(best.value)

@@ -144,3 +144,15 @@ def test_a_surprise_fails_reproduce(cli, monkeypatch):
     monkeypatch.setattr(constants, "published_rows", lambda *_: [(section, wrong)])
     run = cli("reproduce")
     assert (run.status, run.out.count("UNEXPECTED")) == (1, 2)
+
+
+def test_ezras_sampled_law_sees_rare_edges():
+    star = arena.Instance(arena.Matching((0, leaf + 1) for leaf in range(3000)), [2e-5] * 3000)
+    tracker = plugin("ezra").prepare(star)
+    free = tracker.both_free(tracker.after(tuple(range(2999))), 2999)
+    assert free == pytest.approx(1 - 0.349 * 0.06, abs=0.003)
+
+
+def test_fsz_knapsack_plays_a_point_within_the_tolerance():
+    instance = arena.Instance(arena.Knapsack([1, 1], 1), [0.5, 0.5 + 5e-10])
+    assert arena.evaluate(instance, "fsz-knapsack:b=0.5", "almighty").value == pytest.approx(0.375)

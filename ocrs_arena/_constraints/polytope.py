@@ -14,10 +14,9 @@ _NAMES_SHOWN = 12
 def check_point(constraint: Constraint, x: Probabilities, name_of: Callable[[int], str]) -> bool:
     """Raise an error that names the most violated set, if `x` is outside the polytope.
 
-    False means that `x` could be shown neither inside nor outside.
+    `x` is 0 on loops. False means that it could be shown neither inside nor outside.
     """
-    check_loops(constraint, x, name_of)
-    tightest = constraint._tightest(without_loops(constraint, x))
+    tightest = constraint._tightest(x)
     ratio = max(tightest.ratio if tightest else 0.0, float(x.max()))
     remedy = f"set normalize = true to scale x by {_scale_text(ratio)}."
     if x.max() > 1 + TOLERANCE:

@@ -32,7 +32,8 @@ def best_response(match: Match, adversary_class: AdversaryClass) -> Scores:
         if match.options.method == "exact":
             raise
         scores = _past_exact(match, adversary_class)
-        return replace(scores, note=f"{scores.note}; no exact best response because {refusal}")
+        note = scores.note.replace(f"; simulated because {refusal}", "")
+        return replace(scores, note=f"{note}; no exact best response because {refusal}")
 
 
 def _past_exact(match: Match, adversary_class: AdversaryClass) -> Scores:

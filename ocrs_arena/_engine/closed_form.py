@@ -11,7 +11,7 @@ from ocrs_arena._constraints.base import Indices, Probabilities
 from ocrs_arena._constraints.graphs import Matching
 from ocrs_arena._constraints.laminar import NO_SET, Laminar
 from ocrs_arena._constraints.partition import Partition
-from ocrs_arena._engine.game import Game, ThinningGame
+from ocrs_arena._engine.game import Game, SubfamilyGame
 from ocrs_arena._errors import NotExactError
 
 _MOST_CELLS = 50_000_000
@@ -22,38 +22,38 @@ _FEW_NODES = 12
 
 def against_worst_order(game: Game) -> Probabilities | None:
     """Every element's value against the offline, online and almighty adversaries alike."""
-    if not isinstance(game, ThinningGame):
+    if (keep := _keep_of(game)) is None:
         return None
-    present = game.instance.x * game.keep
+    present = game.instance.x * keep
     if isinstance(game.constraint, Matching):
-        return game.keep * _no_adjacent_edge(game.constraint, present)
+        return keep * _no_adjacent_edge(game.constraint, present)
     if isinstance(game.constraint, Laminar):
-        return game.keep * _room_in_every_set(game.constraint, present)
+        return keep * _room_in_every_set(game.constraint, present)
     if not isinstance(game.constraint, Partition):
         return None
     fits = np.empty(game.n)
     for row in game.constraint._rows():
         fits[row.members] = _room_among_others(present[row.members], row.capacity)
-    return game.keep * fits
+    return keep * fits
 
 
 def against_order(game: Game, order: Indices) -> Probabilities | None:
     """Every element's value under one order."""
-    if not (isinstance(game, ThinningGame) and isinstance(game.constraint, Partition)):
+    if not isinstance(game.constraint, Partition) or (keep := _keep_of(game)) is None:
         return None
-    present, position = game.instance.x * game.keep, np.argsort(order)
+    present, position = game.instance.x * keep, np.argsort(order)
     fits = np.empty(game.n)
     for row in game.constraint._rows():
         members = row.members[np.argsort(position[row.members])]
         fits[members] = count_laws(present[members], row.capacity)[:-1].sum(axis=1)
-    return game.keep * fits
+    return keep * fits
 
 
 def against_random_order(game: Game) -> Probabilities | None:
     """If the target arrives at time t, each other element comes before it with probability t."""
-    if not (isinstance(game, ThinningGame) and isinstance(game.constraint, Partition)):
+    if not isinstance(game.constraint, Partition) or (keep := _keep_of(game)) is None:
         return None
-    present = game.instance.x * game.keep
+    present = game.instance.x * keep
     fits = np.zeros(game.n)
     for row in game.constraint._rows():
         own = present[row.members]
@@ -65,7 +65,11 @@ def against_random_order(game: Game) -> Probabilities | None:
         times, weights = np.polynomial.legendre.leggauss(nodes)
         for time, weight in zip((times + 1) / 2, weights / 2, strict=True):
             fits[row.members] += weight * _room_among_others(time * own, row.capacity)
-    return game.keep * fits
+    return keep * fits
+
+
+def _keep_of(game: Game) -> Probabilities | None:
+    return game.plain_keep if isinstance(game, SubfamilyGame) else None
 
 
 def count_laws(present: Probabilities, capacity: int) -> Probabilities:

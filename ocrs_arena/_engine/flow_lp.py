@@ -25,8 +25,8 @@ _TARGET, _ONWARD = -1, -2
 _WHOLE_FLOWS, _WINDOW_FLOWS = 6000, 900
 _WHOLE_ELEMENTS, _WIDEST_WINDOW = 7, 5
 _SAMPLED_STATES, _ROLLOUTS = 12, 8
-# With smaller coefficients, the solver's bound cannot be trusted to the last digit.
-_WELL_SCALED = 1e-6
+# Smaller masses make the solver stall or give false bounds, so they are rounded away.
+_LEAST_MASS = 1e-6
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,8 @@ class FlowLP:
             whole = _Window(chain, chain.law_after([]), others, None, _WHOLE_FLOWS)
             if whole.fits:
                 moves = whole.solve(nodes=max(int(self._work / 1e7), 50))
-                self.program, self.lower_bound = whole.program, whole.bound
+                self.program = whole.program
+                self.lower_bound = self._relaxation() if whole.bound is None else whole.bound
                 if moves is not None:
                     yield list(completed([*moves[:-1], target], match.n))
                     return
@@ -126,7 +127,7 @@ class _Window:
         self._chain, self._members = chain, members
         self._endings = {_TARGET: chain.stop} | ({_ONWARD: onward} if onward else {})
         self._choices: dict[frozenset[int], dict[int, int]] = {}
-        self._smallest, self._flows = 1.0, 0
+        self._is_rounded, self._flows = False, 0
         self.program = Program(cost_scale=1024.0, **PLAIN_BRANCHING)
         self.bound: float | None = None
         self.fits = self._build(law, most_flows or math.inf)
@@ -136,7 +137,7 @@ class _Window:
         solution = self.program.solve(nodes=nodes)
         if solution.values is None:
             return None
-        self.bound = max(solution.bound - (1e-6 if self._smallest < _WELL_SCALED else 0.0), 0.0)
+        self.bound = None if self._is_rounded else max(solution.bound, 0.0)
         moves: list[int] = []
         while not moves or moves[-1] >= 0:
             choices = self._choices[frozenset(moves)]
@@ -144,7 +145,8 @@ class _Window:
         return moves
 
     def _build(self, law: Belief, most_flows: float) -> bool:
-        ranges = {frozenset[int](): {state: (mass, mass) for state, mass in law.items()}}
+        first = self._without_specks(list(law.items()), 1.0)
+        ranges = {frozenset[int](): {state: (mass, mass) for state, mass in first}}
         inflows: dict[tuple[frozenset[int], int], list[tuple[int, float]]] = defaultdict(list)
         for _ in range(len(self._members) + 1):
             arriving: dict[frozenset[int], list[dict[int, tuple[float, float]]]] = defaultdict(list)
@@ -161,16 +163,26 @@ class _Window:
                 for element in moves[: -len(self._endings)]:
                     reached: dict[int, tuple[float, float]] = defaultdict(lambda: (0.0, 0.0))
                     for state, (low, high) in masses.items():
-                        for after, share in self._chain.outcomes(state, element):
-                            if high * share > 0:
-                                least, most = reached[after]
-                                reached[after] = least + low * share, most + high * share
-                                inflow = flows[element][state], high * share
-                                inflows[seen | {element}, after].append(inflow)
-                                self._smallest = min(self._smallest, high * share)
+                        shares = self._chain.outcomes(state, element)
+                        for after, share in self._without_specks(shares, high):
+                            least, most = reached[after]
+                            reached[after] = least + low * share, most + high * share
+                            inflows[seen | {element}, after].append(
+                                (flows[element][state], high * share)
+                            )
                     arriving[seen | {element}].append(reached)
             ranges = {seen: _hull(ways) for seen, ways in arriving.items()}
         return True
+
+    def _without_specks(
+        self, shares: list[tuple[int, float]], mass: float
+    ) -> list[tuple[int, float]]:
+        """The likeliest state takes over the tiny shares. The program then proves no bound."""
+        likeliest, *others = sorted(shares, key=lambda pair: -pair[1])
+        specks = sum(share for _, share in others if share * mass < _LEAST_MASS)
+        self._is_rounded |= specks > 0
+        kept = [(state, share) for state, share in others if share * mass >= _LEAST_MASS]
+        return [(likeliest[0], likeliest[1] + specks), *kept]
 
     def _add_move(
         self, seen: frozenset[int], move: int, masses: dict[int, tuple[float, float]]

@@ -2,16 +2,17 @@
 
 import reprlib
 from collections.abc import Hashable
+from functools import cached_property
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from ocrs_arena._constraints.axioms import axiom_fault
-from ocrs_arena._constraints.base import Constraint, Probabilities
+from ocrs_arena._constraints.base import Constraint, Probabilities, Restriction
 from ocrs_arena._engine.purity import PurityCheck
 from ocrs_arena._errors import IllegalMoveError
-from ocrs_arena._model.coins import ROUNDING, Coins
+from ocrs_arena._model.coins import ROUNDING, Coins, SampledCoins
 from ocrs_arena._model.instance import Instance
 from ocrs_arena._model.scheme import AttenuationScheme, GreedyScheme, Scheme, ThinningScheme
 
@@ -177,6 +178,14 @@ class SubfamilyGame(GreedyGame):
         super().__init__(instance, scheme)
         stated = self._purity.call("keep_probabilities", scheme.keep_probabilities, self.prepared)
         self.keep, self._draw = self._checked_keep(stated), scheme.subfamily
+
+    @cached_property
+    def plain_keep(self) -> Probabilities | None:
+        """The keep probabilities of plain thinning that plays the same, if there is such."""
+        family, keep = self.family(coins := SampledCoins(np.random.default_rng(0))), self.keep
+        if isinstance(family, Restriction):
+            keep, family = keep * np.isin(np.arange(self.n), list(family.allowed)), family.whole
+        return keep if family is self.constraint and not coins.used else None
 
     def _checked_keep(self, stated: Any) -> Probabilities:
         try:

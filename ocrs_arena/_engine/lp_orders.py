@@ -3,6 +3,8 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+import numpy as np
+
 from ocrs_arena._engine.fixed_orders import plan_for, score_plan
 from ocrs_arena._engine.flow_lp import FlowLP
 from ocrs_arena._engine.greedy import greedy_methods
@@ -66,7 +68,8 @@ def lp_response(match: Match, adversary: LPResponse) -> Scores:
     gaps = [value - (bound or 0.0) for value, bound in zip(values, bounds, strict=True)]
     is_sampled = any(own.is_sampled for own in found.values())
     is_exact = scores.trials is None and not is_sampled
-    if is_exact and min(gaps) < -TOLERANCE:
+    highs = scores.values if scores.high is None else scores.high
+    if not is_sampled and min(highs - np.array(bounds)) < -TOLERANCE:
         return replace(scores, note=f"{scores.note}; the solver's bound failed its check")
     least = min(bound or 0.0 for bound in bounds)
     return replace(

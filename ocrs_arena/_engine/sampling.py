@@ -115,7 +115,7 @@ def simulate(
     wins, unsure = total.wins, total.unsure
     low, high = clopper_pearson(wins, trials, risk)
     if not (options.trials or options.precision) and np.max(scale * (high - low)) > DEFAULT_WIDTH:
-        note += "; the work budget allowed few trials, so ask for more to narrow the interval"
+        note += "; few trials fit the work budget, so ask for a precision"
     if total.solved:
         note += f"; a MILP settled {total.solved / trials / len(wins):.2%} of the games"
     if unsure:

@@ -98,10 +98,7 @@ class _Explorer:
                         queue.append((successor, rest))
             self._steps_left -= remaining.bit_count()
             if len(self._states) > self._most_states or self._steps_left < 0:
-                raise NotExactError(
-                    f"the scheme has too many states to tabulate (the limit is "
-                    f"{self._most_states:,} for {self._states.game.n:,} elements)"
-                )
+                raise NotExactError("the scheme has too many states to tabulate")
 
     def _next_states(self, state: int, element: int) -> set[int]:
         """An arrival that leaves the state alone only uses up an element, so it is left out."""

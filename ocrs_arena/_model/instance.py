@@ -175,13 +175,16 @@ class Instance:
         return point
 
     def _within_polytope(self, point: Probabilities, normalize: bool) -> Probabilities:
+        polytope.check_loops(self.constraint, point, self._name_of)
+        if point[self.constraint._loops()].any():  # within the tolerance, but it must be no target
+            self._note("x was set to 0 on elements that can never be accepted")
+            point = polytope.without_loops(self.constraint, point)
         if not point.any():
             raise InputError("x is 0 everywhere, so there is nothing to score. Raise one entry.")
         if not normalize:
             if not polytope.check_point(self.constraint, point, self._name_of):
                 self._note("x could not be shown to lie in the polytope, so no claim need hold")
             return np.minimum(point, 1.0)
-        polytope.check_loops(self.constraint, point, self._name_of)
         excess = polytope.gauge(self.constraint, point)
         if excess > 1 + 1e-12:
             self._note(f"x was scaled by {1 / excess:.12g} to fit the polytope")

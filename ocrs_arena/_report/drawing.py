@@ -14,9 +14,13 @@ from ocrs_arena._errors import InputError
 from ocrs_arena._model.result import Result
 from ocrs_arena._model.settings import parse_settings
 
+Curve = list[tuple[float, Result]]
+
 MOST_LINKS = 4000
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+# A scale that darkens steadily, and so reads without colour too.
+SCALE, DARK_FROM = "YlGnBu", 0.6
 
 
 @dataclass(frozen=True)
@@ -86,14 +90,12 @@ def _layout(count: int, pairs: list[list[int]], left: int) -> Any:
 class Sweep:
     subject: str
     parameter: str
-    curves: dict[str, list[tuple[float, Result]]]
+    curves: dict[str, Curve]
 
 
 def sweeps_in(matches: list[Result]) -> list[Sweep]:
     """Series of matches whose labels differ in one numeric parameter alone."""
-    found: dict[tuple[str, str], dict[str, list[tuple[float, Result]]]] = defaultdict(
-        lambda: defaultdict(list)
-    )
+    found: dict[tuple[str, str], dict[str, Curve]] = defaultdict(lambda: defaultdict(list))
     for match in (each for each in matches if each.value is not None):
         labels = [match.scenario, match.scheme, match.adversary]
         for index, label in enumerate(labels):
@@ -111,8 +113,21 @@ def sweeps_in(matches: list[Result]) -> list[Sweep]:
                         *labels[index + 1 :],
                     ]
                     found[own[0], key][f"{own[1]} against {own[2]}"].append((value, match))
-    sweeps = []
-    for (subject, key), curves in found.items():
-        if long := {k: sorted(v, key=lambda p: p[0]) for k, v in curves.items() if len(v) > 1}:
-            sweeps.append(Sweep(subject, key, long))
-    return sweeps
+    sweeps = [Sweep(subject, key, _merged(curves)) for (subject, key), curves in found.items()]
+    return [sweep for sweep in sweeps if sweep.curves]
+
+
+def _merged(curves: dict[str, Curve]) -> dict[str, Curve]:
+    """Adversaries that give a scheme the same curve share it, or one would hide the others."""
+    alike: dict[object, list[str]] = defaultdict(list)
+    for label, points in curves.items():
+        points.sort(key=lambda point: point[0])
+        scores = tuple(
+            (step, round(match.value or 0.0, 9), match.optimal) for step, match in points
+        )
+        if len(points) > 1:
+            alike[label.partition(" against ")[0], scores].append(label)
+    return {
+        ", ".join([first, *(label.partition(" against ")[2] for label in rest)]): curves[first]
+        for first, *rest in alike.values()
+    }

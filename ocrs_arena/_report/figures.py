@@ -14,7 +14,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ocrs_arena._errors import InputError
 from ocrs_arena._model.result import Result
-from ocrs_arena._report.drawing import PALETTE, Sweep, drawing_of, sweeps_in
+from ocrs_arena._report.drawing import DARK_FROM, PALETTE, SCALE, Sweep, drawing_of, sweeps_in
 from ocrs_arena._report.wording import printable
 from ocrs_arena._suggest import suggestion
 from ocrs_arena._tournament.results import Tournament
@@ -101,14 +101,14 @@ def _heatmap(results: Tournament) -> Figure:
                 match.value or 0.0,
             )
             grid[row, column] = value
-            text = "≤" * (not match.optimal) + "~" * (match.method == "simulated") + f"{value:.4f}"
+            text = "≤" * (not match.optimal) + "≈" * (match.method == "simulated") + f"{value:.4f}"
             text += f"\n{match.verdict}" * (match.verdict in ("holds", "refuted"))
             weight = "bold" if match.verdict == "refuted" else "normal"
-            color = "white" if value < 0.5 else "black"
+            color = "white" if value > DARK_FROM else "black"
             axes.text(
                 column, row, text, ha="center", va="center", color=color, size=8, weight=weight
             )
-        image = axes.imshow(grid, cmap="cividis", vmin=0, vmax=1, aspect="auto")
+        image = axes.imshow(grid, cmap=SCALE, vmin=0, vmax=1, aspect="auto")
         turn = {"rotation": 20, "ha": "right"} if max(map(len, adversaries)) > 10 else {}
         axes.set_xticks(range(len(adversaries)), [_short(each, 24) for each in adversaries], **turn)
         axes.set_yticks(range(len(schemes)), [_short(each, 28) for each in schemes])
@@ -129,7 +129,7 @@ def _leaderboard(results: Tournament) -> Figure:
             range(len(value)), value, xerr=np.abs([value - low, high - value]), color=PALETTE[0]
         )
         labels = [
-            "≤" * (not s.optimal) + "~" * (not s.exact) + f"{s.value:.4f}" for s in board.standings
+            "≤" * (not s.optimal) + "≈" * (not s.exact) + f"{s.value:.4f}" for s in board.standings
         ]
         axes.bar_label(bars, labels, padding=3)
         axes.set_yticks(range(len(value)), [_short(each.scheme, 28) for each in board.standings])
@@ -172,7 +172,7 @@ def _elements(results: Tournament) -> Figure:
 
 def _curves(sweeps: list[Sweep]) -> Figure:
     height = max(3.6, 0.2 * max((len(sweep.curves) for sweep in sweeps), default=0) + 0.8)
-    figure, panels = _panels(len(sweeps), 7.5, height, "no sweep")
+    figure, panels = _panels(len(sweeps), 8.5, height, "no sweep")
     for axes, sweep in zip(panels, sweeps, strict=False):
         lines, claims = [], {}
         for index, points in enumerate(sweep.curves.values()):
@@ -198,7 +198,7 @@ def _curves(sweeps: list[Sweep]) -> Figure:
             axes.xaxis.set_minor_formatter("")
         elif all(isinstance(step, int) for step in steps):
             axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-        labels = [*(_short(label, 44) for label in sweep.curves), *claims]
+        labels = [*(_short(label, 52) for label in sweep.curves), *claims]
         axes.legend(
             [*lines, *claims.values()],
             labels,

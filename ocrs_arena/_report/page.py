@@ -11,7 +11,7 @@ from matplotlib.colors import to_hex
 
 from ocrs_arena._model.instance import Instance
 from ocrs_arena._model.result import Result
-from ocrs_arena._report.drawing import drawing_of, sweeps_in
+from ocrs_arena._report.drawing import DARK_FROM, SCALE, drawing_of, sweeps_in
 from ocrs_arena._report.figures import sweep_svg
 from ocrs_arena._report.markup import as_html
 from ocrs_arena._report.replay import ending, knowledge
@@ -35,7 +35,7 @@ def report_page(results: Tournament) -> str:
     template, style, script = (
         folder.joinpath(f"report.{suffix}").read_text("utf-8") for suffix in ("html", "css", "js")
     )
-    scales = [to_hex(colormaps["cividis"](step / 100)) for step in range(101)]
+    scales = [to_hex(colormaps[SCALE](step / 100)) for step in range(101)]
     by_scenario: dict[str, dict[int, Result]] = {}
     for index, match in enumerate(results.matches):
         by_scenario.setdefault(match.scenario, {})[index] = match
@@ -63,6 +63,7 @@ def report_page(results: Tournament) -> str:
         refuted=sum(match.verdict == "refuted" for match in results),
         legend=legend(results.matches),
         scales=scales,
+        dark_from=DARK_FROM,
         leaderboards=as_html(leaderboard_blocks(results.leaderboards())),
         scenarios=[_heat_map(results.instances[name], own) for name, own in by_scenario.items()],
         sweeps=sweeps,

@@ -70,7 +70,7 @@ def value_blocks(matches: list[Result]) -> Iterator[Block]:
             rows.append(
                 [match.scheme, match.adversary, amount(own.value, own.low, own.high), *shares]
             )
-            orders[own.arrival_order].append(match.adversary)
+            orders[own.arrival_order].append(match)
     if rows:
         bound, prophet = (
             amount(known.lp_bound, 0, 0),
@@ -78,8 +78,8 @@ def value_blocks(matches: list[Result]) -> Iterator[Block]:
         )
         yield Line(f"Expected value collected (LP bound {bound}; prophet {prophet})", "heading")
         yield sheet(["scheme", "adversary", "collected", "of LP", "of prophet"], rows)
-    for order, adversaries in orders.items():
-        yield Line(f"Order against {', '.join(dict.fromkeys(adversaries))}: {order}.", "aside")
+    for order, group in orders.items():
+        yield Line(f"Arrival order ({_players(group)}): {order}.", "aside")
 
 
 def score_cell(match: Result | None) -> Cell:
@@ -122,12 +122,18 @@ def remarks(matches: list[Result], every_note: bool) -> Iterator[Line]:
         elif match.note and (every_note or match.method == "simulated" or "because" in match.note):
             trials = f", {match.trials:,} trials" if match.trials else ""
             groups[f"{match.method}{trials}", match.note].append(match)
-    for (status, message), group in groups.items():
-        schemes = ", ".join(dict.fromkeys(match.scheme for match in group))
-        adversaries = ", ".join(dict.fromkeys(match.adversary for match in group))
-        who = schemes if status == "unsupported" else f"{schemes} against {adversaries}"
+    for (status, message), group in sorted(
+        groups.items(), key=lambda pair: pair[0][0] == "unsupported"
+    ):
+        who = _players(group, with_adversaries=status != "unsupported")
         is_fault = group[0].status in ("error", "timeout")
         yield Line(f"{status} ({who}): {message}", "bad" if is_fault else "aside")
+
+
+def _players(matches: list[Result], with_adversaries: bool = True) -> str:
+    schemes = ", ".join(dict.fromkeys(match.scheme for match in matches))
+    adversaries = ", ".join(dict.fromkeys(match.adversary for match in matches))
+    return f"{schemes} against {adversaries}" if with_adversaries else schemes
 
 
 def _reason(match: Result) -> str:

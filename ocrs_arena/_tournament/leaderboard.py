@@ -68,4 +68,4 @@ def _standings(records: dict[str, list[Result]]) -> list[Standing]:
                 optimal=all(result.scenario in proven for result in results),
             )
         )
-    return sorted(standings, key=lambda standing: (standing.rank, -standing.value))
+    return sorted(standings, key=lambda standing: -round(standing.value, 9))
