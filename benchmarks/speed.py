@@ -117,7 +117,24 @@ def simulation() -> None:
         report(what, ours / theirs, ">=", goal, f"{theirs:,.0f}/s, {ours:,.0f}/s")
 
 
+def first_closed_form_seconds(n: int) -> float:
+    """In a new process, whose memory is not yet mapped or cached, as in any run of the command."""
+    code = (
+        "import ocrs_arena as a; a.evaluate('tight', 'livanos', 'almighty'); "
+        f"print(a.evaluate(a.Instance(a.SingleItem({n}), 'random'), 'livanos', 'almighty').seconds)"
+    )
+    return min(float(subprocess.check_output([sys.executable, "-c", code])) for _ in range(5))
+
+
 def scaling() -> None:
+    small, large = map(first_closed_form_seconds, (100_000, 1_000_000))
+    report(
+        "closed form, 10 times the elements",
+        large / small,
+        "<=",
+        12,
+        f"{small:.3f} s, {large:.3f} s",
+    )
     small, large = (
         seconds(
             partial(
@@ -128,7 +145,7 @@ def scaling() -> None:
         for n in (100_000, 1_000_000)
     )
     report(
-        "closed form, 10 times the elements",
+        "the same, repeated in a warm process",
         large / small,
         "<=",
         12,
@@ -163,7 +180,7 @@ def command_seconds(*words: str, repeats: int = 1) -> float:
 def workers() -> None:
     commands = {
         "tournament of 80 matches": "run random-point:n=9,rank=2 --sweep seed=1..80 -a offline -s",
-        "stress test of 40,000 instances": "stress halving --constraint uniform --instances 40000",
+        "stress test of 80,000 instances": "stress halving --constraint uniform --instances 80000",
     }
     for what, words in commands.items():
         command = [

@@ -1,21 +1,26 @@
 """Compiled span tests. Each fills `fit[trial, element]`: is it outside the others' span?"""
 
+from functools import lru_cache
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from ocrs_arena._compile import inline, kernel
 from ocrs_arena._constraints.base import Flags, Indices
 
 
+@lru_cache(maxsize=8)
 def set_labels(n: int) -> Indices:
     """Random numbers whose exclusive or stands for a set of elements."""
     return np.random.default_rng(0).integers(1, 1 << 62, n)
 
 
 @inline
-def gather(present: Flags, trial: int, members: Indices) -> int:
+def gather(present: Flags, trial: int, members: NDArray[Any]) -> int:
     count = 0
     for element in range(present.shape[1]):
-        members[count] = element
+        members[np.uint64(count)] = element
         count += present[trial, element]
     return count
 
@@ -29,16 +34,21 @@ def fit_last_in_forest(
     Every edge that closes a cycle puts its random label on both its ends. A forest edge is a
     bridge when the labels on one side of it cancel, which errs with probability 2^-62.
     """
-    members = np.empty(len(ends) + 1, dtype=np.int64)
-    parent, degree = np.empty(vertices, dtype=np.int64), np.empty(vertices, dtype=np.int64)
-    cycles, incident = np.empty(vertices, dtype=np.int64), np.empty(vertices, dtype=np.int64)
+    # Unsigned indices spare every access a test for a negative one.
+    tails, heads = ends[:, 0].astype(np.uint32), ends[:, 1].astype(np.uint32)
+    members, tips = (
+        np.empty(len(ends) + 1, dtype=np.uint32),
+        np.empty(vertices + 1, dtype=np.uint32),
+    )
+    parent, degree, incident = np.empty((3, vertices), dtype=np.uint32)
+    cycles = np.empty(vertices, dtype=np.int64)
     for trial in range(len(present)):
         for vertex in range(vertices):
             parent[vertex], degree[vertex], cycles[vertex], incident[vertex] = vertex, 0, 0, 0
-        for position in range(gather(present, trial, members)):
+        count, has_cycle = gather(present, trial, members), False
+        for position in range(count):
             edge = members[position]
-            u, v = ends[edge, 0], ends[edge, 1]
-            first, second = u, v
+            first, second = u, v = tails[edge], heads[edge]
             while parent[first] != first:
                 parent[first] = parent[parent[first]]
                 first = parent[first]
@@ -46,6 +56,7 @@ def fit_last_in_forest(
                 parent[second] = parent[parent[second]]
                 second = parent[second]
             if first == second:
+                has_cycle = True
                 cycles[u] ^= labels[edge]
                 cycles[v] ^= labels[edge]
             else:
@@ -54,21 +65,27 @@ def fit_last_in_forest(
                 degree[v] += 1
                 incident[u] ^= edge
                 incident[v] ^= edge
+        leaves = 0
         for vertex in range(vertices):
-            parent[vertex] = parent[parent[vertex]]
-        for edge in range(len(ends)):
-            fit[trial, edge] = parent[ends[edge, 0]] != parent[ends[edge, 1]]
-        for vertex in range(vertices):
-            tip = vertex
-            while degree[tip] == 1:
+            parent[vertex], tips[np.uint32(leaves)] = parent[parent[vertex]], vertex
+            leaves += degree[vertex] == 1
+        for index in range(len(tails)):
+            fit[trial, index] = parent[tails[index]] != parent[heads[index]]
+        for position in range(0 if has_cycle else count):
+            fit[trial, members[position]] = True
+        peeled = 0
+        while has_cycle and peeled < leaves:
+            tip = tips[peeled]
+            peeled += 1
+            if degree[tip]:
                 edge = incident[tip]
+                inner = np.uint32(tails[edge] ^ heads[edge] ^ tip)
                 fit[trial, edge] = cycles[tip] == 0
-                inner = ends[edge, 0] + ends[edge, 1] - tip
-                degree[tip] = 0
                 degree[inner] -= 1
                 incident[inner] ^= edge
                 cycles[inner] ^= cycles[tip]
-                tip = inner
+                tips[np.uint32(leaves)] = inner
+                leaves += degree[inner] == 1
 
 
 @kernel

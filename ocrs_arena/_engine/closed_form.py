@@ -10,7 +10,7 @@ import numpy as np
 from ocrs_arena._constraints.base import Indices, Probabilities
 from ocrs_arena._constraints.graphs import Matching
 from ocrs_arena._constraints.laminar import NO_SET, Laminar
-from ocrs_arena._constraints.partition import Partition
+from ocrs_arena._constraints.partition import Partition, Uniform
 from ocrs_arena._engine.game import Game, SubfamilyGame
 from ocrs_arena._errors import NotExactError
 
@@ -31,6 +31,9 @@ def against_worst_order(game: Game) -> Probabilities | None:
         return keep * _room_in_every_set(game.constraint, present)
     if not isinstance(game.constraint, Partition):
         return None
+    if isinstance(game.constraint, Uniform):
+        room = _room_among_others(present, game.constraint.capacities[0])
+        return np.multiply(room, keep, out=room)
     fits = np.empty(game.n)
     for row in game.constraint._rows():
         fits[row.members] = _room_among_others(present[row.members], row.capacity)
@@ -90,6 +93,12 @@ def _room_among_others(present: Probabilities, capacity: int) -> Probabilities:
     """For each element, the chance that fewer than `capacity` of the others are present."""
     if capacity >= len(present):
         return np.ones(len(present))
+    if capacity == 1:  # in place, since this is the case with a million elements
+        idle = np.ones(len(present))
+        absent = 1 - present
+        np.cumprod(absent[:-1], out=idle[1:])
+        idle[-2::-1] *= np.cumprod(absent[:0:-1], out=absent[:0:-1])
+        return idle
     before = count_laws(present, capacity)[:-1]
     at_most_after = count_laws(present[::-1], capacity)[-2::-1].cumsum(axis=1)
     room: Probabilities = np.einsum("ic,ic->i", before, at_most_after[:, ::-1])

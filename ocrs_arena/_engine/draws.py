@@ -33,7 +33,7 @@ def _shuffled(words: NDArray[np.unsignedinteger]) -> Indices:
     orders = np.empty(words.shape, dtype=np.int64)
     for trial in range(len(words)):
         for element in range(words.shape[1]):
-            place = np.int64(words[trial, element]) * (element + 1) >> 32
+            place = np.uint64(np.int64(words[trial, element]) * (element + 1) >> 32)
             orders[trial, element] = orders[trial, place]
             orders[trial, place] = element
     return orders

@@ -197,13 +197,13 @@ class SubfamilyGame(GreedyGame):
             ) from None
         # An element with x = 0 is never active, so 0/0 in a rule does no harm there.
         keep = np.where(self.instance.x > 0, keep, 0.0)
-        if not (legal := np.abs(keep - 0.5) <= 0.5 + ROUNDING).all():
-            element = int(legal.argmin())
+        if not -ROUNDING <= keep.min() <= keep.max() <= 1 + ROUNDING:
+            element = int(np.argmin(np.abs(keep - 0.5) <= 0.5 + ROUNDING))
             raise IllegalMoveError(
                 f"{self.player} states the keep probability {keep[element]} for element "
                 f"{self.instance._name_of(element)}. A probability is a number in [0, 1]."
             )
-        return np.clip(keep, 0.0, 1.0)
+        return np.clip(keep, 0.0, 1.0, out=keep)
 
 
 class ThinningGame(SubfamilyGame):

@@ -95,7 +95,7 @@ class Match:
         """A generator that depends on the seed and on the content that its stream is about."""
         label = f"{self.options.seed}|{stream}|{self._owners[stream]}|{'|'.join(map(str, path))}"
         digest = hashlib.sha256(self._digest + label.encode(errors="backslashreplace")).digest()
-        return np.random.default_rng(int.from_bytes(digest))
+        return np.random.Generator(np.random.SFC64(int.from_bytes(digest)))
 
     @cached_property
     def _digest(self) -> bytes:

@@ -21,12 +21,14 @@ def count_wins(
     """How often each element's coin is below its chance. One order, or one for each trial."""
     wins = np.zeros(active.shape[1], dtype=np.int64)
     for trial in range(len(starts)):
-        state, own = starts[trial], trial % len(orders)
+        # Unsigned indices spare every access a test for a negative one.
+        state, own = np.uint64(starts[trial]), np.uint64(trial if len(orders) > 1 else 0)
         for position in range(orders.shape[1]):
-            element = orders[own, position]
+            element = np.uint64(orders[own, position])
             is_below = coins[trial, element] < chance[state, element]
             wins[element] += is_below
-            state = after[state, element, active[trial, element] * (1 + is_below)]
+            outcome = np.uint64(active[trial, element] * (1 + is_below))
+            state = np.uint64(after[state, element, outcome])
     return wins
 
 

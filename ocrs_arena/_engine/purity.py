@@ -4,6 +4,7 @@ The engine remembers answers, so hidden randomness or memory would give a wrong 
 """
 
 import random
+import zlib
 from collections import Counter
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -47,13 +48,17 @@ class PurityCheck:
         return method(instance, coins)
 
     def _repeat(self, name: str, call: Callable[[], object], first: object, times: int) -> None:
-        if self._calls[name] == 1 and all(_moves_global_generator(call) for _ in range(3)):
+        before = global_generators() if self._calls[name] == 1 else None
+        expected = _by_value(first)
+        is_same = all(_by_value(call()) == expected for _ in range(times))
+        # Another thread may have drawn, so one move of a generator proves nothing.
+        has_moved = before is not None and global_generators() != before
+        if has_moved and all(_moves_global_generator(call) for _ in range(3)):
             raise IllegalMoveError(
                 f"{self._player} draws from a global random generator in {name}. "
                 "Use the coins, or state a probability."
             )
-        expected = _by_value(first)
-        if any(_by_value(call()) != expected for _ in range(times)):
+        if not is_same:
             raise IllegalMoveError(
                 f"{self._player} gives different answers to the same call of {name}. "
                 "Keep all memory in an immutable state, and take all randomness from the coins."
@@ -78,7 +83,7 @@ def _by_value(answer: object) -> object:
     if answer is None or isinstance(answer, int | str | bytes | np.generic):
         return answer
     if isinstance(answer, np.ndarray) and answer.dtype != object:
-        return answer.tobytes()
+        return zlib.crc32(np.ascontiguousarray(answer).data)
     if isinstance(answer, tuple | list):
         return tuple(map(_by_value, answer))
     if isinstance(answer, frozenset | set):

@@ -176,7 +176,7 @@ class _CompiledRounds(Rounds):
             kernels.fit_last_in_matching(starts, oracle.arc_vertex, vertices, kept, present, fit)
         else:
             self.work += self._step * fit_last_in_matroid(oracle, kept, present, fit)
-        return self._if_allowed(fit), np.zeros_like(fit)
+        return self._if_allowed(fit), np.zeros(fit.shape, dtype=np.bool_)
 
     def blocking_set(self, target: int) -> list[int]:
         return self._search(np.array([target]))[3]

@@ -153,8 +153,8 @@ def _total(match: Match, count: Counter, trials: int) -> Tally:
     return reduce(operator.add, map(count, chunks), first)
 
 
-def samples(match: Match, phase: str, trials: int, most: int = 8192) -> Iterator[Sample]:
-    size = max(min(most, (1 << 18) // match.n), 1)
+def samples(match: Match, phase: str, trials: int, most: int = 4096) -> Iterator[Sample]:
+    size = max(min(most, (1 << 19) // match.n), 1)
     for chunk, first in enumerate(range(0, trials, size)):
         yield Sample(match, phase, chunk, min(size, trials - first))
 

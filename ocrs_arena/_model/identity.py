@@ -16,6 +16,8 @@ def name_of(plugin: object) -> str:
 def label_of(plugin: object) -> str:
     """The name, and the parameters that differ from their defaults, as the command line has it."""
     settings = getattr(plugin, "_arena_settings", None)
+    if type(plugin).__init__ is object.__init__:
+        return name_of(plugin)
     if settings is None:
         settings = {
             key: getattr(plugin, key)
