@@ -13,6 +13,7 @@ from games import (
     Restricting,
     Subfamily,
     Thinning,
+    make_match,
     random_instance,
     reference,
 )
@@ -118,8 +119,6 @@ def test_past_the_budget_the_adversary_is_strong_and_says_it_is_unproven(adversa
     instance = arena.Instance(arena.Uniform(9, 2), "random", seed=3)
     best = arena.evaluate(instance, PATIENT, adversary, target=4)
     offline = arena.evaluate(instance, PATIENT, "offline", target=4)
-    from games import make_match
-
     from ocrs_arena._engine.best_response import _past_exact
 
     scores = _past_exact(make_match(instance, PATIENT, adversary, target=4), adversary)
@@ -192,3 +191,16 @@ def test_real_networks_get_narrow_intervals(tmp_path, file, kind, n):
     assert len(result.per_element) == n
     assert result.optimal
     assert np.max(np.subtract(result.per_element_high, result.per_element_low)) <= 0.02
+
+
+def test_many_orders_come_close_to_the_almighty_search():
+    from ocrs_arena._engine.attenuation import worst_of_many_orders
+    from ocrs_arena._engine.sampling import refereed, simulate
+
+    instance = arena.load_scenario("hard-k4")
+    match = make_match(instance, "ezra", "almighty", target=0, trials=1500, effort=0.03)
+    scores = worst_of_many_orders(match, match.attenuation)
+    best = arena.evaluate(instance, "ezra", "almighty", target=0, trials=1500, method="simulate")
+    assert best.value <= scores.values[0] < best.value + 0.02
+    assert not scores.optimal
+    assert simulate(match, refereed(match, scores.strategy), None, "").values == scores.values

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from ocrs_arena._constraints.base import Flags
+from ocrs_arena._engine.attenuation import worst_of_many_orders
 from ocrs_arena._engine.exact_response import exact_response, random_strategy, worst_order_scores
 from ocrs_arena._engine.fixed_orders import count_in_order, plan_counter, plan_for, score_plan
 from ocrs_arena._engine.game import GreedyGame
@@ -115,6 +116,8 @@ def _almighty(match: Match) -> Scores:
     if n <= _EXHAUSTIVE_ELEMENTS:
         hints = {target: list(range(n)) for target in targets}
         steps = 50_000 if match.has_table else 5_000
+    elif match.attenuation is not None and not match.has_table:
+        return worst_of_many_orders(match, match.attenuation)
     else:
         hints = _searched_orders(match, match.budget.search / 4)
         # Plain calls are slow, so the search is kept short enough to leave room for some trials.
