@@ -1,0 +1,94 @@
+"""The manual's examples run, its outputs are real, and its catalogue matches the plugins."""
+
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from games import plugin
+
+import ocrs_arena as arena
+from ocrs_arena._tournament.registry import Registry
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def text_of(name):
+    return (ROOT / "docs" / name).read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_examples_run_and_links_lead_somewhere(page, cli, tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path)
+    text, shown, names = page.read_text(encoding="utf-8"), "", {}
+    for language, file, body in re.findall(r"(?ms)^```(\w+) ?(\S*)\n(.*?)^```", text):
+        if file:
+            Path(file).write_text(body, encoding="utf-8")
+        elif language == "python":
+            exec(body, names)
+        elif language == "text":
+            assert "".join(body.split()) in "".join(shown.split())
+        for line in body.splitlines() if language == "sh" else ():
+            if found := re.search(r"(?:^|&& )ocrs-arena (.*)", line):
+                run = cli(*shlex.split(found[1], comments=True))
+                assert run.status == ("exits with 1" in line), run.err
+                shown = run.out
+    for target in re.findall(r"\]\(([^)#]+)", text):
+        assert (page.parent / target).exists()
+
+
+def test_the_catalogue_matches_the_plugins():
+    rows = re.findall(
+        r"(?m)^\| `([\w-]+)`( †)? \|.*?\|(.*?)\|.*?\|(.*?)\|(.*?)\|$", text_of("schemes.md")
+    )
+    assert {row[0] for row in rows} == set(Registry().entries["scheme"])
+    for name, dagger, against, example, source in rows:
+        scheme = plugin(name)
+        assert scheme.plays_by_default != bool(dagger)
+        if not example.strip():
+            assert type(scheme).claims is arena.Scheme.claims
+            continue
+        value, _, scenario = example.replace("`", "").split()
+        claim = scheme.claims(arena.load_scenario(scenario))[-1]
+        assert (f"{claim.value:.6f}", claim.against, claim.source) == (
+            value,
+            against.strip(),
+            source.strip(),
+        )
+
+
+def test_the_counterexamples_have_their_stated_values():
+    rows = re.findall(
+        r"(?m)^\| `(transversal-[\w-]+)` \|.*\| (\S+) \| (\S+) \|$", text_of("transversal.md")
+    )
+    assert len(rows) == 3
+    for scenario, value, claim in rows:
+        result = arena.evaluate(scenario, "livanos-transversal", "almighty")
+        assert (f"{result.value:.6f}", f"{result.claim:.6f}") == (value, claim)
+
+
+def test_every_public_name_is_in_the_manual():
+    manual = text_of("library.md") + text_of("plugins.md")
+    assert [name for name in arena.__all__ if not re.search(rf"`{name}\b", manual)] == []
+
+
+def test_an_installed_package_registers_its_plugin(tmp_path):
+    source, site = tmp_path / "source", tmp_path / "site"
+    source.mkdir()
+    entry_point = re.search(r"(?s)```toml\n(.*?)```", text_of("plugins.md"))[1]
+    (source / "pyproject.toml").write_text(
+        f'[project]\nname = "my-package"\nversion = "1"\n{entry_point}'
+    )
+    (source / "my_package.py").write_text(
+        "from ocrs_arena import ThinningScheme\n"
+        "class Cautious(ThinningScheme):\n"
+        "    name = 'cautious'\n"
+        "    def keep_probabilities(self, instance): return 0.1\n"
+    )
+    install = ["pip", "install", "--no-index", "--no-build-isolation", "--target", site, source]
+    subprocess.run([sys.executable, "-m", *install], check=True, capture_output=True)
+    play = [sys.executable, "-m", "ocrs_arena", "run", "near-sure", "-scautious", "-aoffline"]
+    assert b"0.090100" in subprocess.run(play, cwd=site, capture_output=True).stdout
