@@ -16,6 +16,8 @@ from ocrs_arena._engine.sampling import Sample
 from ocrs_arena._model.game_record import Cause, GameRecord
 from ocrs_arena._model.scheme import OfflineCRS
 
+# A scheme that is told the order plans anew for each, and one random order may block nothing.
+_ATTEMPTS_PER_PLAN = 100
 _SHORT = reprlib.Repr()
 _SHORT.maxtuple = _SHORT.maxfrozenset = 12
 _SHORT.maxother = 120
@@ -45,8 +47,10 @@ def _active_sets(match: Match, target: int, attempts: int) -> Iterator[list[bool
 
 
 def _games(match: Match, scores: Scores, target: int, attempts: int) -> Iterator[GameRecord]:
-    told, strategy = staged(match, scores.strategy(target))
+    adversary = scores.strategy(target)
     for attempt, active in enumerate(_active_sets(match, target, attempts)):
+        if attempt % _ATTEMPTS_PER_PLAN == 0:
+            told, strategy = staged(match, adversary)
         drawn = next(Sample(told, "replay", attempt, 1).realizations())
         world = Realization(drawn.start, active, drawn.coins())
         yield _record(told, play(told.states, world, strategy, player=match.opponent), target)
