@@ -88,7 +88,10 @@ def held_at_gate(command):
     Path("gate").touch()
     waiting = Path("gate.waiting")
     waiting.unlink(missing_ok=True)
+    # A shell starts its background jobs deaf to Ctrl-C, which the run would inherit.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
     run = subprocess.Popen(command, stdout=subprocess.PIPE, text=True, start_new_session=True)
+    signal.signal(signal.SIGINT, inherited)
     try:
         wait_until(lambda: waiting.exists() and len(waiting.read_text().split()) == 2)
         yield run, *map(int, waiting.read_text().split())

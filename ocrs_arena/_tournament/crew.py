@@ -4,7 +4,7 @@ import contextlib
 import os
 import threading
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future
+from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Integral, Real
@@ -116,7 +116,14 @@ def interruptibly(work: Callable[[], Answer]) -> Answer:
             future.set_exception(error)
 
     threading.Thread(target=run, daemon=True).start()
+    wait_for_any([future])
     return future.result()
+
+
+def wait_for_any(futures: "list[Future[Any]]") -> None:
+    """Wakes now and then, since a Ctrl-C that another thread caught would not end the wait."""
+    while futures and not wait(futures, 0.2, FIRST_COMPLETED).done:
+        pass
 
 
 def _cores() -> int:

@@ -14,7 +14,7 @@ from typing import Any
 
 from pebble import ProcessExpired, ProcessPool
 
-from ocrs_arena._tournament.crew import JobLostError
+from ocrs_arena._tournament.crew import JobLostError, wait_for_any
 from ocrs_arena._tournament.shipping import pack, unpack
 
 _THREAD_COUNTS = ("OMP", "OPENBLAS", "MKL", "NUMBA")
@@ -60,6 +60,7 @@ class Workers:
 
 
 def answer_of(future: "Future[bytes]", timeout: float | None) -> bytes:
+    wait_for_any([future])
     try:
         return future.result()
     except (ProcessExpired, TimeoutError) as error:

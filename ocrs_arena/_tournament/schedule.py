@@ -4,14 +4,13 @@ import operator
 import time
 from collections import deque
 from collections.abc import Generator, Iterator
-from concurrent.futures import FIRST_COMPLETED, wait
 from dataclasses import dataclass, field, replace
 from functools import reduce
 from typing import Any
 
 from ocrs_arena._engine.shares import Shares
 from ocrs_arena._model.result import Result
-from ocrs_arena._tournament.crew import Crew, Job, JobLostError, interruptibly
+from ocrs_arena._tournament.crew import Crew, Job, JobLostError, interruptibly, wait_for_any
 from ocrs_arena._tournament.pairing import Pairing
 from ocrs_arena._tournament.plugin_files import describe
 
@@ -70,7 +69,7 @@ def play_all(
             result = step(playing, send)
         else:
             futures = [j.future for each in running for j in each.jobs if j.future and not j.done()]
-            wait(futures, return_when=FIRST_COMPLETED)
+            wait_for_any(futures)
             continue
         if result is None:
             running.append(playing)
