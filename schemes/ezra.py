@@ -3,8 +3,10 @@
 import math
 from abc import abstractmethod
 from collections import defaultdict
+from functools import lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ocrs_arena import AttenuationScheme, Claim, Coins, Instance
 
@@ -55,9 +57,16 @@ class _Sampled(_Tracker[tuple[int, ...]]):
 
     def __init__(self, instance: Instance, c: float, samples: int) -> None:
         vertices = len(graph_of(instance).vertices)
-        remembered = max(10**9 // (samples + 32 * vertices), 10)
+        remembered = max(3 * 10**8 // (samples + 32 * vertices), 10)
         super().__init__(instance, c, ((1 << samples) - 1,) * vertices, min(remembered, 20_000))
         self._samples = samples
+        self._arrivals = lru_cache(max(10**7 // samples, 1))(self._draw_arrivals)
+
+    def _draw_arrivals(self, element: int) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
+        """The runs in which the edge is active, and its coin in each, in rising order."""
+        rng = np.random.default_rng(element)
+        count = rng.binomial(self._samples, self.instance.x[element])
+        return rng.choice(self._samples, count, replace=False), np.sort(rng.random(count))
 
     def both_free(self, law: tuple[int, ...], element: int) -> float:
         u, v = self.ends[element]
@@ -65,16 +74,9 @@ class _Sampled(_Tracker[tuple[int, ...]]):
 
     def step(self, law: tuple[int, ...], element: int) -> tuple[int, ...]:
         (u, v), free = self.ends[element], list(law)
-        chance, rng = (
-            self.instance.x[element] * self.keep(law, element),
-            np.random.default_rng(element),
-        )
+        runs, coins = self._arrivals(element)
         flags = np.zeros(self._samples, dtype=np.bool_)
-        flags[
-            rng.choice(
-                self._samples, rng.binomial(self._samples, chance), replace=False, shuffle=False
-            )
-        ] = True
+        flags[runs[: coins.searchsorted(self.keep(law, element))]] = True
         present = np.packbits(flags, bitorder="little").tobytes()
         matched = free[u] & free[v] & int.from_bytes(present, "little")
         free[u], free[v] = free[u] ^ matched, free[v] ^ matched

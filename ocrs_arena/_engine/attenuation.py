@@ -31,12 +31,12 @@ class Attenuation:
         self._maker = RoundMaker(GreedyGame(game.instance, _Whole()))
         self._keeps: dict[bytes, Probabilities] = {}
 
-    def count(self, sample: Sample, order: Indices) -> Tally:
-        """The same wins as the referee's, for every element in the order."""
-        won, work = self.won(sample, order)
+    def count(self, sample: Sample, order: Indices, targets: Indices) -> Tally:
+        """The same wins as the referee's, for the targets."""
+        won, work = self.won(sample, order, targets)
         return Tally(won.sum(axis=0, dtype=np.uint16).astype(np.int64), work)
 
-    def won(self, sample: Sample, order: Indices) -> tuple[Flags, float]:
+    def won(self, sample: Sample, order: Indices, targets: Indices) -> tuple[Flags, float]:
         game, key, work = self._game, order.tobytes(), 0.0
         if key not in self._keeps:
             if len(self._keeps) * game.n > _MOST_REMEMBERED:
@@ -46,7 +46,7 @@ class Attenuation:
         is_kept = sample.coins < self._keeps[key]
         shared = np.zeros(sample.size, dtype=np.int64)
         rounds = self._maker.make([game.constraint], shared, sample.active & is_kept)
-        won = rounds.fit_in_order(order[None], order) & is_kept
+        won = rounds.fit_in_order(order[None], targets) & is_kept
         return won, work + rounds.work / 2 + is_kept.size
 
 
@@ -61,12 +61,12 @@ def worst_of_many_orders(match: Match, attenuation: Attenuation) -> Scores:
         own for _ in range(pairs) for o in [rng.permutation(match.n)] for own in (o, o[::-1].copy())
     ]
     for order in orders:  # once, and not at the cost of the first trials
-        attenuation.won(Sample(match, "orders", 0, 1), order)
+        attenuation.won(Sample(match, "orders", 0, 1), order, match.targets)
 
     def count(sample: Sample) -> Tally:
         survived, total = np.ones((sample.size, match.n), dtype=np.bool_), 0.0
         for order in orders:
-            won, work = attenuation.won(sample, order)
+            won, work = attenuation.won(sample, order, match.targets)
             survived, total = survived & won, total + work
         return Tally(survived.sum(axis=0)[match.targets], total)
 

@@ -72,7 +72,7 @@ def _random_order(match: Match, greedy: Greedy | None) -> Scores:
         return rounds.fit_in_order(sample.orders, match.targets), None
 
     def count(sample: Sample) -> Tally:
-        tally = count_in_order(sample, sample.orders)
+        tally = count_in_order(sample, sample.orders, match.targets)
         return replace(tally, wins=tally.wins[match.targets])
 
     strategy, note = random_strategy(match), "sampled orders"
@@ -185,7 +185,8 @@ def _beats_order(match: Match, count: Counter, order: list[int], target: int) ->
     lead, games, work_left = 0, 0, match.budget.search / len(match.targets)
     for sample in samples(match, "choice", 40_000, 500):
         own = count(sample)
-        lead += int(count_in_order(sample, arrivals).wins[target] - own.wins[0])
+        fixed = count_in_order(sample, arrivals, np.array([target]))
+        lead += int(fixed.wins[target] - own.wins[0])
         games += sample.size
         if (work_left := work_left - own.work) < 0:
             break

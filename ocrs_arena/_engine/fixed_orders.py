@@ -121,18 +121,18 @@ def plan_counter(match: Match, plan: Plan) -> Counter:
         wins, work = np.zeros(match.n, dtype=np.int64), 0.0
         for (whole, targets), told in zip(plan, stages, strict=True):
             own = sample if told is match else sample.part(told, 0, sample.size)
-            tally = count_in_order(own, _up_to(whole, targets)[None])
+            tally = count_in_order(own, _up_to(whole, targets)[None], targets)
             wins[targets], work = tally.wins[targets], work + tally.work
         return Tally(wins[match.targets], work)
 
     return count
 
 
-def count_in_order(sample: Sample, orders: Indices) -> Tally:
-    """Wins of every element in the order. What comes before it ignores whether it is active."""
+def count_in_order(sample: Sample, orders: Indices, targets: Indices) -> Tally:
+    """Wins by element, right for the targets. What precedes one ignores whether it is active."""
     match = sample.match
     if len(orders) == 1 and match.attenuation is not None:
-        return match.attenuation.count(sample, orders[0])
+        return match.attenuation.count(sample, orders[0], targets)
     if match.has_table:
         from ocrs_arena._engine.order_kernels import count_wins
 

@@ -39,7 +39,9 @@ class ToldJudge:
                 values = forward_values(told.states, np.array(key), match.targets, 1e9)
             except NotExactError:
                 self.is_exact = False
-                tally = count_in_order(Sample(told, "training", 0, 400), np.array([key]))
+                tally = count_in_order(
+                    Sample(told, "training", 0, 400), np.array([key]), match.targets
+                )
                 values = tally.wins[match.targets] / 400
             self.work += self.plan_work + told.states.work + solver_work() - before
             self._known[key] = values
@@ -123,7 +125,8 @@ def _sampled_orders(match: Match, judge: ToldJudge, note: str) -> Scores:
         wins, work = np.zeros(match.n, dtype=np.int64), -solver_work()
         orders, counts = np.unique(sample.orders, axis=0, return_counts=True)
         for index, (order, games) in enumerate(zip(orders, counts.tolist(), strict=True)):
-            tally = count_in_order(sample.part(match.told(order), index, games), order[None])
+            part = sample.part(match.told(order), index, games)
+            tally = count_in_order(part, order[None], match.targets)
             wins, work = wins + tally.wins, work + tally.work + judge.plan_work
         return Tally(wins[match.targets], work + solver_work())
 

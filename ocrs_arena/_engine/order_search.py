@@ -56,7 +56,7 @@ class OrderJudge:
             fit = self.rounds.fit_in_order(arrivals, targets)[:, target]
             self.work += self.rounds.work - before
             return float(match.game.keep[target] * fit.mean())
-        tally = count_in_order(self._sample, arrivals)
+        tally = count_in_order(self._sample, arrivals, targets)
         self.work += tally.work
         return float(tally.wins[target] / self._sample.size)
 
