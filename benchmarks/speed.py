@@ -190,7 +190,9 @@ def workers() -> None:
             *words.split(),
             *[PATIENT] * words.endswith("-s"),
         ]
-        one, two = (command_seconds(*command, f"--jobs={jobs}") for jobs in (1, 2))
+        # In turns, so that a change in the machine's load hits both alike.
+        runs = [command_seconds(*command, f"--jobs={jobs}") for jobs in (1, 2) * 3]
+        one, two = min(runs[::2]), min(runs[1::2])
         report(f"{what}, two workers / one", one / two, ">=", 1.7, f"{one:.1f} s, {two:.1f} s")
 
 
