@@ -50,6 +50,11 @@ def test_encodings_and_line_ends(tmp_path, encoding):
     assert load(tmp_path, text.encode(encoding)).names == ("café", "€")
 
 
+@pytest.mark.parametrize("version", ["1", "1.0", '"1"'])
+def test_the_format_is_a_number_however_it_is_typed(tmp_path, version):
+    assert load(tmp_path, f"format = {version}\nx = [0.5]" + SINGLE).x.tolist() == [0.5]
+
+
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_saved_scenario_reads_back_the_same(tmp_path, kind):
     document = scenario_document(random_instance(kind, 7, 0))
@@ -99,6 +104,8 @@ def test_davis_has_the_women_as_elements():
     ("text", "message"),
     [
         ("x = [0.5" + SINGLE, "not valid TOML"),
+        ("x =\xa0[0.5]" + SINGLE, "No-break spaces"),
+        ("format = 1.5\nx = [0.5]" + SINGLE, "format must be a whole number, got 1.5"),
         ("x = [0.5]\nnormalise = true" + SINGLE, "unknown key normalise. Did you mean 'normalize'"),
         ("x = [0.5, nan]" + SINGLE, "x[1] must be a finite number"),
         ("x = [0.5, true]" + SINGLE, "x[1] must be a number"),

@@ -1,6 +1,7 @@
 """TOML and JSON documents, with decimals kept exact."""
 
 import json
+import re
 import tomllib
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
@@ -23,8 +24,10 @@ def read_document(path: Path, notes: list[str], exact: bool = True) -> dict[str,
         raise InputError("the file is nested too deeply. Flatten it.") from None
     except (ValueError, InvalidOperation) as error:
         reason = str(error).partition(" for integer string")[0]
+        hint = " No-break spaces do not count as spaces." * ("\xa0" in text)
         raise InputError(
-            f"this is not valid {'JSON' if is_json else 'TOML'}: {reason}. Mend the syntax there."
+            f"this is not valid {'JSON' if is_json else 'TOML'}: {reason}. "
+            f"Mend the syntax there.{hint}"
         ) from None
     if not isinstance(document, dict):
         raise InputError("the file must hold one object of keys and values.")
@@ -32,9 +35,10 @@ def read_document(path: Path, notes: list[str], exact: bool = True) -> dict[str,
 
 
 def check_format(document: dict[str, Any], newest: int) -> None:
-    version = document.get("format", newest)
-    if type(version) is not int:
-        raise InputError(f"format must be a whole number, got {version!r:.60}.")
+    written = str(document.get("format", newest))
+    if not (whole := re.fullmatch(r"\s*([0-9]{1,9})(\.0+)?\s*", written)):
+        raise InputError(f"format must be a whole number, got {written:.60}.")
+    version = document["format"] = int(whole[1])
     if not 1 <= version <= newest:
         raise InputError(
             f"format is {version}, but this version reads formats up to {newest}. "
