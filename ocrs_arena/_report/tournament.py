@@ -1,7 +1,9 @@
 """A tournament as blocks: a table for each scenario, then the leaderboards."""
 
+from bisect import bisect
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import accumulate
 
 from ocrs_arena._model.instance import Instance
 from ocrs_arena._model.result import Result
@@ -11,7 +13,7 @@ from ocrs_arena._tournament.leaderboard import Leaderboard
 from ocrs_arena._tournament.results import Tournament
 
 VERDICT_TONES: dict[str, Tone] = {"holds": "good", "refuted": "bad", "undecided": "doubt"}
-_SCENARIOS_NAMED = 8
+_LETTERS_NAMED = 80
 
 
 def tournament_blocks(results: Tournament, per_element: bool = False) -> Iterator[Block]:
@@ -173,8 +175,9 @@ def leaderboard_blocks(boards: list[Leaderboard]) -> Iterator[Block]:
             for each in board.standings:
                 text = f"#{each.rank} {score_text(each.value, each.exact, each.optimal)}"
                 rows[each.scheme].append(Line(text, "strong" if each.rank == 1 else ""))
-        named = ", ".join(scenarios[:_SCENARIOS_NAMED])
-        if len(scenarios) > _SCENARIOS_NAMED:
-            named += f" and {len(scenarios) - _SCENARIOS_NAMED} more"
+        count = max(bisect(list(accumulate(map(len, scenarios))), _LETTERS_NAMED), 1)
+        named = ", ".join(scenarios[:count])
+        if len(scenarios) > count:
+            named += f" and {len(scenarios) - count} more"
         yield Line(f"Leaderboard: worst score on {named}", "heading")
         yield sheet(["scheme", *(board.adversary_class for board in columns)], rows.values())
