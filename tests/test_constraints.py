@@ -223,3 +223,20 @@ def test_x_within_the_tolerance_on_a_loop_refutes_nothing():
     instance = arena.Instance(arena.Partition([[0], [1, 2]], [0, 1]), [1e-9, 0.5, 0.5])
     result = arena.evaluate(instance, "livanos", "almighty")
     assert (result.value, result.verdict) == (0.46875, "holds")
+
+
+@pytest.mark.parametrize(
+    "constraint",
+    [
+        arena.Knapsack([6, 6, 11], 10),
+        arena.Packing([[6, 6, 0], [0, 0, 3], [0, 0, 0]], [10, 2, 1]),
+        arena.Intersection([arena.Uniform(3, 2), arena.Knapsack([6, 6, 11], 10)]),
+    ],
+)
+def test_an_item_too_large_to_fit_gets_no_share(constraint):
+    uniform = arena.Instance(constraint)
+    assert uniform.x == pytest.approx([5 / 6, 5 / 6, 0])
+    assert "never be accepted" in uniform.notes[0]
+    assert arena.Instance(constraint, "random").x[2] == 0
+    assert arena.Instance(constraint, "lp", values=[2, 1, 99]).x == pytest.approx([1, 2 / 3, 0])
+    assert "every score is 0" in arena.Instance(constraint, [0.1] * 3).notes[0]

@@ -99,6 +99,10 @@ class Constraint(ABC):
         empty = self._empty_load()
         return np.flatnonzero([self._add(empty, element) is None for element in range(self.n)])
 
+    def _misfits(self) -> Indices:
+        """The elements that can never be accepted: loops, and items too large for a row."""
+        return self._loops()
+
     def _tightest(self, x: Probabilities) -> Inequality | None:
         """The inequality with the highest ratio at `x`, which is 0 on loops.
 

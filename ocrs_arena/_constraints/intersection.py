@@ -62,6 +62,9 @@ class Intersection(Sealed, Constraint):
             rows += own
         return tuple(rows)
 
+    def _misfits(self) -> Indices:
+        return np.unique(np.concatenate([member._misfits() for member in self.members]))
+
     def _loops(self) -> Indices:
         return np.unique(np.concatenate([member._loops() for member in self.members]))
 

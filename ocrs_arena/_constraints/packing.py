@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ocrs_arena._constraints.arguments import Number, amount, element_count, plain_number
-from ocrs_arena._constraints.base import Inequality, Probabilities, Row
+from ocrs_arena._constraints.base import Indices, Inequality, Probabilities, Row
 from ocrs_arena._constraints.rows import RowConstraint
 from ocrs_arena._errors import InputError
 
@@ -45,6 +45,12 @@ class Packing(RowConstraint):
             )
         self.rows, self.capacities = tuple(rows), capacities
         self._limits = tuple(map(_whole_row, rows, capacities))
+
+    def _misfits(self) -> Indices:
+        too_large = [
+            row.members[[w > row.capacity for w in row.weights or ()]] for row in self._limits
+        ]
+        return np.unique(np.concatenate(too_large))
 
     def _inequality(self, index: int, x: Probabilities) -> Inequality:
         members = self._limits[index].members

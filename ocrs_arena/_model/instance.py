@@ -115,6 +115,10 @@ class Instance:
     def _named_point(
         self, x: str, seed: int, values: Probabilities | None, caps: Probabilities
     ) -> Probabilities:
+        fits = np.ones(self.n)
+        fits[misfits := self.constraint._misfits()] = 0.0
+        if len(misfits):
+            self._note(f"x is 0 on {len(misfits)} of the elements, which can never be accepted")
         if x == "lp":
             from ocrs_arena._constraints.relaxation import best_point
 
@@ -122,7 +126,7 @@ class Instance:
                 raise InputError(
                     'x = "lp" needs a value for each element. Add the list or column value.'
                 )
-            if not (point := best_point(self.constraint, values, caps)).any():
+            if not (point := best_point(self.constraint, values, caps * fits)).any():
                 raise InputError("no element with a value can be accepted, so x is 0 everywhere")
             return point
         if x == "uniform":
@@ -134,14 +138,12 @@ class Instance:
                 f'x must be a list of numbers, "uniform", "random" or "lp", got {x!r}.'
                 + suggestion(x, ["uniform", "random", "lp"])
             )
-        point = polytope.on_boundary(self.constraint, direction)
+        point = polytope.on_boundary(self.constraint, direction * fits)
         if capped := int(np.sum(point > caps + polytope.TOLERANCE)):
             self._note(f"x was lowered to the probability on {capped} of the elements")
         point = np.minimum(point, caps)
         if not point.any():
             raise InputError("no element can ever be accepted, so x has to be 0 everywhere")
-        if loops := len(self.constraint._loops()):
-            self._note(f"x is 0 on {loops} of the elements, which can never be accepted")
         return point
 
     def _amounts(self, given: ArrayLike, field: str, most: float) -> Probabilities:
@@ -179,6 +181,8 @@ class Instance:
         if point[self.constraint._loops()].any():  # within the tolerance, but it must be no target
             self._note("x was set to 0 on elements that can never be accepted")
             point = polytope.without_loops(self.constraint, point)
+        if too_large := np.count_nonzero(point[self.constraint._misfits()]):
+            self._note(f"every score is 0, since {too_large} of the elements can never fit")
         if not point.any():
             raise InputError("x is 0 everywhere, so there is nothing to score. Raise one entry.")
         if not normalize:
