@@ -240,3 +240,17 @@ def test_an_item_too_large_to_fit_gets_no_share(constraint):
     assert arena.Instance(constraint, "random").x[2] == 0
     assert arena.Instance(constraint, "lp", values=[2, 1, 99]).x == pytest.approx([1, 2 / 3, 0])
     assert "every score is 0" in arena.Instance(constraint, [0.1] * 3).notes[0]
+
+
+def test_a_users_rank_can_count_its_argument():
+    class Two(arena.Matroid):
+        n = 4
+
+        def rank(self, elements):
+            return min(2, len(elements))
+
+    own, built_in = (
+        arena.evaluate(arena.Instance(each), "fsz-matroid", "almighty").value
+        for each in (Two(), arena.Uniform(4, 2))
+    )
+    assert own == pytest.approx(built_in)

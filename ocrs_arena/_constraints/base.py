@@ -143,7 +143,7 @@ class Matroid(Constraint):
             load, basis = self._basis(members)
             answer[:] = [e not in basis and self._add(load, e) is None for e in range(self.n)]
             for element in basis if len(basis) < len(members) else ():
-                answer[element] = self.rank(e for e in members if e != element) == len(basis)
+                answer[element] = self.rank(frozenset(members) - {element}) == len(basis)
         return spanned
 
     def decompose(self, x: ArrayLike) -> list[tuple[float, frozenset[int]]]:
