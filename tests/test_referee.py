@@ -122,6 +122,38 @@ def test_hidden_randomness_never_gives_an_exact_number(draw):
         arena.evaluate("dichotomy", Sneaky(0), "offline")
 
 
+@pytest.mark.parametrize("adversary", ["given", "offline", "almighty"])
+def test_memory_kept_on_the_scheme_never_gives_a_number(adversary):
+    class Counting(arena.Scheme):
+        def start(self, instance, coins):
+            self.seen = 0
+            return False
+
+        def accept_probability(self, instance, state, element):
+            return 0 if state else 1 / (2 + self.seen)
+
+        def advance(self, instance, state, element, active, accepted):
+            self.seen += active
+            return state or accepted
+
+    with pytest.raises(arena.IllegalMoveError, match="different answers"):
+        arena.evaluate("dichotomy", Counting(), adversary)
+
+
+def test_a_family_may_be_of_a_class_defined_on_the_spot():
+    class Local(arena.GreedyScheme):
+        def family(self, instance, coins):
+            class One(arena.Constraint):
+                n = instance.n
+
+                def is_feasible(self, elements):
+                    return len(elements) <= 1
+
+            return One()
+
+    assert arena.evaluate("dichotomy", Local(), "almighty").value == pytest.approx(0.75**3)
+
+
 def test_an_unhashable_state_is_explained():
     class Listy(Constant):
         def start(self, instance, coins):

@@ -7,6 +7,7 @@ import random
 import zlib
 from collections import Counter
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -19,20 +20,29 @@ Answer = TypeVar("Answer")
 
 _CHECKED_CALLS = 24
 _REPEATED_DRAWS = 12
+_REVISITED_CALLS = 3
+_REVISITS = frozenset(4**power for power in range(1, 12))
 
 
 class PurityCheck:
-    """Makes a scheme's first few calls twice."""
+    """Makes a scheme's first few calls twice, and the very first again after later ones."""
 
     def __init__(self, player: str) -> None:
         self._player = player
         self._calls: Counter[str] = Counter()
+        self._early: list[tuple[str, Callable[[], object], object]] = []
 
     def call(self, name: str, method: Callable[..., Answer], *arguments: Any) -> Answer:
         answer = method(*arguments)
-        if self._calls[name] < _CHECKED_CALLS:
-            self._calls[name] += 1
-            self._repeat(name, lambda: method(*arguments), answer, 1)
+        count = self._calls[name] = self._calls[name] + 1
+        if count <= _CHECKED_CALLS:
+            again, expected = partial(method, *arguments), _by_value(answer)
+            self._repeat(name, again, expected, 1, count == 1)
+            if count <= _REVISITED_CALLS:
+                self._early.append((name, again, expected))
+        if count in _REVISITS:
+            for early in self._early:
+                self._repeat(*early, 1, False)
         return answer
 
     def draw(
@@ -44,12 +54,15 @@ class PurityCheck:
             def with_fixed_coins() -> Answer:
                 return method(instance, SampledCoins(np.random.default_rng(0)))
 
-            self._repeat(name, with_fixed_coins, with_fixed_coins(), _REPEATED_DRAWS)
+            self._repeat(
+                name, with_fixed_coins, _by_value(with_fixed_coins()), _REPEATED_DRAWS, True
+            )
         return method(instance, coins)
 
-    def _repeat(self, name: str, call: Callable[[], object], first: object, times: int) -> None:
-        before = global_generators() if self._calls[name] == 1 else None
-        expected = _by_value(first)
+    def _repeat(
+        self, name: str, call: Callable[[], object], expected: object, times: int, is_first: bool
+    ) -> None:
+        before = global_generators() if is_first else None
         is_same = all(_by_value(call()) == expected for _ in range(times))
         # Another thread may have drawn, so one move of a generator proves nothing.
         has_moved = before is not None and global_generators() != before
@@ -90,4 +103,4 @@ def _by_value(answer: object) -> object:
         return frozenset(map(_by_value, answer))
     if isinstance(answer, Restriction):
         return answer.allowed
-    return type(answer)
+    return type(answer).__qualname__  # a class defined in the method is a new one each time
