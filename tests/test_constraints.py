@@ -238,7 +238,9 @@ def test_an_item_too_large_to_fit_gets_no_share(constraint):
     assert uniform.x == pytest.approx([5 / 6, 5 / 6, 0])
     assert "never be accepted" in uniform.notes[0]
     assert arena.Instance(constraint, "random").x[2] == 0
-    assert arena.Instance(constraint, "lp", values=[2, 1, 99]).x == pytest.approx([1, 2 / 3, 0])
+    best = arena.Instance(constraint, "lp", values=[2, 1, 99])
+    assert best.x == pytest.approx([1, 2 / 3, 0])
+    assert arena.evaluate(best, "first-fit", "given").collected.lp_bound == pytest.approx(8 / 3)
     assert "every score is 0" in arena.Instance(constraint, [0.1] * 3).notes[0]
 
 

@@ -13,7 +13,8 @@ _MOST_CUTS = 5000
 
 
 def best_point(constraint: Constraint, values: Probabilities, caps: Probabilities) -> Probabilities:
-    caps = polytope.without_loops(constraint, np.where(values > 0, caps, 0.0))
+    caps = np.where(values > 0, caps, 0.0)
+    caps[constraint._misfits()] = 0.0
     if not caps.any():
         return caps
     if isinstance(constraint, Matroid) and not isinstance(constraint, RowConstraint):

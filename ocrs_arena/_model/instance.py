@@ -115,9 +115,7 @@ class Instance:
     def _named_point(
         self, x: str, seed: int, values: Probabilities | None, caps: Probabilities
     ) -> Probabilities:
-        fits = np.ones(self.n)
-        fits[misfits := self.constraint._misfits()] = 0.0
-        if len(misfits):
+        if len(misfits := self.constraint._misfits()):
             self._note(f"x is 0 on {len(misfits)} of the elements, which can never be accepted")
         if x == "lp":
             from ocrs_arena._constraints.relaxation import best_point
@@ -126,7 +124,7 @@ class Instance:
                 raise InputError(
                     'x = "lp" needs a value for each element. Add the list or column value.'
                 )
-            if not (point := best_point(self.constraint, values, caps * fits)).any():
+            if not (point := best_point(self.constraint, values, caps)).any():
                 raise InputError("no element with a value can be accepted, so x is 0 everywhere")
             return point
         if x == "uniform":
@@ -138,7 +136,8 @@ class Instance:
                 f'x must be a list of numbers, "uniform", "random" or "lp", got {x!r}.'
                 + suggestion(x, ["uniform", "random", "lp"])
             )
-        point = polytope.on_boundary(self.constraint, direction * fits)
+        direction[misfits] = 0.0
+        point = polytope.on_boundary(self.constraint, direction)
         if capped := int(np.sum(point > caps + polytope.TOLERANCE)):
             self._note(f"x was lowered to the probability on {capped} of the elements")
         point = np.minimum(point, caps)
