@@ -203,3 +203,22 @@ def test_leaderboards_compare_only_shared_scenarios():
     assert [(each.rank, each.scheme) for each in both.standings] == [(1, "alaei"), (2, "halving")]
     assert halving_alone.scenarios == ["dichotomy", "rank-two", "two-slots"]
     assert halving_alone.standings[0].value == pytest.approx(0.31875)
+
+
+@pytest.mark.parametrize("scenario", ["near-sure", "random-point:n=2,rank=1"])
+def test_x_replaces_a_scenarios_own(cli, scenario):
+    run = cli("run", scenario, "--x=uniform", "-sfirst-fit", "-aoffline", "--format=json")
+    assert run.json()["matches"][0]["value"] == 0.5
+
+
+def test_a_verdict_on_one_target_says_so(cli):
+    words = "run", "transversal-star", "-slivanos-transversal", "-aalmighty", "--target=1"
+    assert "Only element 1 was scored" in cli(*words).out
+    assert "only element 1 was scored" in cli(*words, "--format=csv").out
+
+
+def test_replay_refuses_what_it_cannot_use(cli):
+    Path("g.csv").write_text("source,target\na,b\n")
+    assert "convert" in cli("replay", "g.csv", "-shalving").err
+    cli("replay", "dichotomy", "-shalving", "--out=game.json")
+    assert cli("replay", "game.json", "--target=3").status == 2

@@ -76,7 +76,7 @@ def test_gml_keeps_the_order_of_edges_and_parallel_ones(tmp_path):
     instance = from_file(tmp_path, "graphic", "g.gml", GML)
     assert instance.names == ("B #2-B", "Zürich-B", "B-B #2")
     assert not instance.constraint.is_feasible([0, 2])
-    assert instance.notes == ("1 edges repeat another and were kept as parallel edges",)
+    assert instance.notes == ("repeats were kept as parallel edges: 1 of the edges",)
 
 
 def test_matrix_market_rows_are_elements(tmp_path):

@@ -42,6 +42,8 @@ def replay(
             found = find_replay(source, scheme, adversary, target, options, plugins or ())
     elif Path(source).is_file():
         found = load_replay(Path(source))
+        if (adversary, target, seed, effort, plugins or None) != ("almighty", None, 0, 1.0, None):
+            raise InputError(f"{source}: a saved game has no options of play. Leave them out.")
     else:
         raise InputError(
             f"{source}: there is no such saved replay. To play a scenario, add -s SCHEME."

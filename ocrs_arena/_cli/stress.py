@@ -34,7 +34,9 @@ def stress(
     claim: Annotated[
         str | None, typer.Option(help="Such as 0.25, 1/e or 1-1/e. Default: the scheme's own.")
     ] = None,
-    max_elements: Annotated[int, typer.Option(help="The largest instance to try.")] = 12,
+    max_elements: Annotated[
+        int, typer.Option(help="The largest instance to try, with --constraint.")
+    ] = 12,
     budget: Annotated[float | None, typer.Option(help="Seconds to search. Default: 20.")] = None,
     instances: Annotated[
         int | None, typer.Option(help="Try this many instances, for a repeatable run.")

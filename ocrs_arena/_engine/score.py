@@ -128,6 +128,7 @@ def play_match(
         lost_game(match, scores, worst, attempts) if attempts and (is_cheap or insist) else None
     )
     is_exact = scores.trials is None
+    is_partial = len(targets) < np.count_nonzero(instance.x)
     bound_method: Literal["exact", "sampled"] = "sampled" if scores.is_bound_sampled else "exact"
     return Result(
         scenario=instance.name,
@@ -150,7 +151,8 @@ def play_match(
         lower_bound_method=None if scores.lower_bound is None else bound_method,
         trials=scores.trials,
         confidence=None if is_exact else options.confidence,
-        note=scores.note,
+        note=scores.note
+        + f"; only element {instance._name_of(worst)} was scored" * bool(is_partial),
         lost_game=record,
         seconds=time.perf_counter() - began,
     )

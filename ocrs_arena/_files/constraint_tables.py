@@ -160,7 +160,7 @@ def _edges(keys: schema.EdgeKeys, context: Context) -> list[Any]:
     if keys.bipartite and not (network and network.left):
         edges = [(f"left {e[0]}", f"right {e[1]}") if len(e) == 2 else e for e in edges]
     if network and (parallel := len(edges) - len(set(map(frozenset, edges)))):
-        context.notes.append(f"{parallel} edges repeat another and were kept as parallel edges")
+        context.notes.append(f"repeats were kept as parallel edges: {parallel} of the edges")
     return edges
 
 

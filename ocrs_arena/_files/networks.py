@@ -113,7 +113,7 @@ def _matrix_market(text: str, two_sided: bool, notes: list[str]) -> Network:
         raise InputError(f"this is not valid Matrix Market: {reason.rstrip('.')}.") from None
     is_set = matrix.data != 0
     if zeros := int(np.sum(~is_set)):
-        notes.append(f"{zeros} entries of the matrix are 0 and give no edge")
+        notes.append(f"a 0 gives no edge: {zeros} of the matrix's entries")
     ends = (matrix.row[is_set] + 1).tolist(), (matrix.col[is_set] + 1).tolist()
     cells = list(zip(*ends, matrix.data[is_set].tolist(), strict=True))
     prefixes, left = ("", ""), None

@@ -55,7 +55,7 @@ def load_scenario(
         elif not os.path.isfile(path) and spec.partition(":")[0] in builtin_families():
             member = _family_member(spec)
             return (
-                instance_from(scenario_document(member) | overrides, path, notes)
+                instance_from(scenario_document(member), path, notes, overrides=overrides)
                 if overrides
                 else member
             )
@@ -94,6 +94,11 @@ def as_instance(scenario: Instance | str | os.PathLike[str]) -> Instance:
         return scenario
     if not isinstance(scenario, str | os.PathLike):
         raise InputError(f"{scenario!r:.60} is no scenario. Give an Instance, a path or a name.")
+    if is_data_file(scenario, has_kind=False):
+        raise InputError(
+            f"{scenario}: this is a data file. Make a scenario of it first, with "
+            "'ocrs-arena convert' or with load_scenario and its constraint."
+        )
     return load_scenario(scenario)
 
 
@@ -108,7 +113,9 @@ def instance_from(
     from ocrs_arena._files import schema
     from ocrs_arena._files.constraint_tables import Context, build_constraint
 
-    document = schema.tidy_keys(document, "") | (overrides or {})
+    document = schema.tidy_keys(document, "")
+    own_x = document.get("x")  # even if overridden, it may be all that gives the size
+    document |= overrides or {}
     check_format(document, FORMAT)
     if (
         "x" not in document
@@ -125,10 +132,8 @@ def instance_from(
             else schema.validate(schema.PointKeys, {"x": x}).x
         )
     names = None if keys.elements is None else list(map(str, keys.elements))
-    size = next(
-        (len(each) for each in (x, names, keys.value, keys.probability) if isinstance(each, list)),
-        None,
-    )
+    lists = x, names, keys.value, keys.probability, own_x
+    size = next((len(each) for each in lists if isinstance(each, list)), None)
     if size == 0:
         raise InputError("x is empty. Give one probability for each element.")
     context = Context(path.parent, size, names, notes)

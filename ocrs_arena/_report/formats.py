@@ -96,6 +96,10 @@ def save_report(
 
     For png, svg and pdf, `figure` is heatmap, leaderboard, elements, sweep or graph.
     """
+    from ocrs_arena._tournament.results import Tournament
+
+    if not isinstance(results, Tournament):
+        raise InputError("save_report takes what tournament gives, which may be a single match.")
     file = Path(path)
     if figure is not None and format_of(file) not in IMAGES:
         raise InputError(f"{file}: a figure needs a name that ends in .png, .svg or .pdf.")

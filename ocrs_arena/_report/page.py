@@ -61,7 +61,7 @@ def report_page(results: Tournament) -> str:
         about=results._settings(),
         count=len(results),
         refuted=sum(match.verdict == "refuted" for match in results),
-        legend=legend(results.matches),
+        legend=legend(results.matches, results._target),
         scales=scales,
         dark_from=DARK_FROM,
         leaderboards=as_html(leaderboard_blocks(results.leaderboards())),

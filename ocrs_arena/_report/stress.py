@@ -34,7 +34,8 @@ def stress_blocks(result: StressResult) -> Iterator[Block]:
         f", {result.simulated:,} of them by simulation" if result.simulated else ", all exactly"
     )
     yield Line(
-        f"Scored {result.instances:,} instances of up to {result.largest} elements{simulated}. "
+        f"Scored {result.instances:,} instance{'s' * (result.instances != 1)} "
+        + f"of up to {result.largest} elements{simulated}. "
         + "The search was interrupted. " * result.interrupted
         + "This is no proof." * (not is_refuted),
         "aside",

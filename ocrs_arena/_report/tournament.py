@@ -21,7 +21,7 @@ def tournament_blocks(results: Tournament, per_element: bool = False) -> Iterato
         if matches := [match for match in results.matches if match.scenario == name]:
             yield from scenario_blocks(instance, matches, per_element)
     yield from leaderboard_blocks(results.leaderboards())
-    yield from (Line(line, "aside") for line in legend(results.matches))
+    yield from (Line(line, "aside") for line in legend(results.matches, results._target))
 
 
 def scenario_blocks(

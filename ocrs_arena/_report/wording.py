@@ -33,9 +33,11 @@ def verdict_text(match: Result) -> str:
     return "" if match.claim is None else f"{match.verdict} {match.claim:.{EXACT_DIGITS}f}"
 
 
-def legend(matches: list[Result]) -> list[str]:
+def legend(matches: list[Result], target: int | str | None = None) -> list[str]:
     played = [match for match in matches if match.status == "ok"]
     lines = ["A score is P[accepted | active] of the worst-treated target."]
+    if target is not None:
+        lines = [f"Only element {target} was scored: verdicts and ranks speak of it alone.", *lines]
     if any(match.method == "exact" for match in played):
         lines.append(LEGEND["exact"])
     if confidence := next((match.confidence for match in played if match.confidence), None):
