@@ -17,5 +17,9 @@ class UnsupportedError(ArenaError):
     """The scheme does not fit the instance or the adversary."""
 
 
+class SolverError(ArenaError):
+    """The LP solver ended without an answer."""
+
+
 class NotExactError(ArenaError):
     """No exact value can be had within the budget."""

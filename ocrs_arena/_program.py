@@ -9,12 +9,16 @@ import math
 import tempfile
 import threading
 from collections.abc import Callable, Iterable
+from concurrent.futures import Future
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
+
+from ocrs_arena._errors import SolverError
 
 Terms = Iterable[tuple[int, float]]
 Sense = Literal["<=", "==", ">="]
@@ -48,9 +52,29 @@ def solver_work() -> float:
     return float(getattr(_meter, "work", 0.0))
 
 
+def _apart(solve: Callable[[], object]) -> None:
+    """Solve in a new thread.
+
+    HiGHS keeps a pool of workers for each calling thread, and refuses a solve that asks for another
+    number of them. In the caller's thread, the user's solves and ours would make each other fail.
+    """
+    outcome: Future[object] = Future()
+
+    def run() -> None:
+        try:
+            outcome.set_result(solve())
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    thread = threading.Thread(target=run, daemon=True)
+    thread.start()
+    thread.join()
+    outcome.result()
+
+
 @dataclass(frozen=True)
 class Solution:
-    status: Literal["optimal", "infeasible", "stopped"]
+    status: Literal["optimal", "infeasible", "stopped", "failed"]  # stopped: at a limit of ours
     values: Vector | None  # None: no feasible point was found
     duals: Vector
     _bound: Callable[[], float]
@@ -108,6 +132,15 @@ class Program:
         self._integers.update(columns)
         self._highs = None
 
+    def optimum(self) -> tuple[Vector, Vector]:
+        """The optimal values and duals. Any other ending, twice over, is an error."""
+        for _ in range(2):
+            solution = self.solve()
+            if solution.status == "optimal" and solution.values is not None:
+                return solution.values, solution.duals
+            reason, self._highs = self._highs.getModelStatus().name[1:], None
+        raise SolverError(f"HiGHS did not solve a linear program: its status is {reason}.")
+
     def solve(self, iterations: int = _NO_LIMIT, nodes: int = _NO_LIMIT) -> Solution:
         limits = {"simplex_iteration_limit": min(iterations, _NO_LIMIT), "mip_max_nodes": nodes}
         size = sum(len(entries) for entries, _, _ in self._rows)
@@ -118,7 +151,7 @@ class Program:
         else:
             for key, value in limits.items():
                 self._highs.setOptionValue(key, value)
-            self._highs.run()
+            _apart(self._highs.run)
         info = self._highs.getInfo()
         steps = max(info.simplex_iteration_count, 0) + 100 * max(info.ipm_iteration_count, 0)
         work += steps * (1e4 + 10.0 * self.rows)
@@ -160,8 +193,9 @@ class Program:
         import pulp
 
         problem = self._problem(self._scale)
+        solver = pulp.HiGHS(msg=False, threads=1, **self._options, **limits)
         with contextlib.suppress(KeyError):  # PuLP 3 does not know the status of a node limit
-            problem.solve(pulp.HiGHS(msg=False, threads=1, **self._options, **limits))
+            _apart(partial(problem.solve, solver))
         self._highs = problem.solverModel
         if (self._highs.getNumCol(), self._highs.getNumRow()) != (len(self._costs), self.rows):
             raise RuntimeError("PuLP gave HiGHS a model of another shape")
@@ -171,12 +205,13 @@ class Program:
         duals = np.zeros(self.rows)
         if status == "kInfeasible":
             return Solution("infeasible", None, duals, lambda: math.inf)
+        if status not in ("kOptimal", "kSolutionLimit", "kIterationLimit"):
+            return Solution("failed", None, duals, lambda: -math.inf)
         is_feasible = status == "kOptimal" or info.primal_solution_status == 2
         values = np.array(found.col_value) if is_feasible else None
         verdict: Any = "optimal" if status == "kOptimal" else "stopped"
         if self._integers:
-            is_known = status in ("kOptimal", "kSolutionLimit", "kIterationLimit")
-            bound = info.mip_dual_bound / self._scale if is_known else -math.inf
+            bound = info.mip_dual_bound / self._scale
             return Solution(verdict, values, duals, lambda: bound)
         if found.dual_valid:
             duals = np.array(found.row_dual) / self._scale

@@ -176,3 +176,40 @@ def test_tiny_masses_give_no_false_bound_and_no_stall():
     laminar = arena.Instance(arena.Laminar([[4, 2], [0], [4, 2, 0]], n=5), x, normalize=True)
     found, best = (arena.evaluate(laminar, Automaton(209), a, target=1) for a in ("lp", "offline"))
     assert found.value == pytest.approx(best.value)
+
+
+def test_the_users_own_solves_and_ours_share_the_process():
+    def own_solve():
+        solver = highspy.Highs()
+        solver.setOptionValue("output_flag", False)
+        solver.setOptionValue("threads", 3)
+        solver.addVariable(0, 1)
+        solver.run()
+        return solver.getModelStatus().name
+
+    for _ in range(2):
+        assert arena.optimal("hard-k4", "crs").value == pytest.approx(0.6875, abs=1e-4)
+        assert own_solve() == "kOptimal"
+
+
+@pytest.mark.parametrize("status", ["kSolveError", "kUnknown", "kTimeLimit", "kNotset"])
+def test_a_failed_solve_yields_no_value_and_no_bound(monkeypatch, status):
+    def spoiled(self, info, solution=Program._solution):
+        ending = getattr(highspy.HighsModelStatus, status)
+        with monkeypatch.context() as patch:
+            patch.setattr(highspy.Highs, "getModelStatus", lambda _: ending)
+            return solution(self, info)
+
+    monkeypatch.setattr(Program, "_solution", spoiled)
+    for solve in (
+        lambda: arena.optimal("hard-k4", "crs"),
+        lambda: arena.optimal("hard-k4", "greedy"),
+        lambda: arena.optimal("hard-k4", "known-order"),
+        lambda: arena.Instance(arena.Knapsack([2, 2], 3), "lp", values=[1, 2]),
+    ):
+        with pytest.raises(arena.ArenaError, match="HiGHS did not solve"):
+            solve()
+    instance = reference("knapsack")
+    found, best = (arena.evaluate(instance, "first-fit", each) for each in ("lp", "offline"))
+    assert found.lower_bound <= best.value + 1e-12
+    assert solve_blocking(arena.Knapsack([3, 4, 4], 10), [1, 2], 0) == (None, False)

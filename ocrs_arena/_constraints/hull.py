@@ -24,10 +24,9 @@ def tightest_facet(constraint: Constraint, x: Probabilities) -> Inequality:
         program.column(1.0, math.inf, rows=[(row, 1.0)])
     prices, cover = np.zeros(len(x)), math.inf
     for _ in range(_MOST_COLUMNS if listed is None else _MOST_TESTS):
-        solution = program.solve()
-        assert solution.values is not None
-        cover = float(solution.values.sum() * x.max())
-        prices[support] = np.maximum(solution.duals, 0.0)
+        shares, duals = program.optimum()
+        cover = float(shares.sum() * x.max())
+        prices[support] = np.maximum(duals, 0.0)
         sets = listed
         if sets is None:
             noises = rng.random((4, len(x))) * np.array([[0], [0.1], [0.5], [1]]) * prices.max()

@@ -59,9 +59,7 @@ def _by_cuts(constraint: Constraint, values: Probabilities, caps: Probabilities)
             assert isinstance(member, RowConstraint)
             add(member._inequality(index, caps))
     for _ in range(_MOST_CUTS):
-        if (shares := program.solve().values) is None:
-            break
-        x: Probabilities = np.maximum(shares, 0.0) * caps
+        x: Probabilities = np.maximum(program.optimum()[0], 0.0) * caps
         tightest = constraint._tightest(x)
         if tightest is None or max(tightest.ratio, tightest.ceiling or 0) <= 1 + 1e-8:
             return x

@@ -1,5 +1,6 @@
 """The best online scheme for a known order: an LP over (position, load)."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -51,22 +52,22 @@ def best_known_order(instance: Instance, order: tuple[int, ...]) -> Solved:
     weights = (
         weights / weights.sum() if weights.any() else (instance.x > 0) / np.sum(instance.x > 0)
     )
+    scheme, rules = Policy(layers, policy), partial(_rules, layers, policy, is_count)
+    return Solved(scheme, layers.values(policy), weights, layers.ceiling(weights), rules)
 
-    def rules() -> list[dict[str, Any]]:
-        return [
-            {"element": order[position], **holding(position, state), "probability": chance}
-            for position, chances in enumerate(policy)
-            for state, chance in enumerate(chances.tolist())
-            if chance > 0
-        ]
 
+def _rules(layers: Layers, policy: list[Probabilities], is_count: bool) -> list[dict[str, Any]]:
     def holding(position: int, state: int) -> dict[str, Any]:
         if is_count:
             return {"count": int(layers.examples[position][state])}
         return {"holding": layers.held(position, state)}
 
-    scheme = Policy(layers, policy)
-    return Solved(scheme, layers.values(policy), weights, layers.ceiling(weights), rules)
+    return [
+        {"element": layers.order[position], **holding(position, state), "probability": chance}
+        for position, chances in enumerate(policy)
+        for state, chance in enumerate(chances.tolist())
+        if chance > 0
+    ]
 
 
 def _by_thresholds(layers: Layers) -> tuple[list[Probabilities], Probabilities]:
@@ -134,11 +135,9 @@ def _by_solver(layers: Layers, name: str) -> tuple[list[Probabilities], Probabil
             rows[order[position]] = program.row([*opens, (least, -1.0)], ">=", 0.0)
         columns.append(own)
         inflows = onward
-    solution = program.solve()
-    if solution.values is None:
-        raise UnsupportedError(f"the solver failed on the known-order LP of {name}")
-    masses = np.append(np.maximum(solution.values, 0.0), 0.0)
+    solved, duals = program.optimum()
+    masses = np.append(np.maximum(solved, 0.0), 0.0)
     policy = [masses[own[:, 1]] / np.maximum(masses[own].sum(axis=1), 1e-300) for own in columns]
     weights = np.zeros(len(order))
-    weights[list(rows)] = np.maximum(solution.duals[list(rows.values())], 0.0)
+    weights[list(rows)] = np.maximum(duals[list(rows.values())], 0.0)
     return policy, weights

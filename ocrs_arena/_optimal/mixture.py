@@ -77,11 +77,9 @@ def best_lottery(
             continue
         found.append(priced)
         program.column(upper=math.inf, rows=[*zip(rows, priced.values, strict=True), (total, 1.0)])
-        solution = program.solve()
-        if solution.values is None:
-            break
-        shares, duals = _normalized(solution.values[1:]), _normalized(solution.duals[:groups])
-        value, smoothing = float(solution.values[least]), _SMOOTHING
+        solved, prices = program.optimum()
+        shares, duals = _normalized(solved[1:]), _normalized(prices[:groups])
+        value, smoothing = float(solved[least]), _SMOOTHING
     used = [(float(share), each) for share, each in zip(shares, found, strict=False) if share > 0]
     used.sort(key=lambda entry: -entry[0])
     values = np.sum([share * each.values for share, each in used], axis=0)
@@ -130,4 +128,4 @@ class Groups:
         self, scheme: AnyScheme, lottery: Lottery[Any], rules: list[dict[str, Any]]
     ) -> Solved:
         weights = self.spread(lottery.weights / self.sizes)
-        return Solved(scheme, self.spread(lottery.values), weights, lottery.ceiling, lambda: rules)
+        return Solved(scheme, self.spread(lottery.values), weights, lottery.ceiling, rules.copy)
