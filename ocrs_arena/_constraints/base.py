@@ -2,12 +2,14 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+from ocrs_arena._constraints.containers import members_of
 
 Probabilities = NDArray[np.float64]
 Indices = NDArray[np.int64]
@@ -62,14 +64,19 @@ class Constraint(ABC):
 
     kind: ClassVar[str] = "custom"
     n: int
+    _element_labels: tuple[Hashable, ...] | None = None  # the keys that came with the elements
 
     @abstractmethod
     def is_feasible(self, elements: Iterable[int]) -> bool:
         """Say whether these elements may be accepted together."""
 
     def restrict(self, elements: Iterable[int]) -> "Constraint":
-        """Return the subfamily of the feasible sets that use only these elements."""
+        """Return the subfamily of the feasible sets that use only these elements, or flags."""
         return Restriction(self, elements)
+
+    def _namings(self) -> list[Sequence[Hashable]]:
+        """The ways in which a user's mapping may name the elements."""
+        return [] if self._element_labels is None else [self._element_labels]
 
     def _is_matroid(self) -> bool:
         return False
@@ -212,7 +219,10 @@ class Restriction(Constraint):
 
     def __init__(self, whole: Constraint, allowed: Iterable[int]) -> None:
         self.whole = whole
-        self.allowed = frozenset(map(int, allowed))
+        chosen = allowed if isinstance(allowed, np.ndarray) else members_of(allowed, "restrict")
+        if len(chosen) == whole.n > 0 and isinstance(chosen[0], bool | np.bool_):
+            chosen = np.flatnonzero(chosen)
+        self.allowed = frozenset(map(int, chosen))
         self.n = whole.n
 
     def is_feasible(self, elements: Iterable[int]) -> bool:

@@ -1,7 +1,7 @@
 """The constraints whose elements are a graph's edges: forests and matchings."""
 
 import math
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -18,6 +18,8 @@ from ocrs_arena._constraints.base import (
     Row,
     Sealed,
 )
+from ocrs_arena._constraints.containers import listed
+from ocrs_arena._constraints.edge_lists import edge_list
 from ocrs_arena._constraints.rows import RowConstraint
 from ocrs_arena._errors import InputError
 
@@ -26,14 +28,15 @@ class EdgeSet:
     """A multigraph. `ends[e]` holds the two indices into `vertices` of edge e."""
 
     kind: ClassVar[str]
+    _element_labels: tuple[Hashable, ...] | None
 
     def __init__(self, edges: Iterable[Iterable[Hashable]]) -> None:
-        if hasattr(edges, "edges"):  # a NetworkX graph
-            edges = edges.edges()
+        pairs, self._element_labels = edge_list(edges)
         numbers: dict[Hashable, int] = {}
         ends = []
-        for index, edge in enumerate(edges):
-            pair = () if isinstance(edge, str) else tuple(edge)
+        for index, edge in enumerate(pairs):
+            is_plain = isinstance(edge, tuple | list)
+            pair = edge if is_plain else () if isinstance(edge, str) else listed(edge, "an edge")[0]
             if len(pair) != 2:
                 raise InputError(f"edges[{index}] must be a pair of vertices, got {edge!r}")
             ends.append([numbers.setdefault(vertex, len(numbers)) for vertex in pair])
@@ -50,6 +53,9 @@ class EdgeSet:
     def _pairs(self) -> list[list[int]]:
         pairs: list[list[int]] = self.ends.tolist()
         return pairs
+
+    def _namings(self) -> list[Sequence[Hashable]]:
+        return [self.edges] if self._element_labels is None else [self._element_labels, self.edges]
 
     def _loops(self) -> Indices:
         return np.flatnonzero(self.ends[:, 0] == self.ends[:, 1])

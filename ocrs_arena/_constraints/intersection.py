@@ -1,6 +1,6 @@
 """The sets that several constraints all allow."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from ocrs_arena._constraints.base import (
     Sealed,
     tightest_of,
 )
+from ocrs_arena._constraints.containers import listed
 from ocrs_arena._errors import InputError
 
 
@@ -25,7 +26,7 @@ class Intersection(Sealed, Constraint):
     def __init__(self, of: Iterable[Constraint]) -> None:
         self.members: tuple[Constraint, ...] = tuple(
             inner
-            for member in of
+            for member in listed(of, "of").entries
             for inner in (member.members if isinstance(member, Intersection) else [member])
         )
         sizes = [member.n for member in self.members if hasattr(member, "n")]
@@ -34,6 +35,13 @@ class Intersection(Sealed, Constraint):
         if len(set(sizes)) > 1:
             raise InputError(f"the members of an intersection need one size, but have {sizes}")
         self.n = sizes[0]
+        labels = {member._element_labels for member in self.members} - {None}
+        if len({frozenset(each or ()) for each in labels}) < len(labels):
+            raise InputError("an intersection's members list their elements in different orders")
+        self._element_labels = labels.pop() if len(labels) == 1 else None
+
+    def _namings(self) -> list[Sequence[Hashable]]:
+        return [naming for member in self.members for naming in member._namings()]
 
     def is_feasible(self, elements: Iterable[int]) -> bool:
         chosen = frozenset(elements)

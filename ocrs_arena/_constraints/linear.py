@@ -14,6 +14,7 @@ from ocrs_arena._constraints.arguments import (
     whole_number,
 )
 from ocrs_arena._constraints.base import Matroid, Sealed
+from ocrs_arena._constraints.containers import matrix
 from ocrs_arena._errors import InputError
 
 Vector = tuple[int, ...]
@@ -35,9 +36,10 @@ class Linear(Sealed, Matroid):
         self.field = whole_number(field, "field")
         if self.field and not (1 < self.field < _LARGEST_FIELD and _is_prime(self.field)):
             raise InputError(f"field must be a prime below 2^40, or 0 for the rationals: {field}")
+        (rows, self._element_labels), _ = matrix(vectors, "vectors")
         self.vectors = tuple(
             tuple(exact_number(entry, f"each entry of vectors[{index}]") for entry in vector)
-            for index, vector in enumerate(vectors)
+            for index, vector in enumerate(rows)
         )
         self.n = element_count(len(self.vectors), "vectors")
         for index, vector in enumerate(self.vectors):

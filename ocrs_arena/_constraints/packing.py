@@ -9,6 +9,7 @@ import numpy as np
 
 from ocrs_arena._constraints.arguments import Number, amount, element_count, plain_number
 from ocrs_arena._constraints.base import Indices, Inequality, Probabilities, Row
+from ocrs_arena._constraints.containers import aligned, is_labelled, listed, matrix
 from ocrs_arena._constraints.rows import RowConstraint
 from ocrs_arena._errors import InputError
 
@@ -22,9 +23,15 @@ class Packing(RowConstraint):
     _wording = "{elements} put an expected load of {total} on {place}, but its capacity is {bound}"
 
     def __init__(self, rows: Iterable[Iterable[Number]], capacities: Iterable[Number]) -> None:
+        (table, resources), elements = matrix(rows, "rows")
+        keys = set(listed(capacities, "capacities").labels or ()) if is_labelled(capacities) else ()
+        if elements and keys == set(elements) and keys != set(resources or range(len(table))):
+            table, resources, elements = list(zip(*table, strict=True)), elements, resources
+        limits = aligned(capacities, "capacities", len(table), resources, what="row").entries
+        self._element_labels = elements
         self._set_rows(
-            [_amounts(row, f"rows[{index}]") for index, row in enumerate(rows)],
-            _amounts(capacities, "capacities"),
+            [_amounts(row, f"rows[{index}]") for index, row in enumerate(table)],
+            _amounts(limits, "capacities"),
             "rows",
         )
 
@@ -74,7 +81,8 @@ class Knapsack(Packing):
     kind = "knapsack"
 
     def __init__(self, sizes: Iterable[Number], capacity: Number) -> None:
-        self.sizes, self.capacity = _amounts(sizes, "sizes"), amount(capacity, "capacity")
+        entries, self._element_labels = listed(sizes, "sizes")
+        self.sizes, self.capacity = _amounts(entries, "sizes"), amount(capacity, "capacity")
         self._set_rows([self.sizes], (self.capacity,), "sizes")
 
     def _place(self, index: int) -> str:

@@ -8,21 +8,40 @@ import numpy as np
 
 from ocrs_arena._constraints.arguments import element_count, element_indices, whole_number
 from ocrs_arena._constraints.base import Flags, Inequality, Matroid, Probabilities, Row
+from ocrs_arena._constraints.containers import (
+    aligned,
+    is_frame,
+    is_labelled,
+    is_sparse,
+    listed,
+    members_of,
+    sparse_rows,
+)
 from ocrs_arena._constraints.rows import RowConstraint
 from ocrs_arena._errors import InputError
 
 
 class Partition(RowConstraint, Matroid):
-    """At most `capacities[i]` elements (default 1) from each of the disjoint `parts`."""
+    """At most `capacities[i]` elements (default 1) from each of the disjoint `parts`.
+
+    A mapping may also give each element the label of its part.
+    """
 
     kind = "partition"
 
     def __init__(
         self, parts: Iterable[Iterable[int]], capacities: Iterable[int] | None = None
     ) -> None:
+        if is_labelled(parts) and not is_frame(parts):
+            owners, labels = listed(parts, "parts")
+            if all(isinstance(owner, str) or not isinstance(owner, Iterable) for owner in owners):
+                self._element_labels, grouped = labels, dict[Any, list[int]]()
+                for element, owner in enumerate(owners):
+                    grouped.setdefault(owner, []).append(element)
+                parts = grouped
         self._limits = counting_rows(parts, capacities, "parts")
-        listed = np.concatenate([np.empty(0, np.int64), *(row.members for row in self._limits)])
-        counts = np.bincount(listed)
+        every = np.concatenate([np.empty(0, np.int64), *(row.members for row in self._limits)])
+        counts = np.bincount(every)
         self.n = element_count(len(counts), "parts")
         if (counts != 1).any():
             element = int(np.argmax(counts != 1))
@@ -82,8 +101,16 @@ class SingleItem(Uniform):
 def counting_rows(
     sets: Iterable[Iterable[int]], capacities: Iterable[int] | None, field: str
 ) -> tuple[Row, ...]:
-    members = [element_indices(each, f"{field}[{index}]") for index, each in enumerate(sets)]
-    limits = [1] * len(members) if capacities is None else list(capacities)
+    if is_frame(sets):
+        raise InputError(f"{field} is a DataFrame. Give a list of elements for each of them.")
+    groups, labels = (sparse_rows(sets), None) if is_sparse(sets) else listed(sets, field)
+    members = [
+        element_indices(members_of(each, f"{field}[{index}]"), f"{field}[{index}]")
+        for index, each in enumerate(groups)
+    ]
+    limits = [1] * len(members)
+    if capacities is not None:
+        limits = aligned(capacities, "capacities", len(members), labels, what=field[:-1]).entries
     if len(limits) != len(members):
         raise InputError(
             f"{field} has {len(members)} entries but capacities has {len(limits)}. "

@@ -1,7 +1,7 @@
 """Transversal matroids: the sets of elements that can be matched to distinct vertices."""
 
 import math
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable
 from functools import cached_property
 from itertools import accumulate, pairwise
 from typing import Any
@@ -19,13 +19,22 @@ from ocrs_arena._constraints.base import (
     Probabilities,
     Sealed,
 )
+from ocrs_arena._constraints.containers import (
+    Labelled,
+    is_frame,
+    is_labelled,
+    is_sparse,
+    members_of,
+    rows_of,
+    sparse_rows,
+)
 from ocrs_arena._errors import InputError
 
 
 class Transversal(Sealed, Matroid):
     """A set is feasible if each of its elements can have a neighbor of its own.
 
-    `neighbors` is a list of vertices for each element, a NumPy matrix of 0 and 1 with a row for
+    `neighbors` is a list of vertices for each element, a matrix of 0 and 1 with a row for
     each, or a NetworkX graph whose elements have the node attribute `bipartite` 0.
     `edges` has a row (element, index into `vertices`) for each edge, sorted by element.
     """
@@ -35,10 +44,10 @@ class Transversal(Sealed, Matroid):
     def __init__(self, neighbors: Iterable[Iterable[Hashable]]) -> None:
         numbers: dict[Hashable, int] = {}
         edges, degrees = [], []
-        for element, listed in enumerate(_neighbor_lists(neighbors)):
-            if isinstance(listed, str):
-                raise InputError(f"neighbors[{element}] must be a list, got {listed!r}")
-            own = [numbers.setdefault(vertex, len(numbers)) for vertex in listed]
+        lists, self._element_labels = _neighbor_lists(neighbors)
+        for element, given in enumerate(lists):
+            adjacent = members_of(given, f"neighbors[{element}]")
+            own = [numbers.setdefault(vertex, len(numbers)) for vertex in adjacent]
             if len(set(own)) < len(own):
                 raise InputError(f"neighbors[{element}] names a vertex twice. List each once.")
             edges += [(element, vertex) for vertex in own]
@@ -141,8 +150,16 @@ class Transversal(Sealed, Matroid):
         return {"kind": self.kind, "neighbors": neighbors}
 
 
-def _neighbor_lists(given: Any) -> Iterable[Any]:
-    if hasattr(given, "nodes"):
+def _neighbor_lists(given: Any) -> Labelled:
+    if is_sparse(given):
+        return Labelled(sparse_rows(given), None)
+    if is_frame(given):
+        if not given.isin((0, 1)).all(axis=None):
+            raise InputError(
+                "a DataFrame of neighbors holds 0 and 1, with a row for each element. "
+                "For a table of edges, pass pandas.crosstab of its two columns."
+            )
+    elif hasattr(given, "nodes") and not is_labelled(given):
         elements = {node: None for node, side in given.nodes(data="bipartite") if side == 0}
         if not elements or any((u in elements) == (v in elements) for u, v in given.edges()):
             raise InputError(
@@ -150,10 +167,9 @@ def _neighbor_lists(given: Any) -> Iterable[Any]:
                 "attribute bipartite = 0, and every edge one end among them."
             )
         graph = given.to_undirected(as_view=True)
-        return [list(graph[element]) for element in elements]
+        return Labelled([list(graph[element]) for element in elements], tuple(elements))
     if isinstance(given, np.ndarray) and given.ndim == 2:
         if not np.isin(given, (0, 1)).all():
             raise InputError("a matrix of neighbors holds 0 and 1. For labels, pass .tolist().")
-        return [np.flatnonzero(row).tolist() for row in given]
-    lists: Iterable[Any] = given.values() if isinstance(given, Mapping) else given
-    return lists
+        return Labelled([np.flatnonzero(row).tolist() for row in given], None)
+    return rows_of(given, "neighbors")

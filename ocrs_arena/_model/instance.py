@@ -1,7 +1,7 @@
 """An instance: a constraint and a point of its polytope."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
 from numbers import Integral
 from typing import Any, Literal
@@ -13,8 +13,11 @@ from ocrs_arena._constraints import polytope
 from ocrs_arena._constraints.arguments import element_count
 from ocrs_arena._constraints.axioms import axiom_fault
 from ocrs_arena._constraints.base import Constraint, Probabilities
+from ocrs_arena._constraints.containers import Labels, aligned, is_labelled, is_sparse, listed
 from ocrs_arena._errors import InputError
 from ocrs_arena._suggest import suggestion
+
+Amounts = ArrayLike | Mapping[Any, float]
 
 
 class Instance:
@@ -37,15 +40,16 @@ class Instance:
     description: str
     notes: tuple[str, ...]
     _names: tuple[str, ...] | None
+    _namings: list[Sequence[Hashable]]  # the keys by which a mapping may name the elements
     _rule: str | None  # the name that gives x again
 
     def __init__(
         self,
         constraint: Constraint,
-        x: ArrayLike | Literal["uniform", "random", "lp"] = "uniform",
+        x: Amounts | Literal["uniform", "random", "lp"] = "uniform",
         *,
-        values: ArrayLike | None = None,
-        probabilities: ArrayLike | None = None,
+        values: Amounts | None = None,
+        probabilities: Amounts | None = None,
         names: Iterable[str] | None = None,
         name: str = "instance",
         description: str = "",
@@ -60,7 +64,8 @@ class Instance:
         if fault := axiom_fault(constraint, int(constraint.n)):
             raise InputError(f"the constraint {type(constraint).__name__} {fault}.")
         vars(self).update(constraint=constraint, n=int(constraint.n), name=name, notes=())
-        vars(self).update(description=description, _names=_checked_names(names, self.n))
+        vars(self).update(description=description, _names=None, _namings=constraint._namings())
+        self._name_elements(names)
         worth = None if values is None else self._amounts(values, "value", np.inf)
         caps = None if probabilities is None else self._amounts(probabilities, "probability", 1.0)
         if isinstance(x, str):
@@ -109,6 +114,38 @@ class Instance:
             f"Give a name, or an index from 0 to {self.n - 1}."
         )
 
+    def _name_elements(self, names: Any) -> None:
+        """Without names, the keys that came with the constraint serve."""
+        if names is None:
+            return self._adopt(self.constraint._element_labels)
+        if isinstance(names, Mapping) and set(names) == set(range(self.n)):
+            names = [names[element] for element in range(self.n)]
+        elif is_labelled(names) and not isinstance(names, Mapping):
+            own = listed(names, "names")
+            if own.labels and not any(set(own.labels) == set(each) for each in self._namings):
+                self._namings.append(own.labels)
+            names = aligned(names, "names", self.n, *self._namings).entries
+        vars(self)["_names"] = _checked_names(names, self.n)
+        texts, keys = self._names or (), tuple(map(str, self.constraint._element_labels or ()))
+        if set(texts) == set(keys) and texts != keys and not all(map(str.isdecimal, keys)):
+            raise InputError("names lists the constraint's keys in another order. Leave it out.")
+        return self._namings.append(texts)
+
+    def _adopt(self, labels: Labels) -> None:
+        """Labels become names, unless one could be taken for another element's index."""
+        if labels is not None:
+            self._namings.append(labels)
+            texts = tuple(map(str, labels))
+            is_clear = not any(text.isdecimal() and int(text) < self.n for text in texts)
+            if is_clear and len(set(texts)) == self.n and self._names is None:
+                vars(self)["_names"] = texts
+
+    def _by_element(self, given: Any, field: str) -> Any:
+        """A mapping, a pandas object or a sparse vector as a list. Anything else is unchanged."""
+        if not (is_labelled(given) or is_sparse(given)):
+            return given
+        return aligned(given, field, self.n, *self._namings).entries
+
     def _note(self, note: str) -> None:
         vars(self)["notes"] += (note,)
 
@@ -145,7 +182,10 @@ class Instance:
             raise InputError("no element can ever be accepted, so x has to be 0 everywhere")
         return point
 
-    def _amounts(self, given: ArrayLike, field: str, most: float) -> Probabilities:
+    def _amounts(self, given: Amounts, field: str, most: float) -> Probabilities:
+        if not isinstance(given, np.ndarray | list | tuple):
+            given, labels = aligned(given, field, self.n, *self._namings)
+            self._adopt(labels)
         try:
             amounts = np.array(given, dtype=np.float64)
         except (TypeError, ValueError, OverflowError):
@@ -163,9 +203,7 @@ class Instance:
             )
         return amounts
 
-    def _own_point(
-        self, x: ArrayLike, normalize: bool, caps: Probabilities | None
-    ) -> Probabilities:
+    def _own_point(self, x: Amounts, normalize: bool, caps: Probabilities | None) -> Probabilities:
         point = self._within_polytope(self._amounts(x, "x", np.inf), normalize)
         if caps is not None and (above := point > caps + polytope.TOLERANCE).any():
             element = int(above.argmax())
@@ -198,13 +236,13 @@ class Instance:
 def _checked_names(names: Iterable[str] | None, n: int) -> tuple[str, ...] | None:
     if names is None:
         return None
-    listed = tuple(map(str, names))
-    if len(listed) != n:
+    texts = tuple(map(str, names))
+    if len(texts) != n:
         raise InputError(
-            f"elements has {len(listed)} names, but the constraint has {n} elements. "
+            f"elements has {len(texts)} names, but the constraint has {n} elements. "
             "Give one name for each."
         )
-    name, count = Counter(listed).most_common(1)[0]
+    name, count = Counter(texts).most_common(1)[0]
     if count > 1:
         raise InputError(f"elements has the name {name!r} {count} times. Make the names distinct.")
-    return listed
+    return texts
