@@ -28,7 +28,7 @@ class _Whole(GreedyScheme):
 class Attenuation:
     def __init__(self, game: AttenuationGame, opening: Hashable) -> None:
         self._game, self._opening = game, opening
-        self._maker = RoundMaker(GreedyGame(game.instance, _Whole()))
+        self._maker = RoundMaker(GreedyGame(game.instance, _Whole(), game.instance))
         self._keeps: dict[bytes, Probabilities] = {}
 
     def count(self, sample: Sample, order: Indices, targets: Indices) -> Tally:

@@ -4,6 +4,7 @@ import reprlib
 from collections.abc import Hashable
 from functools import cached_property
 from numbers import Real
+from types import MethodType
 from typing import Any
 
 import numpy as np
@@ -26,11 +27,10 @@ _PLAY_METHODS = ("start", "accept_probability", "advance")
 class Game:
     """Any scheme. A position is the scheme's state together with the accepted set's load."""
 
-    def __init__(self, instance: Instance, scheme: Scheme) -> None:
-        self.instance, self.scheme = instance, scheme
+    def __init__(self, instance: Instance, scheme: Scheme, prepared: Any) -> None:
+        self.instance, self.scheme, self.prepared = instance, scheme, prepared
         self.constraint, self.n = instance.constraint, instance.n
         self.player = f"scheme {getattr(scheme, 'name', type(scheme).__name__)!r}"
-        self.prepared = scheme.prepare(instance)
         self.is_surely_feasible = False
         """Whether the scheme has so far been unable to accept an infeasible set."""
         self._purity = PurityCheck(self.player)
@@ -98,14 +98,14 @@ class GreedyGame(Game):
 
     scheme: GreedyScheme
 
-    def __init__(self, instance: Instance, scheme: GreedyScheme) -> None:
-        super().__init__(instance, scheme)
+    def __init__(self, instance: Instance, scheme: GreedyScheme, prepared: Any) -> None:
+        super().__init__(instance, scheme, prepared)
         self.keep: Probabilities = (instance.x > 0).astype(np.float64)
         self.is_surely_feasible = True
         self._draw, self._families_checked = scheme.family, 0
 
     def family(self, coins: Coins) -> Constraint:
-        method = self._draw.__name__
+        method = getattr(self._draw, "__name__", "family")
         family = self._purity.draw(method, self._draw, self.prepared, coins)
         if not isinstance(family, Constraint):
             raise IllegalMoveError(
@@ -174,8 +174,8 @@ class SubfamilyGame(GreedyGame):
 
     scheme: ThinningScheme
 
-    def __init__(self, instance: Instance, scheme: ThinningScheme) -> None:
-        super().__init__(instance, scheme)
+    def __init__(self, instance: Instance, scheme: ThinningScheme, prepared: Any) -> None:
+        super().__init__(instance, scheme, prepared)
         stated = self._purity.call("keep_probabilities", scheme.keep_probabilities, self.prepared)
         self.keep, self._draw = self._checked_keep(stated), scheme.subfamily
 
@@ -189,7 +189,8 @@ class SubfamilyGame(GreedyGame):
 
     def _checked_keep(self, stated: Any) -> Probabilities:
         try:
-            keep = np.broadcast_to(np.asarray(stated, dtype=np.float64), self.n)
+            listed = self.instance._by_element(stated, "keep_probabilities")
+            keep = np.broadcast_to(np.asarray(listed, dtype=np.float64), self.n)
         except (TypeError, ValueError):
             raise IllegalMoveError(
                 f"{self.player} returns {reprlib.repr(stated)} from keep_probabilities. "
@@ -231,8 +232,8 @@ class AttenuationGame(Game):
 
     scheme: AttenuationScheme
 
-    def __init__(self, instance: Instance, scheme: AttenuationScheme) -> None:
-        super().__init__(instance, scheme)
+    def __init__(self, instance: Instance, scheme: AttenuationScheme, prepared: Any) -> None:
+        super().__init__(instance, scheme, prepared)
         self.is_surely_feasible = True
 
     def start(self, coins: Coins) -> Hashable:
@@ -268,23 +269,27 @@ class AttenuationGame(Game):
         return self._probability(stated, memory, element)
 
 
-def bind(instance: Instance, scheme: Scheme) -> Game:
-    return game_sort(scheme)(instance, scheme)
+def bind(instance: Instance, scheme: Scheme, prepared: Any) -> Game:
+    """`prepared` is what the methods that play are handed in place of the instance."""
+    return game_sort(instance, scheme, prepared)(instance, scheme, prepared)
 
 
-def game_sort(scheme: Scheme) -> type[Game]:
-    """Find the scheme's structure. Overriding a method of play makes it a general scheme."""
+def game_sort(instance: Instance, scheme: Scheme, prepared: Any) -> type[Game]:
+    """The most special sort whose shortcuts do just what the scheme's own methods would."""
+    # The inherited methods read the constraint from what the scheme prepared, if that has one.
+    own = getattr(prepared, "constraint", None)
+    is_unchanged = own is instance.constraint or not isinstance(own, Constraint)
     if _inherits(scheme, AttenuationScheme, *_PLAY_METHODS):
-        return AttenuationGame
+        return AttenuationGame if is_unchanged else Game
     if not _inherits(scheme, GreedyScheme, *_PLAY_METHODS):
         return Game
     if not _inherits(scheme, ThinningScheme, "family"):
         return GreedyGame
-    return ThinningGame if _inherits(scheme, ThinningScheme, "subfamily") else SubfamilyGame
+    is_plain = is_unchanged and _inherits(scheme, ThinningScheme, "subfamily")
+    return ThinningGame if is_plain else SubfamilyGame
 
 
 def _inherits(scheme: Scheme, base: type, *methods: str) -> bool:
     return isinstance(scheme, base) and all(
-        getattr(getattr(scheme, method), "__func__", None) is getattr(base, method)
-        for method in methods
+        getattr(scheme, method) == MethodType(getattr(base, method), scheme) for method in methods
     )

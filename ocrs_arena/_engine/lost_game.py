@@ -67,13 +67,15 @@ def _record(match: Match, game: Play, target: int) -> GameRecord:
         cause = "none"
     elif blockers is not None:
         cause = "constraint"
-    elif family and (blockers := _blockers(family.is_feasible, held, target)) is not None:
+    elif (
+        family is not None and (blockers := _blockers(family.is_feasible, held, target)) is not None
+    ):
         cause = "family"
     steps = [step for step in game.steps if step[1] != IDLE]
     return GameRecord(
         target=target,
         setup=_family_text(match, family)
-        if family
+        if family is not None
         else f"state {_SHORT.repr(match.game.first_state(position))}",
         order=order,
         active=[element for element, _, _ in steps],

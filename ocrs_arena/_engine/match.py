@@ -1,6 +1,5 @@
 """One match's fixed parts: the players, the targets, the budget and the random streams."""
 
-import copy
 import hashlib
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -49,8 +48,10 @@ class Match:
 
     @cached_property
     def game(self) -> Game:
+        """A known-order scheme has no structure until it is `told` an order."""
         assert isinstance(self.scheme, Scheme)
-        return bind(self.instance, self.scheme)
+        prepared = self.scheme.prepare(self.instance)
+        return (Game if self.is_told else bind)(self.instance, self.scheme, prepared)
 
     @cached_property
     def attenuation(self) -> "Attenuation | None":
@@ -67,8 +68,8 @@ class Match:
         if not isinstance(self.scheme, KnownOrderScheme):
             return self
         told = Match(self.instance, self.scheme, self.adversary, self.targets, self.options)
-        told.game = copy.copy(self.game)
-        told.game.prepared = self.scheme.plan(self.game.prepared, tuple(map(int, order)))
+        plan = self.scheme.plan(self.game.prepared, tuple(map(int, order)))
+        told.game = bind(self.instance, self.scheme, plan)
         return told
 
     @cached_property

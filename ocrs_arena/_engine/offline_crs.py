@@ -2,7 +2,7 @@
 
 import operator
 import reprlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import partial
 from itertools import compress, product
 
@@ -56,9 +56,9 @@ class Selector:
         return chances
 
     def _as_set(self, chosen: Iterable[int]) -> frozenset[int]:
-        if isinstance(chosen, Iterable):
+        if isinstance(chosen, Iterable) and not isinstance(chosen, Mapping):
             chosen = list(chosen)
-            if all(hasattr(element, "__index__") for element in chosen):
+            if all(hasattr(e, "__index__") and not isinstance(e, bool) for e in chosen):
                 return frozenset(map(operator.index, chosen))
         raise IllegalMoveError(
             f"{self._player} returns {reprlib.repr(chosen)} from select, not a set of elements."

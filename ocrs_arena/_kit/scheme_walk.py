@@ -13,7 +13,13 @@ from typing import Any
 import numpy as np
 
 from ocrs_arena._constraints.base import Constraint
-from ocrs_arena._engine.game import AttenuationGame, GreedyGame, SubfamilyGame, game_sort
+from ocrs_arena._engine.game import (
+    AttenuationGame,
+    GreedyGame,
+    SubfamilyGame,
+    ThinningGame,
+    game_sort,
+)
 from ocrs_arena._engine.purity import global_generators
 from ocrs_arena._model.coins import ROUNDING, SampledCoins
 from ocrs_arena._model.fingerprint import fingerprint
@@ -47,8 +53,8 @@ class Walk:
         self._prepared = self._prepare(scheme)
         if isinstance(scheme, OfflineCRS):
             self._selections()
-        elif issubclass(sort := game_sort(scheme), GreedyGame):
-            self._families(issubclass(sort, SubfamilyGame))
+        elif issubclass(sort := game_sort(self._instance, scheme, self._prepared), GreedyGame):
+            self._families(sort)
         else:
             self._states(sort is AttenuationGame)
         if global_generators() != generators:
@@ -133,13 +139,14 @@ class Walk:
         )
         return False
 
-    def _families(self, is_thinning: bool) -> None:
-        instance = self._instance
+    def _families(self, sort: type[GreedyGame]) -> None:
+        instance, is_thinning = self._instance, issubclass(sort, SubfamilyGame)
         if is_thinning:
             keep = [self._ask("keep_probabilities") for _ in range(_SETUPS)][0]  # noqa: RUF015
+            keep = instance._by_element(keep, "keep_probabilities")
             for element, stated in enumerate(np.broadcast_to(keep, instance.n).tolist()):
                 self._is_probability(stated, f"for element {element}")
-        for seed in range(3 * _SETUPS):
+        for seed in range(0 if sort is ThinningGame else 3 * _SETUPS):
             family = self._ask("subfamily" if is_thinning else "family", seed=seed)
             if not isinstance(family, Constraint):
                 return self._report("illegal-family", f"{reprlib.repr(family)} is no Constraint.")

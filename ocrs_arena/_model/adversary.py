@@ -61,13 +61,13 @@ class LPResponse(BestResponse):
 
 
 def class_of(adversary: Adversary | type[Adversary]) -> AdversaryClass:
-    """The class that an adversary's knowledge puts it in."""
+    """The class that an adversary's knowledge puts it in: that of the view that it is shown."""
     sort = adversary if isinstance(adversary, type) else type(adversary)
-    if issubclass(sort, OfflineAdversary):
-        return "offline"
     if issubclass(sort, OnlineAdversary):
         return "online-informed" if getattr(adversary, "informed", False) else "online"
     if issubclass(sort, AlmightyAdversary):
         return "almighty"
+    if issubclass(sort, OfflineAdversary):
+        return "offline"
     declared: AdversaryClass = getattr(adversary, "adversary_class")  # noqa: B009
     return declared
