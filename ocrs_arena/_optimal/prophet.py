@@ -28,6 +28,9 @@ class Estimate(NamedTuple):
     low: float
     high: float
 
+    def at_most(self, bound: float) -> "Estimate":
+        return Estimate(*(min(each, bound) for each in self))
+
 
 def prophet(instance: Instance, options: Options) -> Estimate:
     """Exact where that is cheap. Raises if even one set in hindsight is past the solver."""

@@ -3,12 +3,13 @@
 import io
 import math
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch
 from matplotlib.ticker import MaxNLocator
 
@@ -29,7 +30,10 @@ _STYLE: Any = {
     "pdf.fonttype": 42,
     "svg.hashsalt": "ocrs-arena",
 }
-_MARKERS = "osD^vP*X"
+# A hollow triangle that points down is kept for upper bounds.
+_MARKERS = "osD^pP*X"
+_BOUND: Any = {"marker": "v", "markerfacecolor": "white", "linestyle": ""}
+_UNPROVEN = "≤: adversary not proven the strongest"
 _MOST_PANELS, _MOST_HEAT_MAPS = 12, 60
 _SCORE = "P[accepted | active]"
 
@@ -74,6 +78,11 @@ def _panels(
     return figure, [figure.add_subplot(rows, columns, index + 1) for index in range(shown)]
 
 
+def _explain_bounds(figure: Figure, are_proven: Iterable[bool | None]) -> None:
+    if not all(are_proven):
+        figure.supxlabel(_UNPROVEN, size=8)
+
+
 def _scored(results: Tournament) -> dict[str, list[Result]]:
     played: dict[str, list[Result]] = {}
     for match in results.matches:
@@ -116,6 +125,7 @@ def _heatmap(results: Tournament) -> Figure:
         axes.tick_params(length=0)
         axes.spines[:].set_visible(False)
     figure.colorbar(image, ax=panels, label="score", shrink=min(1, 3 / figure.get_figheight()))
+    _explain_bounds(figure, (match.optimal for own in played.values() for match in own))
     return figure
 
 
@@ -136,6 +146,7 @@ def _leaderboard(results: Tournament) -> Figure:
         axes.set(xlim=(0, 1.25 * high.max() + 0.01), xlabel="worst score")
         axes.set_title(_short(f"{board.adversary_class}: {', '.join(board.scenarios)}", 44))
         axes.invert_yaxis()
+    _explain_bounds(figure, (each.optimal for board in boards for each in board.standings))
     return figure
 
 
@@ -147,7 +158,8 @@ def _elements(results: Tournament) -> Figure:
         value, low, high = np.array([(row["value"], row["low"], row["high"]) for row in rows]).T
         ranks, is_few = np.arange(1, len(rows) + 1), len(rows) <= 20
         axes.vlines(ranks, low, high, color=PALETTE[5], linewidth=2 if is_few else 0.7)
-        axes.plot(ranks, value, "o", color=PALETTE[0], markersize=4 if is_few else 1.5)
+        style = {"marker": "o", "linestyle": ""} if match.optimal else _BOUND
+        axes.plot(ranks, value, color=PALETTE[0], markersize=5 if is_few else 2, **style)
         if match.claim is not None:
             axes.axhline(
                 match.claim, color=PALETTE[1], linestyle="--", label=f"claim {match.claim:.4f}"
@@ -161,12 +173,15 @@ def _elements(results: Tournament) -> Figure:
         bottom, top = axes.get_ylim()
         axes.set(
             xlabel="elements, worst first",
-            ylabel=_SCORE,
+            ylabel=_SCORE + " ≤" * (not match.optimal),
             ylim=(min(bottom, value[0] - 0.01), max(top, value[-1] + 0.01)),
         )
         axes.set_title(
             f"{_short(match.scenario)}\n{_short(f'{match.scheme} against {match.adversary}', 48)}"
         )
+    if not all(match.optimal for match in matches[: len(panels)]):
+        key = Line2D([], [], color=PALETTE[0], **_BOUND)
+        figure.legend([key], [_UNPROVEN], loc="outside lower center", frameon=False)
     return figure
 
 
@@ -174,34 +189,34 @@ def _curves(sweeps: list[Sweep]) -> Figure:
     height = max(3.6, 0.2 * max((len(sweep.curves) for sweep in sweeps), default=0) + 0.8)
     figure, panels = _panels(len(sweeps), 8.5, height, "no sweep")
     for axes, sweep in zip(panels, sweeps, strict=False):
-        lines, claims = [], {}
-        for index, points in enumerate(sweep.curves.values()):
+        lines, labels, keys = [], [], {}
+        for index, (label, points) in enumerate(sweep.curves.items()):
             color, steps = PALETTE[index % len(PALETTE)], [step for step, _ in points]
             value, low, high, claim = np.array(
                 [(m.value, m.low, m.high, m.claim) for _, m in points], dtype=float
             ).T
-            marker = _MARKERS[index % len(_MARKERS)]
+            is_proven = np.array([bool(match.optimal) for _, match in points])
+            style = {"marker": _MARKERS[index % len(_MARKERS)]} if is_proven.any() else _BOUND
+            marked = np.flatnonzero(is_proven)[:: len(steps) // 25 + 1].tolist()
             lines += axes.plot(
-                steps,
-                value,
-                color=color,
-                marker=marker,
-                markersize=4,
-                markevery=len(steps) // 25 + 1,
+                steps, value, color=color, **style | {"linestyle": "-"}, ms=4, markevery=marked
             )
+            labels.append("≤ " * (not is_proven.all()) + _short(label, 52))
+            if not is_proven.all():
+                axes.plot(np.array(steps)[~is_proven], value[~is_proven], color=color, **_BOUND)
+                keys[_UNPROVEN] = Line2D([], [], color="0.3", **_BOUND)
             axes.fill_between(steps, low, high, color=color, alpha=0.2, linewidth=0)
             if not np.isnan(claim).all():
-                claims["its claim, in each colour"] = axes.plot(steps, claim, ":", color=color)[0]
+                keys["its claim, in each colour"] = axes.plot(steps, claim, ":", color=color)[0]
         if min(steps) > 0 and max(steps) / min(steps) >= 50:
             axes.set_xscale("log")
             axes.xaxis.set_major_formatter("{x:g}")
             axes.xaxis.set_minor_formatter("")
         elif all(isinstance(step, int) for step in steps):
             axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-        labels = [*(_short(label, 52) for label in sweep.curves), *claims]
         axes.legend(
-            [*lines, *claims.values()],
-            labels,
+            [*lines, *keys.values()],
+            [*labels, *keys],
             frameon=False,
             loc="upper left",
             bbox_to_anchor=(1, 1),

@@ -122,6 +122,7 @@ def _match_data(instance: Instance, scenario: int, match: Result) -> dict[str, A
         "title": f"{match.scenario}: {match.scheme} against {match.adversary}",
         "summary": ", ".join(line.text for line in score_cell(match)) + f". Method: {match.note}.",
         "target": match.target,
+        "marks": "≤ " * (not match.optimal) + "~" * (match.method == "simulated"),
         "claim": match.claim,
         "points": points,
         "step": step,

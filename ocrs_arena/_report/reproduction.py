@@ -5,7 +5,7 @@ from itertools import groupby
 from typing import Any
 
 from ocrs_arena._report.blocks import Block, Cell, Line, sheet
-from ocrs_arena._report.wording import interval_text, score_text
+from ocrs_arena._report.wording import LEGEND, interval_text, score_text
 
 Rows = list[dict[str, Any]]
 
@@ -16,6 +16,8 @@ def reproduction_blocks(rows: Rows, experiment: Rows) -> Iterator[Block]:
         yield sheet(
             ["statement", "published", "computed", "agreement"], map(_cells, own), is_prose=True
         )
+    if not all(row.get("optimal", True) for row in rows):
+        yield Line(LEGEND["≤"], "aside")
     first = experiment[0]
     yield Line("The author's experiment: selectability on a single item", "heading")
     yield Line(
@@ -48,7 +50,7 @@ def _cells(row: dict[str, Any]) -> list[Cell]:
     if row["computed"] is not None:
         if is_simulated := row["method"] == "simulated":
             computed.append(Line(interval_text(row["low"], row["high"]), "aside"))
-        computed.insert(0, Line(score_text(row["computed"], not is_simulated)))
+        computed.insert(0, Line(score_text(row["computed"], not is_simulated, row["optimal"])))
     statement = Line(row["statement"]), Line(row["instance"], "aside")
     return [statement, tuple(published), tuple(computed), _agreement(row)]
 

@@ -51,5 +51,5 @@ def stress_blocks(result: StressResult) -> Iterator[Block]:
 def stress_score(result: StressResult) -> str:
     if result.value is None or result.low is None or result.high is None:
         return "nothing yet"
-    text = score_text(result.value, result.method == "exact")
+    text = score_text(result.value, result.method == "exact", bool(result.optimal))
     return text if result.method == "exact" else f"{text} {interval_text(result.low, result.high)}"

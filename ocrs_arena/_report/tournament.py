@@ -11,6 +11,7 @@ from ocrs_arena._report.blocks import Block, Cell, Line, Tone, sheet
 from ocrs_arena._report.wording import interval_text, legend, score_text, verdict_text
 from ocrs_arena._tournament.leaderboard import Leaderboard
 from ocrs_arena._tournament.results import Tournament
+from ocrs_arena._tournament.valuation import AIMED_ORDERS
 
 VERDICT_TONES: dict[str, Tone] = {"holds": "good", "refuted": "bad", "undecided": "doubt"}
 _LETTERS_NAMED = 80
@@ -56,7 +57,7 @@ def value_blocks(matches: list[Result]) -> Iterator[Block]:
     def amount(value: float | None, low: float | None, high: float | None) -> str:
         if value is None or low == high:
             return "out of reach" if value is None else f"{value:,.6g}"
-        return f"~{value:,.5g} [{low:,.5g}, {high:,.5g}]"
+        return f"~{value:,.6g} [{low:,.6g}, {high:,.6g}]"
 
     def share(value: float | None, is_exact: bool) -> str:
         return "" if value is None else f"{'~' * (not is_exact)}{value:.1%}"
@@ -65,13 +66,13 @@ def value_blocks(matches: list[Result]) -> Iterator[Block]:
     for match in matches:
         if (own := match.collected) is not None:
             is_exact, known = own.low == own.high, own
-            shares = (
+            cells = (
+                amount(own.value, own.low, own.high),
                 share(own.share_of_lp, is_exact),
                 share(own.share_of_prophet, is_exact and own.prophet_low == own.prophet_high),
             )
-            rows.append(
-                [match.scheme, match.adversary, amount(own.value, own.low, own.high), *shares]
-            )
+            mark = "≤ " * (own.arrival_order == AIMED_ORDERS)
+            rows.append([match.scheme, match.adversary, *(c and mark + c for c in cells)])
             orders[own.arrival_order].append(match)
     if rows:
         bound, prophet = (
@@ -100,7 +101,7 @@ def score_cell(match: Result | None) -> Cell:
         lines.append(Line(verdict_text(match), VERDICT_TONES[str(match.verdict)]))
     if match.best is not None:
         gap = score_text(round(match.best - match.value, 9) + 0.0, is_exact)
-        lines.append(Line(f"{match.best_class} gap {gap}", "aside"))
+        lines.append(Line(f"{match.best_class} gap {'≥ ' * (not match.optimal)}{gap}", "aside"))
     return tuple(lines)
 
 

@@ -48,6 +48,8 @@ def legend(matches: list[Result], target: int | str | None = None) -> list[str]:
         lines.append("≥ is the LP's lower bound on the score under every fixed order.")
     if any(match.best is not None for match in played):
         lines.append("A gap is the best score of that class of schemes, less this score.")
+    if any(match.best is not None and not match.optimal for match in played):
+        lines.append("A gap with ≥ may be wider: its score only bounds the class's from above.")
     if any(match.claim is not None for match in played):
         lines.append("Under a score: the verdict on the scheme's claim, and the claim.")
     return lines if played else []

@@ -54,7 +54,8 @@ class _Rows:
                 confidence=CONFIDENCE,
             )
             assert result.value is not None and result.low is not None and result.high is not None
-            return Computed(result.value, result.low, result.high, str(result.method))
+            method = str(result.method)
+            return Computed(result.value, result.low, result.high, method, not result.optimal)
 
         place = f"{scheme} against {adversary} on {_name(game)}"
         return Row(statement, place, published, relation, compute, tolerance)
@@ -232,7 +233,7 @@ def _offline(rows: _Rows, full: bool) -> Iterator[Row]:
 def _random_order(rows: _Rows) -> Iterator[Row]:
     yield rows.match("1 - 1/e for a single item", "rare-element", "timed random", "=", 1 - 1 / E)
     yield rows.match(
-        "(1 - e^-2) / 2 for a matching",
+        "(1 - e^-2) / 2 for a matching, by our rule",
         "hard-path",
         "timed random",
         "=",
@@ -245,9 +246,16 @@ def _random_order(rows: _Rows) -> Iterator[Row]:
     )
     yield rows.match("0.474035 for a matching", game, "attenuated-matching random", "≥", 0.474035)
     yield rows.match(
-        "1 / (k + 1) for k = 1", "near-sure:epsilon=1e-09", "controller random", "=", 1 / 2, 1e-8
+        "1 / (k + 1) for k = 1, by our rule",
+        "near-sure:epsilon=1e-09",
+        "controller random",
+        "=",
+        1 / 2,
+        1e-8,
     )
-    yield rows.match("1 / (k + 1) for k = 2", "two-matroids", "controller random", "≥", 1 / 3)
+    yield rows.match(
+        "1 / (k + 1) for k = 2, by our rule", "two-matroids", "controller random", "≥", 1 / 3
+    )
     yield rows.match("1 - Π(1 - x)", "dichotomy", "fair given", "=", 1 - 0.75**4)
     yield rows.match("0.8125 for 2 of 4", "equal:n=4,rank=2", "kashaev-santiago given", "=", 0.8125)
     yield rows.best("which is the best", "equal:n=4,rank=2", "crs", 0.8125)

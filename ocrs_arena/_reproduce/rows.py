@@ -17,6 +17,7 @@ class Computed:
     low: float
     high: float
     method: str
+    is_upper_bound: bool = False  # the adversary is not proven the strongest of its class
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,7 @@ class Row:
             "low": got.low,
             "high": got.high,
             "method": got.method,
+            "optimal": not got.is_upper_bound,
             "agreement": "agrees" if agrees else "disagrees" if self.relation == "=" else "refuted",
             "expected": agrees != (self.relation == "refuted"),
         }

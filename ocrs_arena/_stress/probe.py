@@ -35,6 +35,7 @@ class Finding:
     target: int
     trials: int | None  # None: exact
     is_confirmed: bool  # exact, or simulated afresh at a risk that allows for the search
+    optimal: bool
 
     @property
     def margin(self) -> float:
@@ -124,6 +125,7 @@ class Probe:
             int(match.targets[scores.values.argmin()]),
             scores.trials,
             scores.trials is None,
+            scores.optimal,
         )
         work = solver_work() - before + (2e7 if scores.trials else 0)
         if scores.note != "closed form":

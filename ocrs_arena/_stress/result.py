@@ -23,6 +23,8 @@ class StressResult:
     high: float | None = None
     target: int | None = None
     method: Literal["exact", "simulated"] | None = None
+    optimal: bool | None = None
+    """Whether the adversary is proven the strongest of its class on `instance`."""
     instance: Instance | None = field(default=None, compare=False)
     constraint: str
     max_elements: int

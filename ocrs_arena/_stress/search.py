@@ -145,7 +145,8 @@ class _Search:
             label_of(probe.adversaries[best.adversary_class]),
             best.candidate.instance(probe.names),
         )
-        description = f"{result.scheme} scores {best.value:.6f} here against {adversary}"
+        score = "at most " * (not best.optimal) + "about " * (best.trials is not None)
+        description = f"{result.scheme} scores {score}{best.value:.6f} here against {adversary}"
         vars(instance).update(
             name="counterexample" if best.refutes else "lowest",
             description=description + (f", below {best.claim:.6f}." if best.refutes else "."),
@@ -160,6 +161,7 @@ class _Search:
             high=best.high,
             target=best.target,
             method="exact" if best.trials is None else "simulated",
+            optimal=best.optimal,
             instance=instance,
         )
 

@@ -14,6 +14,9 @@ from ocrs_arena._model.result import Collected, Result
 from ocrs_arena._model.scheme import AnyScheme, OfflineCRS
 from ocrs_arena._optimal.prophet import Estimate, prophet
 
+# An unproven adversary's orders, whose value only bounds the guarantee from above.
+AIMED_ORDERS = "for each element, the order aimed at it"
+
 
 class Valuation:
     def __init__(self, instance: Instance, options: Options) -> None:
@@ -55,9 +58,10 @@ class Valuation:
     @cached_property
     def _prophet(self) -> Estimate | None:
         try:
-            return prophet(self._instance, self._options)
+            found = prophet(self._instance, self._options)
         except NotExactError:
             return None
+        return found if self._lp_bound is None else found.at_most(self._lp_bound)
 
 
 def _order(match: Result, scheme: AnyScheme, adversary: Adversary) -> str:
@@ -73,4 +77,4 @@ def _order(match: Result, scheme: AnyScheme, adversary: Adversary) -> str:
         )
     if match.optimal:
         return "each element's own worst, so no adversary of the class leaves less"
-    return "for each element, the order aimed at it"
+    return AIMED_ORDERS
