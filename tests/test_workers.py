@@ -13,6 +13,9 @@ from pathlib import Path
 import pytest
 
 import ocrs_arena as arena
+from ocrs_arena._tournament import processes
+from ocrs_arena._tournament.crew import hire
+from ocrs_arena._tournament.job import JobLostError
 
 COMMAND = [sys.executable, "-m", "ocrs_arena"]
 PLUGINS = """
@@ -124,6 +127,57 @@ def test_ctrl_c_shows_what_is_done_and_leaves_no_worker(folder):
         assert is_gone(worker)
 
 
+@pytest.fixture
+def usual_ctrl_c():
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    assert signal.signal(signal.SIGINT, inherited) is signal.default_int_handler
+
+
+def test_ctrl_c_leaves_no_lock_for_the_pool_to_wait_on(usual_ctrl_c):
+    def press_once_a_lock_is_taken(frame, event, called):
+        is_in_wait = frame.f_code.co_qualname == "_AcquireFutures.__enter__"
+        if is_in_wait and event == "c_return" and called.__name__ == "acquire":
+            sys.setprofile(None)
+            signal.raise_signal(signal.SIGINT)
+
+    with hire(1, 600, None) as crew:
+        job = crew.submit(time.sleep, 600)
+        sys.setprofile(press_once_a_lock_is_taken)
+        with pytest.raises(KeyboardInterrupt):
+            job.result()
+        with pytest.raises(RuntimeError, match="un-acquired"):
+            job.future._condition.release()
+
+
+def test_a_ctrl_c_that_a_finalizer_dropped_still_stops_the_run(usual_ctrl_c):
+    with hire(1, 600, None) as crew:
+        job = crew.submit(abs, 1)
+        with contextlib.suppress(KeyboardInterrupt):
+            signal.raise_signal(signal.SIGINT)
+        with pytest.raises(KeyboardInterrupt):
+            job.result()
+
+
+@pytest.mark.parametrize("has_alarm", [True, False])
+def test_a_time_limit_leaves_compilation_out_and_ends_a_hang(monkeypatch, has_alarm):
+    def compile_for(seconds):
+        from numba.core.compiler_lock import global_compiler_lock
+
+        with global_compiler_lock:
+            time.sleep(seconds)
+        return "done"
+
+    monkeypatch.setattr(processes, "_HAS_ALARM", has_alarm)
+    with hire(1, 1.0, None) as crew:
+        assert crew.submit(compile_for, 1.1).result() == "done"
+        with pytest.raises(JobLostError, match="stopped after 1 s"):
+            crew.submit(sum, range(10**15)).result()
+        if not has_alarm:  # the watchdog exits with 1 too
+            with pytest.raises(JobLostError, match="exited with status 1"):
+                crew.submit(os._exit, 1).result()
+
+
 def test_a_hang_an_exit_and_a_crash_each_cost_one_match(folder):
     schemes = [f"-smine.py:fault={fault}" for fault in ("hang", "exit", "crash", "none")]
     command = [*COMMAND, "run", "dichotomy", "-aoffline", "--format=json"]
@@ -227,6 +281,23 @@ def test_dask_gives_the_same_results_even_if_it_loses_a_worker(cluster, folder):
     assert arena.stress("halving", "uniform", scheduler=cluster, **options) == arena.stress(
         "halving", "uniform", **options
     )
+
+
+def test_a_scheduler_that_stops_is_named(monkeypatch):
+    from distributed import LocalCluster
+
+    monkeypatch.setattr("ocrs_arena._tournament.cluster._CONNECT_SECONDS", 1)
+    place = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(n_workers=0, processes=False, **place) as empty:
+        address = empty.scheduler_address
+        with pytest.warns(UserWarning, match="waiting"), hire(1, None, address) as crew:
+            job = crew.submit(abs, 1)
+            empty.close()
+            for step in (job.result, lambda: crew.submit(abs, 1).result()):
+                with pytest.raises(JobLostError, match=f"scheduler at {address} stopped"):
+                    step()
+    with pytest.raises(arena.InputError, match=rf"scheduler at {address}: \w"):
+        arena.tournament("near-sure", "halving", scheduler=address)
 
 
 def test_the_store_recomputes_just_what_changed(folder):

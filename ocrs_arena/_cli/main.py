@@ -62,7 +62,7 @@ def main() -> None:
     try:
         app(prog_name="ocrs-arena")
     except Exception as error:
-        from ocrs_arena._tournament.crew import JobLostError
+        from ocrs_arena._tournament.job import JobLostError
         from ocrs_arena._tournament.plugin_files import fault_of
 
         fault = fault_of(error)

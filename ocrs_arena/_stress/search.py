@@ -23,7 +23,8 @@ from ocrs_arena._stress.result import StressResult
 from ocrs_arena._stress.shapes import Shape
 from ocrs_arena._stress.shrink import shrinks
 from ocrs_arena._suggest import suggestion
-from ocrs_arena._tournament.crew import Crew, Job, hire
+from ocrs_arena._tournament.crew import Crew, hire
+from ocrs_arena._tournament.job import Job
 from ocrs_arena._tournament.play import File, ScenarioSpec, SchemeSpec, as_list
 from ocrs_arena._tournament.registry import Registry
 

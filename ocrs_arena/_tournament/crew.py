@@ -2,47 +2,20 @@
 
 import contextlib
 import os
-import threading
 from collections.abc import Callable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Future, wait
-from dataclasses import dataclass
 from functools import cached_property
 from numbers import Integral, Real
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any
 
-from ocrs_arena._errors import ArenaError, InputError
-from ocrs_arena._model.result import Status
+from ocrs_arena._errors import InputError
+from ocrs_arena._tournament.interrupts import Answer, watching_ctrl_c
+from ocrs_arena._tournament.job import Job, JobLostError
 
 if TYPE_CHECKING:
     from ocrs_arena._tournament.cluster import Cluster
     from ocrs_arena._tournament.processes import Workers
 
-Answer = TypeVar("Answer")
-
 _MOST_JOBS = 1024
-
-
-class JobLostError(ArenaError):
-    """A job's process hung or died, or the job could not be sent."""
-
-    def __str__(self) -> str:
-        return str(self.args[1])
-
-    @property
-    def status(self) -> Status:
-        status: Status = self.args[0]
-        return status
-
-
-@dataclass(frozen=True)
-class Job(Generic[Answer]):
-    """Without a future, the work is done here when its result is asked for."""
-
-    result: Callable[[], Answer]
-    future: "Future[bytes] | None" = None
-
-    def done(self) -> bool:
-        return self.future is not None and self.future.done()
 
 
 class Crew:
@@ -74,15 +47,8 @@ class Crew:
             if self.must_send:
                 raise JobLostError("error", f"it cannot be sent to a worker: {error}") from error
             return Job(lambda: function(*arguments))
-        future = self._staff.schedule(packed, self._timeout)
-
-        def result() -> Answer:
-            from ocrs_arena._tournament.processes import answer_of
-
-            answer: Answer = unpack(answer_of(future, self._timeout))
-            return answer
-
-        return Job(result, future)
+        job = self._staff.schedule(packed, self._timeout)
+        return Job(lambda: unpack(job.result()), job.future)
 
     def dismiss(self) -> None:
         if "_staff" in vars(self):
@@ -100,30 +66,10 @@ class Crew:
 def hire(jobs: int, timeout: float | None, scheduler: str | None) -> Iterator[Crew]:
     crew = Crew(jobs, timeout, scheduler)
     try:
-        yield crew
+        with watching_ctrl_c():
+            yield crew
     finally:
         crew.dismiss()
-
-
-def interruptibly(work: Callable[[], Answer]) -> Answer:
-    """Work in a thread, since compiled code would not notice Ctrl-C. The thread is left behind."""
-    future: Future[Answer] = Future()
-
-    def run() -> None:
-        try:
-            future.set_result(work())
-        except BaseException as error:
-            future.set_exception(error)
-
-    threading.Thread(target=run, daemon=True).start()
-    wait_for_any([future])
-    return future.result()
-
-
-def wait_for_any(futures: "list[Future[Any]]") -> None:
-    """Wakes now and then, since a Ctrl-C that another thread caught would not end the wait."""
-    while futures and not wait(futures, 0.2, FIRST_COMPLETED).done:
-        pass
 
 
 def _cores() -> int:

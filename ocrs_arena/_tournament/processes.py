@@ -5,21 +5,24 @@ import multiprocessing
 import os
 import signal
 import sys
+import tempfile
 import threading
-from collections.abc import Iterator
-from concurrent.futures import Future
+import uuid
 from multiprocessing.context import SpawnContext, SpawnProcess
+from pathlib import Path
 from types import ModuleType
 from typing import Any
 
 from pebble import ProcessExpired, ProcessPool
 
-from ocrs_arena._tournament.crew import JobLostError, wait_for_any
+from ocrs_arena._tournament.interrupts import result_of, uninterrupted
+from ocrs_arena._tournament.job import Job, JobLostError
 from ocrs_arena._tournament.shipping import pack, unpack
+from ocrs_arena._tournament.time_limit import time_limit
 
 _THREAD_COUNTS = ("OMP", "OPENBLAS", "MKL", "NUMBA")
 _HAS_ALARM = hasattr(signal, "setitimer")
-# The alarm does the timing. The pool's own limit catches a plugin that has disarmed it.
+# A worker times itself. The pool's own limit catches a plugin that has disarmed the timer.
 _SLACK_FOR_COMPILING = 120.0
 _starting = threading.Lock()
 
@@ -49,28 +52,40 @@ class Workers:
     def __init__(self, count: int) -> None:
         context: Any = _Context()
         self._pool = ProcessPool(count, initializer=_settle_in, context=context)
+        self._folder = None if _HAS_ALARM else tempfile.TemporaryDirectory()
 
-    def schedule(self, packed: bytes, timeout: float | None) -> "Future[bytes]":
-        limit = timeout and timeout + _SLACK_FOR_COMPILING * _HAS_ALARM
-        return self._pool.schedule(_work, [packed, timeout], timeout=limit)
+    def schedule(self, packed: bytes, timeout: float | None) -> Job[bytes]:
+        last_words = Path(self._folder.name, uuid.uuid4().hex) if self._folder else None
+        limit = timeout and timeout + _SLACK_FOR_COMPILING
+        future = uninterrupted(self._pool.schedule, _work, [packed, timeout, last_words], {}, limit)
+
+        def result() -> bytes:
+            try:
+                answer: bytes = result_of(future)
+            except (ProcessExpired, TimeoutError) as error:
+                raise _loss(getattr(error, "exitcode", None), timeout, last_words) from None
+            return answer
+
+        return Job(result, future)
 
     def stop(self) -> None:
         self._pool.stop()  # type: ignore[no-untyped-call]
         self._pool.join()
+        if self._folder:
+            self._folder.cleanup()
 
 
-def answer_of(future: "Future[bytes]", timeout: float | None) -> bytes:
-    wait_for_any([future])
-    try:
-        return future.result()
-    except (ProcessExpired, TimeoutError) as error:
-        code = getattr(error, "exitcode", None)
-        if timeout and (code is None or (_HAS_ALARM and code == -signal.SIGALRM)):
-            raise JobLostError("timeout", f"stopped after {timeout:g} s") from None
-        how = f"exited with status {code}"
-        if code is not None and -code in iter(signal.Signals):
-            how = f"was killed by {signal.Signals(-code).name}"
-        raise JobLostError("error", f"the process that played it {how}") from None
+def _loss(code: int | None, timeout: float | None, last_words: Path | None) -> JobLostError:
+    if last_words is None:
+        is_late = code == -signal.SIGALRM
+    else:
+        is_late = last_words.exists() and last_words.stat().st_size > 0
+    if timeout and (code is None or is_late):
+        return JobLostError("timeout", f"stopped after {timeout:g} s")
+    how = f"exited with status {code}"
+    if code is not None and -code in list(signal.Signals):
+        how = f"was killed by {signal.Signals(-code).name}"
+    return JobLostError("error", f"the process that played it {how}")
 
 
 def _settle_in() -> None:
@@ -84,37 +99,10 @@ def _settle_in() -> None:
     threading.Thread(target=leave_with_parent, daemon=True).start()
 
 
-def _work(packed: bytes, timeout: float | None) -> bytes:
+def _work(packed: bytes, timeout: float | None, last_words: Path | None) -> bytes:
     try:
-        with _alarm(timeout) if timeout and _HAS_ALARM else contextlib.nullcontext():
+        with time_limit(timeout, last_words) if timeout else contextlib.nullcontext():
             function, arguments = unpack(packed)
             return pack(function(*arguments))
     finally:
         sys.stdout.flush()
-
-
-@contextlib.contextmanager
-def _alarm(seconds: float) -> Iterator[None]:
-    """The alarm's default action ends even a process stuck in C. Compiling does not count."""
-    import scipy.special  # noqa: F401  (nor does loading it)
-    from numba.core import event
-
-    class Pause(event.Listener):
-        depth, left = 0, 0.0
-
-        def on_start(self, _: object) -> None:
-            if not self.depth:
-                self.left = signal.setitimer(signal.ITIMER_REAL, 0)[0]
-            self.depth += 1
-
-        def on_end(self, _: object) -> None:
-            self.depth -= 1
-            if not self.depth:
-                signal.setitimer(signal.ITIMER_REAL, self.left)
-
-    signal.setitimer(signal.ITIMER_REAL, seconds)
-    try:
-        with event.install_listener("numba:compiler_lock", Pause()):
-            yield
-    finally:
-        signal.setitimer(signal.ITIMER_REAL, 0)

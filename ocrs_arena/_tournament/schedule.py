@@ -10,7 +10,9 @@ from typing import Any
 
 from ocrs_arena._engine.shares import Shares
 from ocrs_arena._model.result import Result
-from ocrs_arena._tournament.crew import Crew, Job, JobLostError, interruptibly, wait_for_any
+from ocrs_arena._tournament.crew import Crew
+from ocrs_arena._tournament.interrupts import interruptibly, wait_for_any
+from ocrs_arena._tournament.job import Job, JobLostError
 from ocrs_arena._tournament.pairing import Pairing
 from ocrs_arena._tournament.plugin_files import describe
 
