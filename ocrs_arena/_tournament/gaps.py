@@ -1,5 +1,6 @@
 """Each scheme's distance from the best of its class."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
 
@@ -10,12 +11,11 @@ from ocrs_arena._model.scheme import AnyScheme, GreedyScheme, OfflineCRS
 from ocrs_arena._optimal.optimum import SchemeClass, optimal
 
 
-def with_best_of_class(
-    matches: list[Result],
-    instances: dict[str, Instance],
-    schemes: dict[str, AnyScheme],
-    effort: float,
-) -> list[Result]:
+def gap_finder(
+    instances: dict[str, Instance], schemes: dict[str, AnyScheme], effort: float
+) -> Callable[[Result], Result]:
+    """Gives a function that adds the best of its class to a scored match."""
+
     @cache
     def best_or_reason(scenario: str, scheme_class: SchemeClass) -> float | str:
         try:
@@ -32,7 +32,7 @@ def with_best_of_class(
             return replace(match, note=f"{match.note}; no gap because {best}")
         return replace(match, best_class=scheme_class, best=best)
 
-    return [compared(match) if match.status == "ok" else match for match in matches]
+    return compared
 
 
 def _class_of(scheme: AnyScheme, match: Result) -> SchemeClass:

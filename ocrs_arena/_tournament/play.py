@@ -3,7 +3,7 @@
 import operator
 import os
 from collections.abc import Callable, Iterable
-from contextlib import closing, nullcontext
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -18,11 +18,12 @@ from ocrs_arena._model.options import Method, Options
 from ocrs_arena._model.result import Result
 from ocrs_arena._model.scheme import AnyScheme
 from ocrs_arena._tournament.crew import Crew, hire
-from ocrs_arena._tournament.gaps import with_best_of_class
+from ocrs_arena._tournament.gaps import gap_finder
 from ocrs_arena._tournament.pairing import Pairing
 from ocrs_arena._tournament.registry import Registry, Sort
 from ocrs_arena._tournament.results import Tournament
 from ocrs_arena._tournament.schedule import play_all
+from ocrs_arena._tournament.store import WITH_GAP, Store
 from ocrs_arena._tournament.valuation import Valuation
 
 File = str | os.PathLike[str]
@@ -124,11 +125,12 @@ def tournament(
         return Tournament([played[index] for index in sorted(played)], instances, options, target)
 
     try:
-        with hire(jobs, timeout, scheduler) as crew:
-            _play(pairings, played, crew, isolate, store, progress or (lambda done, total: None))
-        if gap:
-            compared = with_best_of_class(list(played.values()), instances, playing, effort)
-            played.update(zip(played, compared, strict=True))
+        with ExitStack() as stack:
+            with hire(jobs, timeout, scheduler) as crew:
+                kept = None if store is None else stack.enter_context(closing(Store(Path(store))))
+                _play(pairings, played, crew, isolate, kept, progress or (lambda done, total: None))
+            if gap:
+                _add_gaps(pairings, played, gap_finder(instances, playing, effort), kept)
     except KeyboardInterrupt:
         raise Interrupted(so_far()) from None
     return so_far()
@@ -147,26 +149,39 @@ def _play(
     played: dict[int, Result],
     crew: Crew,
     isolate: bool,
-    path: File | None,
+    store: Store | None,
     report: Callable[[int, int], None],
 ) -> None:
-    from ocrs_arena._tournament.store import Store
-
-    with nullcontext() if path is None else closing(Store(Path(path))) as store:
-        keys = [store.key_of(pairing) for pairing in pairings] if store else []
-        played.update(store.finished(keys) if store else {})
-        valuations: dict[str, Valuation] = {}
-        missing = {index: each for index, each in enumerate(pairings) if index not in played}
+    keys = [store.key_of(pairing) for pairing in pairings] if store else []
+    played.update(store.finished(keys) if store else {})
+    valuations: dict[str, Valuation] = {}
+    missing = {index: each for index, each in enumerate(pairings) if index not in played}
+    report(len(played), len(pairings))
+    for index, result in play_all(missing, crew, isolate):
+        pairing = pairings[index]
+        valuation = valuations.setdefault(
+            result.scenario, Valuation(pairing.instance, pairing.options)
+        )
+        played[index] = valuation.added_to(result, pairing.scheme, pairing.adversary)
+        if store:
+            store.put(keys[index], index, pairing, played[index])
         report(len(played), len(pairings))
-        for index, result in play_all(missing, crew, isolate):
-            pairing = pairings[index]
-            valuation = valuations.setdefault(
-                result.scenario, Valuation(pairing.instance, pairing.options)
-            )
-            played[index] = valuation.added_to(result, pairing.scheme, pairing.adversary)
+
+
+def _add_gaps(
+    pairings: list[Pairing],
+    played: dict[int, Result],
+    with_gap: Callable[[Result], Result],
+    store: Store | None,
+) -> None:
+    keys = [store.key_of(pairing) + WITH_GAP for pairing in pairings] if store else []
+    known = store.finished(keys) if store else {}
+    played.update(known)
+    for index, pairing in enumerate(pairings):
+        if index not in known and played[index].status == "ok":
+            played[index] = with_gap(played[index])
             if store:
                 store.put(keys[index], index, pairing, played[index])
-            report(len(played), len(pairings))
 
 
 def as_list(given: Any) -> list[Any]:

@@ -21,6 +21,8 @@ SCHEMA_VERSION = 1
 SQLITE_MARK = b"SQLite format 3\0"
 _APPLICATION = int.from_bytes(b"OCRS")
 _WAIT_SECONDS = 120
+# A match with its gap is a second row, so that a run without gaps finds the plain one.
+WITH_GAP = "+gap"
 _SCHEMA = f"""
 BEGIN IMMEDIATE;
 PRAGMA application_id = {_APPLICATION};
@@ -49,7 +51,8 @@ class Store:
             is_new = _is_new(path)
             if for_writing:
                 check_writable(path)
-            self._database = sqlite3.connect(path, timeout=_WAIT_SECONDS)
+            # SQLite gives `:memory:` and `file:...` other meanings, but no absolute path.
+            self._database = sqlite3.connect(path.absolute(), timeout=_WAIT_SECONDS)
             if is_new and for_writing:
                 self._database.executescript(_SCHEMA)
             self._first = self._database.execute("SELECT max(used) FROM matches").fetchone()[0] or 0
@@ -82,7 +85,8 @@ class Store:
         with self._guarded(), self._database:
             for index, key in enumerate(keys):
                 self._database.execute(
-                    "UPDATE matches SET used = ? WHERE key = ?", (self._first + 1 + index, key)
+                    "UPDATE matches SET used = ? WHERE key IN (?, ?)",
+                    (self._first + 1 + index, key, key + WITH_GAP),
                 )
                 for (text,) in self._database.execute(
                     "SELECT result FROM matches WHERE key = ?", (key,)
@@ -103,7 +107,7 @@ class Store:
         """(scenario, options, version, result) of each match, the latest last."""
         query = (
             "SELECT document, options, version, result FROM matches "
-            "JOIN scenarios ON scenario = scenarios.key ORDER BY used"
+            "JOIN scenarios ON scenario = scenarios.key ORDER BY used, matches.key"
         )
         with self._guarded():
             return [(*row[:3], json.loads(row[3])) for row in self._database.execute(query)]
@@ -136,6 +140,8 @@ def _is_new(path: Path) -> bool:
     """Reads only the header, so that a file that is refused stays untouched."""
     if not path.exists():
         return True
+    if not path.is_file():
+        raise InputError(f"{path}: a store must be an ordinary file. Name a store, or a new file.")
     with path.open("rb") as file:
         header = file.read(100)
     if header and not (
