@@ -25,6 +25,7 @@ def new(
         ),
     ] = None,
     out: Annotated[Path | None, typer.Option(help="The file to write. Default: NAME.py.")] = None,
+    debug: output.DebugOption = False,
 ) -> None:
     """Write a short working plugin to start from."""
     from ocrs_arena._kit.scaffold import write_plugin
@@ -46,6 +47,9 @@ def check(
     constraints: Annotated[
         list[str] | None, typer.Option("--constraint", help="Try only this kind. Default: all.")
     ] = None,
+    files: Annotated[
+        list[Path] | None, typer.Option("--plugin", help="Look for the named plugins in this file.")
+    ] = None,
     instances: Annotated[int, typer.Option(help="Instances of each kind to test claims on.")] = 600,
     chosen_format: output.FormatOption = None,
     out: output.OutOption = None,
@@ -54,12 +58,16 @@ def check(
     """Report every fault that small games show in a plugin."""
     from ocrs_arena._kit import conformance
     from ocrs_arena._report.check import check_blocks
+    from ocrs_arena._tournament.registry import Registry
 
-    output.protect(plugins, out)
+    output.protect([*plugins, *(files or ())], out)
     destination, results = output.Destination(chosen_format, out), []
     with output.plugin_prints_aside(), output.progress_bar("plugins") as progress:
-        for done, plugin in enumerate(plugins):
+        registry = Registry(files or ())
+        for done, spec in enumerate(plugins):
             progress(done, len(plugins))
+            sorts = [s for s, own in registry.from_files.items() if spec.partition(":")[0] in own]
+            plugin = registry.create(sorts[0], spec) if sorts else spec
             results += conformance.check(plugin, constraints=constraints, instances=instances)
     faults = [(result.plugin, fault) for result in results for fault in result.faults]
     destination.deliver(

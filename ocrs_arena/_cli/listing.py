@@ -29,12 +29,14 @@ def list_known(
     plugins: output.PluginOption = None,
     chosen_format: output.FormatOption = None,
     out: output.OutOption = None,
+    debug: output.DebugOption = False,
 ) -> None:
     """Show the schemes, the adversaries, and the built-in scenarios, families and suites."""
     from ocrs_arena._files.scenario import builtin_families, builtin_suites
     from ocrs_arena._model.adversary import class_of
     from ocrs_arena._tournament.registry import Registry
 
+    output.protect(plugins or (), out)
     destination = output.Destination(chosen_format, out)
     with output.plugin_prints_aside():
         registry = Registry(plugins or ())

@@ -1,11 +1,12 @@
 """The `ocrs-arena` command. Each subcommand imports the engine only when it runs."""
 
 import errno
-import io
 import sys
-from typing import Annotated
+from collections import Counter
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from ocrs_arena._cli import output
 from ocrs_arena._cli.kit import check, new
@@ -16,8 +17,21 @@ from ocrs_arena._cli.report import report
 from ocrs_arena._cli.reproduce import reproduce
 from ocrs_arena._cli.run import run
 from ocrs_arena._cli.sources import convert
+from ocrs_arena._cli.streams import sturdy_streams
 from ocrs_arena._cli.stress import stress
 from ocrs_arena._errors import ArenaError, IllegalMoveError
+
+
+class _Command(TyperCommand):
+    """Says so when the last use of an option overrides the others."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        uses = Counter(self.make_parser(ctx).parse_args(args=list(args))[2])
+        for option, count in uses.items():
+            if count > 1 and not (option.multiple or ctx.resilient_parsing):
+                output.note(f"{option.opts[0]} was given {count} times, and only the last counts.")
+        return super().parse_args(ctx, args)
+
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -25,16 +39,8 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-app.command()(run)
-app.command()(optimal)
-app.command()(stress)
-app.command()(replay)
-app.command()(report)
-app.command()(convert)
-app.command()(reproduce)
-app.command("list")(list_known)
-app.command()(new)
-app.command()(check)
+for _each in (run, optimal, stress, replay, report, convert, reproduce, list_known, new, check):
+    app.command("list" if _each is list_known else None, cls=_Command)(_each)
 
 
 def _show_version(asked: bool) -> None:
@@ -55,10 +61,8 @@ def _arena(
     """Online contention resolution schemes against offline, online and almighty adversaries."""
 
 
+@sturdy_streams()
 def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):  # a narrow encoding must not cost the results
-            stream.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="ocrs-arena")
     except Exception as error:

@@ -29,6 +29,7 @@ def optimal(
     effort: output.EffortOption = 1.0,
     chosen_format: output.FormatOption = None,
     out: output.OutOption = None,
+    debug: output.DebugOption = False,
     kind: sources.Kind = None,
     x: sources.Point = None,
     columns: sources.Column = None,

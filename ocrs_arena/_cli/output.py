@@ -6,11 +6,13 @@ import shlex
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from enum import StrEnum
+from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from ocrs_arena._cli.streams import print_document
 from ocrs_arena._errors import InputError
 
 if TYPE_CHECKING:
@@ -48,7 +50,9 @@ FormatOption = Annotated[
     Format | None,
     typer.Option("--format", help="Default: table, or what --out ends in.", case_sensitive=False),
 ]
-OutOption = Annotated[Path | None, typer.Option(help="Write the result to this file.")]
+OutOption = Annotated[
+    list[Path] | None, typer.Option(help="Write the result to this file. Repeat it for several.")
+]
 SeedOption = Annotated[int, typer.Option(help="The same seed gives the same output.")]
 EffortOption = Annotated[float, typer.Option(help="Scale every work budget by this.")]
 JobsOption = Annotated[int, typer.Option("--jobs", "-j", help="Worker processes; 0 for all cores.")]
@@ -89,12 +93,33 @@ def command(*words: object) -> str:
     return shlex.join(["ocrs-arena", *map(str, words)])
 
 
-def protect(inputs: Iterable[object], out: Path | None) -> None:
-    for path in map(str, filter(None, inputs)) if out is not None else ():
-        if os.path.abspath(path) == os.path.abspath(str(out)) or (
-            os.path.exists(path) and os.path.exists(str(out)) and os.path.samefile(path, str(out))
+def protect(inputs: Iterable[object], out: Path | list[Path] | None) -> None:
+    """A player's file counts also where a class or parameters follow its name."""
+    named = [str(each) for each in inputs if each]
+    named += [each.partition(".py:")[0] + ".py" for each in named if ".py:" in each]
+    for file, path in product([out] if isinstance(out, Path) else out or (), named):
+        if os.path.abspath(path) == os.path.abspath(file) or (
+            os.path.exists(path) and os.path.exists(file) and os.path.samefile(path, file)
         ):
-            raise InputError(f"{out}: this command reads that file. Choose another name for --out.")
+            raise InputError(
+                f"{file}: this command reads that file. Choose another name for --out."
+            )
+
+
+def write_each(files: Iterable[Path], write: Callable[[Path], None]) -> list[str]:
+    """A file that fails does not cost the others. Gives the failures, for `raise_any`."""
+    failures = []
+    for file in files:
+        try:
+            write(file)
+        except InputError as error:
+            failures.append(str(error) if str(file) in str(error) else f"{file}: {error}")
+    return failures
+
+
+def raise_any(failures: list[str]) -> None:
+    if failures:
+        raise InputError("\n".join(failures))
 
 
 class Destination:
@@ -103,20 +128,22 @@ class Destination:
     def __init__(
         self,
         chosen: Format | None,
-        out: Path | None,
+        out: list[Path] | None,
         figure: str | None = None,
         draws: bool = False,
     ) -> None:
         from ocrs_arena._report.formats import IMAGES, format_of
         from ocrs_arena._text import check_writable
 
-        self._out, self._chosen, self._format = out, chosen, chosen or format_of(out)
-        if self._format in IMAGES and not draws:
-            raise InputError(f"{out}: only run and report draw figures.")
-        if figure is not None and self._format not in IMAGES:
+        self._chosen = chosen
+        self._formats = {file: chosen or format_of(file) for file in out or ()}
+        images = [file for file, own in self._formats.items() if own in IMAGES]
+        if images and not draws:
+            raise InputError(f"{images[0]}: only run and report draw figures.")
+        if figure is not None and not images:
             raise InputError("--figure needs --out with a name that ends in .png, .svg or .pdf.")
-        if out is not None:
-            check_writable(out)
+        for file in self._formats:
+            check_writable(file)
 
     def deliver(
         self,
@@ -129,16 +156,23 @@ class Destination:
         self.send(Output(document, blocks, records))
 
     def send(self, result: "Output", show: bool = True) -> None:
-        """With a file and no --format, the table is shown too."""
+        """With a file and no --format, the table is shown too, once the files are safe."""
         from ocrs_arena._report import terminal
 
-        if self._format == "table" if self._out is None else show and self._chosen is None:
+        written: list[Path] = []
+
+        def save(file: Path) -> None:
+            result.save(file, self._formats[file])
+            written.append(file)
+
+        failures = write_each(self._formats, save)
+        if not self._formats and self._chosen not in (None, Format.TABLE):
+            print_document(result.text(str(self._chosen)))
+        elif not self._formats or (show and self._chosen is None):
             terminal.show(console(), result.blocks())
-        elif self._out is None:
-            print(result.text(self._format), end="", flush=True)
-        if self._out is not None:
-            result.save(self._out, self._format)
-            note(f"Wrote {self._out}")
+        for file in written:
+            note(f"Wrote {file}")
+        raise_any(failures)
 
 
 @contextlib.contextmanager

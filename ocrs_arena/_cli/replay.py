@@ -34,7 +34,7 @@ def replay(
     from ocrs_arena._report.replay import replay_blocks
     from ocrs_arena._tournament.replays import find_replay, load_replay
 
-    output.protect([source, scheme, adversary], out)
+    output.protect([source, scheme, adversary, *(plugins or ())], out)
     destination = output.Destination(chosen_format, out)
     if scheme is not None:
         with output.plugin_prints_aside():

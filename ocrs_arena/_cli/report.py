@@ -14,6 +14,7 @@ def report(
     chosen_format: output.FormatOption = None,
     out: output.OutOption = None,
     figure: output.FigureOption = None,
+    debug: output.DebugOption = False,
 ) -> None:
     """Show saved results as a table, a page or a figure, without playing again."""
     from ocrs_arena._report.formats import tournament_output

@@ -12,6 +12,7 @@ def reproduce(
     seed: output.SeedOption = 0,
     chosen_format: output.FormatOption = None,
     out: output.OutOption = None,
+    debug: output.DebugOption = False,
 ) -> None:
     """Compute the literature's constants, and set them beside the published ones."""
     from ocrs_arena._model.options import Options

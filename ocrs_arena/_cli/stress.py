@@ -3,6 +3,7 @@
 import contextlib
 import math
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -47,7 +48,8 @@ def stress(
     scheduler: output.SchedulerOption = None,
     chosen_format: output.FormatOption = None,
     out: Annotated[
-        Path | None, typer.Option(help="Write the instance here as a scenario: TOML, or .json.")
+        list[Path] | None,
+        typer.Option(help="Write the instance here as a scenario: TOML, or .json."),
     ] = None,
     debug: output.DebugOption = False,
 ) -> None:
@@ -58,15 +60,21 @@ def stress(
     from ocrs_arena._text import check_writable
 
     output.protect([scheme, scenario, *(plugins or ())], out)
-    if out is not None:
-        check_writable(out)
+    files = list(dict.fromkeys(out or ()))
+    for file in files:
+        check_writable(file)
+
+    def save(found: "StressResult") -> list[str]:
+        instance = found.instance
+        return output.write_each(files, partial(save_scenario, instance)) if instance else []
+
     adversary_class: Any = against
     with output.plugin_prints_aside(), _live() as show:
 
         def progress(so_far: "StressResult") -> None:
             show(so_far)
-            if out is not None and so_far.verdict == "refuted" and so_far.instance:
-                save_scenario(so_far.instance, out)
+            if so_far.verdict == "refuted":
+                save(so_far)
 
         result = search.stress(
             scheme,
@@ -83,14 +91,15 @@ def stress(
             scheduler=scheduler,
             progress=progress,
         )
+    failures = save(result)
     record = {key: value for key, value in result.to_dict().items() if key != "scenario"}
     output.Destination(chosen_format, None).deliver(
         result.to_dict, lambda: stress_blocks(result), lambda: [record]
     )
-    if out is not None and result.instance is not None:
-        save_scenario(result.instance, out)
+    output.raise_any(failures)
+    for file in files if result.instance else ():
         players = "-s", scheme, "-a", result.adversary, *(f"--plugin={p}" for p in plugins or ())
-        output.note(f"Wrote {out}. To confirm: {output.command('run', out, *players)}")
+        output.note(f"Wrote {file}. To confirm: {output.command('run', file, *players)}")
     if result.verdict == "refuted" or result.interrupted:
         raise typer.Exit(
             output.FAILURE_FOUND if result.verdict == "refuted" else output.INTERRUPTED

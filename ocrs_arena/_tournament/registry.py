@@ -103,7 +103,8 @@ class Registry:
         if name not in self.entries[sort]:
             raise InputError(
                 f"there is no {sort} {name!r}.{suggestion(name, self.entries[sort])} "
-                f"'ocrs-arena list {PLURALS[sort]}' shows them all."
+                f"'ocrs-arena list {PLURALS[sort]}' shows them all. "
+                "For one of your own, give FILE.py in place of the name, or add --plugin FILE."
                 + "".join(f"\n{warning}" for warning in self.warnings)
             )
         return self.entries[sort][name].plugin, parse_settings(settings, text)
