@@ -31,7 +31,8 @@ class Controller(Scheme):
     """Give each element a set of a mixture for x, and accept it if it is still in that set.
 
     An accepted element is swapped into every set, along an exchange map that depends only on the
-    pair of sets. 1 / (k + 1) in random order on k matroids. After Adamczyk and Włodarczyk.
+    pair of sets. 1 / (k + 1) in random order on k matroids. That constant is of Adamczyk and
+    Włodarczyk; the rule is our reconstruction, and may not be theirs.
     """
 
     name = "controller"
@@ -72,7 +73,8 @@ class Controller(Scheme):
 
     def claims(self, instance: Instance) -> list[Claim]:
         value = 1 / (len(_matroids(instance)) + 1)
-        return [Claim(value, "random", "intersection of k matroids", "Adamczyk, Włodarczyk")]
+        source = "constant: Adamczyk, Włodarczyk; rule: our reconstruction"
+        return [Claim(value, "random", "intersection of k matroids", source)]
 
 
 def _matroids(instance: Instance) -> list[Matroid]:

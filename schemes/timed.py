@@ -30,8 +30,8 @@ class Timed(AttenuationScheme):
     """Accept an element that fits and arrives at time t with probability exp(-t x).
 
     In random order, every element of a single item scores (1 - e^-X) / X, where X is the sum of x
-    (Lee and Singla, arXiv 1806.09251). A matching gets (1 - e^-2) / 2 (Brubach et al., arXiv
-    2106.06892).
+    (Lee and Singla, arXiv 1806.09251). A matching gets (1 - e^-2) / 2. That constant is of Brubach
+    et al., arXiv 2106.06892; the rule for matchings is our reconstruction, and may not be theirs.
     """
 
     name = "timed"
@@ -53,7 +53,7 @@ class Timed(AttenuationScheme):
 
     def claims(self, instance: Instance) -> list[Claim]:
         if isinstance(instance.constraint, Matching):
-            source = "Brubach et al., arXiv 2106.06892"
+            source = "constant: Brubach et al., arXiv 2106.06892; rule: our reconstruction"
             return [Claim(-math.expm1(-2) / 2, "random", "matching", source)]
         total, source = float(instance.x.sum()), "Lee, Singla, arXiv 1806.09251"
         return [Claim(-math.expm1(-total) / total, "random", "single item", source)]
