@@ -40,11 +40,11 @@ from ._model.scheme import (
 from ._model.views import AlmightyView, OfflineView, OnlineView
 from ._optimal.optimum import Optimum, optimal
 from ._report.formats import save_report
+from ._results.tournament import Tournament
+from ._store.saved_results import load_results
 from ._stress.result import StressResult
 from ._stress.search import stress
 from ._tournament.play import evaluate, tournament
-from ._tournament.results import Tournament
-from ._tournament.saved_results import load_results
 
 __all__ = [
     "AlmightyAdversary",

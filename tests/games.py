@@ -175,7 +175,7 @@ class Fading(arena.AttenuationScheme):
 
 
 def plugin(name):
-    from ocrs_arena._tournament.registry import Registry
+    from ocrs_arena._plugins.registry import Registry
 
     return Registry().create("scheme", name)
 
@@ -184,7 +184,7 @@ def make_match(instance, scheme, adversary, target=None, **options):
     from ocrs_arena._engine.match import Match
     from ocrs_arena._engine.score import targets_of
     from ocrs_arena._model.options import Options
-    from ocrs_arena._tournament.registry import Registry
+    from ocrs_arena._plugins.registry import Registry
 
     players = Registry().create("scheme", scheme), Registry().create("adversary", adversary)
     return Match(instance, *players, targets_of(instance, target), Options(**options))

@@ -146,7 +146,7 @@ def test_two_plugins_with_one_name_are_an_error(cli):
 
 
 def test_entry_points_register_plugins(cli, tmp_path, monkeypatch):
-    from ocrs_arena._tournament.registry import _installed
+    from ocrs_arena._plugins.registry import _installed
 
     Path("packaged.py").write_text(PLUGINS)
     info = Path("packaged-1.0.dist-info")

@@ -10,7 +10,7 @@ import pytest
 from games import plugin
 
 import ocrs_arena as arena
-from ocrs_arena._tournament.registry import Registry
+from ocrs_arena._plugins.registry import Registry
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -10,7 +10,7 @@ from games import PATIENT, AvoidPair
 
 import ocrs_arena as arena
 from ocrs_arena._kit.scaffold import SORTS
-from ocrs_arena._tournament.registry import Registry
+from ocrs_arena._plugins.registry import Registry
 
 
 class Sound(arena.Scheme):

@@ -13,9 +13,9 @@ from pathlib import Path
 import pytest
 
 import ocrs_arena as arena
-from ocrs_arena._tournament import processes
-from ocrs_arena._tournament.crew import hire
-from ocrs_arena._tournament.job import JobLostError
+from ocrs_arena._workers import processes
+from ocrs_arena._workers.crew import hire
+from ocrs_arena._workers.job import JobLostError
 
 COMMAND = [sys.executable, "-m", "ocrs_arena"]
 PLUGINS = """
@@ -212,7 +212,7 @@ def test_a_plugin_file_that_cannot_be_pickled_travels_as_source(folder):
 
 def test_a_split_simulation_equals_a_whole_one(monkeypatch):
     from ocrs_arena._engine import sampling
-    from ocrs_arena._tournament import crew
+    from ocrs_arena._workers import crew
 
     def play(jobs):
         options = {"method": "simulate", "trials": 30_000, "jobs": jobs}
@@ -286,7 +286,7 @@ def test_dask_gives_the_same_results_even_if_it_loses_a_worker(cluster, folder):
 def test_a_scheduler_that_stops_is_named(monkeypatch):
     from distributed import LocalCluster
 
-    monkeypatch.setattr("ocrs_arena._tournament.cluster._CONNECT_SECONDS", 1)
+    monkeypatch.setattr("ocrs_arena._workers.cluster._CONNECT_SECONDS", 1)
     place = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0"}
     with LocalCluster(n_workers=0, processes=False, **place) as empty:
         address = empty.scheduler_address

@@ -2,13 +2,13 @@
 
 
 def schemes(incomplete: str) -> list[str]:
-    from ocrs_arena._tournament.registry import Registry
+    from ocrs_arena._plugins.registry import Registry
 
     return [name for name in Registry().entries["scheme"] if name.startswith(incomplete)]
 
 
 def adversaries(incomplete: str) -> list[str]:
-    from ocrs_arena._tournament.registry import Registry
+    from ocrs_arena._plugins.registry import Registry
 
     return [name for name in Registry().entries["adversary"] if name.startswith(incomplete)]
 

@@ -57,8 +57,8 @@ def check(
 ) -> None:
     """Report every fault that small games show in a plugin."""
     from ocrs_arena._kit import conformance
+    from ocrs_arena._plugins.registry import Registry
     from ocrs_arena._report.check import check_blocks
-    from ocrs_arena._tournament.registry import Registry
 
     output.protect([*plugins, *(files or ())], out)
     destination, results = output.Destination(chosen_format, out), []

@@ -10,8 +10,8 @@ import typer
 from ocrs_arena._cli import output
 
 if TYPE_CHECKING:
-    from ocrs_arena._report.blocks import Block
-    from ocrs_arena._tournament.registry import Entry
+    from ocrs_arena._layout.blocks import Block
+    from ocrs_arena._plugins.registry import Entry
 
 Rows = list[dict[str, Any]]
 
@@ -34,7 +34,7 @@ def list_known(
     """Show the schemes, the adversaries, and the built-in scenarios, families and suites."""
     from ocrs_arena._files.scenario import builtin_families, builtin_suites
     from ocrs_arena._model.adversary import class_of
-    from ocrs_arena._tournament.registry import Registry
+    from ocrs_arena._plugins.registry import Registry
 
     output.protect(plugins or (), out)
     destination = output.Destination(chosen_format, out)
@@ -104,7 +104,7 @@ def _scenario_rows() -> Rows:
 
 
 def _blocks(shelves: dict[str, Rows]) -> Iterator["Block"]:
-    from ocrs_arena._report.blocks import sheet
+    from ocrs_arena._layout.blocks import sheet
 
     for title, rows in shelves.items():
         columns = [key for key in ("class", "kind") if key in rows[0]]
@@ -113,7 +113,7 @@ def _blocks(shelves: dict[str, Rows]) -> Iterator["Block"]:
 
 
 def _description(row: dict[str, Any]) -> str:
-    from ocrs_arena._tournament.registry import BUILT_IN
+    from ocrs_arena._plugins.registry import BUILT_IN
 
     text: str = row["description"]
     if parameters := row.get("parameters"):

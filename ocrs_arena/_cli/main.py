@@ -66,8 +66,8 @@ def main() -> None:
     try:
         app(prog_name="ocrs-arena")
     except Exception as error:
-        from ocrs_arena._tournament.job import JobLostError
-        from ocrs_arena._tournament.plugin_files import fault_of
+        from ocrs_arena._plugins.plugin_files import fault_of
+        from ocrs_arena._workers.job import JobLostError
 
         fault = fault_of(error)
         output.show_traces("--debug" in sys.argv, [fault.trace])

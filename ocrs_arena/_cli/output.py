@@ -18,8 +18,8 @@ from ocrs_arena._errors import InputError
 if TYPE_CHECKING:
     from rich.console import Console
 
+    from ocrs_arena._layout.blocks import Block, Tone
     from ocrs_arena._model.instance import Instance
-    from ocrs_arena._report.blocks import Block, Tone
     from ocrs_arena._report.formats import Output
 
 FAILURE_FOUND, BAD_INPUT, MATCH_FAILED, INTERRUPTED = 1, 2, 3, 130
@@ -72,8 +72,8 @@ def console(stderr: bool = False) -> "Console":
 
 
 def note(text: str, tone: "Tone" = "") -> None:
-    from ocrs_arena._report.blocks import Line
-    from ocrs_arena._report.terminal import styled
+    from ocrs_arena._layout.blocks import Line
+    from ocrs_arena._layout.terminal import styled
 
     console(stderr=True).print(styled(Line(text, tone)), soft_wrap=True)
 
@@ -157,7 +157,7 @@ class Destination:
 
     def send(self, result: "Output", show: bool = True) -> None:
         """With a file and no --format, the table is shown too, once the files are safe."""
-        from ocrs_arena._report import terminal
+        from ocrs_arena._layout import terminal
 
         written: list[Path] = []
 

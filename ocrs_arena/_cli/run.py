@@ -97,9 +97,9 @@ def run(
 ) -> None:
     """Play schemes against adversaries, and show each scheme's worst-treated element."""
     from ocrs_arena._files.scenario import builtin_suite, builtin_suites
+    from ocrs_arena._plugins.registry import Registry
     from ocrs_arena._report.formats import tournament_output
     from ocrs_arena._tournament.play import Interrupted, as_list, tournament
-    from ocrs_arena._tournament.registry import Registry
     from ocrs_arena._tournament.sweeps import swept
 
     output.protect(

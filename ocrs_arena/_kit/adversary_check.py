@@ -16,8 +16,8 @@ from ocrs_arena._model.coins import Coins
 from ocrs_arena._model.instance import Instance
 from ocrs_arena._model.options import Options
 from ocrs_arena._model.scheme import AnyScheme, Scheme, ThinningScheme
-from ocrs_arena._tournament.plugin_files import fault_of
-from ocrs_arena._tournament.registry import Registry
+from ocrs_arena._plugins.plugin_files import fault_of
+from ocrs_arena._plugins.registry import Registry
 
 _MOVES = {"repeats": "repeated-element", "drops": "dropped-element", "invents": "invented-element"}
 

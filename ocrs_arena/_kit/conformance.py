@@ -16,11 +16,11 @@ from ocrs_arena._kit.scheme_walk import Walk
 from ocrs_arena._model.identity import label_of
 from ocrs_arena._model.instance import Instance
 from ocrs_arena._model.scheme import OfflineCRS
+from ocrs_arena._plugins.plugin_files import fault_of, fresh_copy
+from ocrs_arena._plugins.registry import BASES, Registry, Sort
 from ocrs_arena._stress.candidates import Candidate, fresh
 from ocrs_arena._stress.search import stress
 from ocrs_arena._stress.shapes import KINDS, random_shape
-from ocrs_arena._tournament.plugin_files import fault_of, fresh_copy
-from ocrs_arena._tournament.registry import BASES, Registry, Sort
 
 _SIZES = (1, 2, 2, 3, 3, 4)
 _CLAIM_ELEMENTS = 6

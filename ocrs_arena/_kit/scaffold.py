@@ -6,8 +6,8 @@ from pathlib import Path
 from string import Template
 
 from ocrs_arena._errors import InputError
+from ocrs_arena._plugins.registry import Registry, Sort
 from ocrs_arena._suggest import suggestion
-from ocrs_arena._tournament.registry import Registry, Sort
 
 # The first is the default.
 SORTS: dict[Sort, tuple[str, ...]] = {

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ocrs_arena._files.scenario import scenario_text
 from ocrs_arena._kit.findings import CheckResult
-from ocrs_arena._report.blocks import Block, Line, sheet
+from ocrs_arena._layout.blocks import Block, Line, sheet
 
 
 def check_blocks(results: list[CheckResult]) -> Iterator[Block]:

@@ -14,11 +14,11 @@ from matplotlib.patches import FancyArrowPatch
 from matplotlib.ticker import MaxNLocator
 
 from ocrs_arena._errors import InputError
+from ocrs_arena._layout.wording import printable
 from ocrs_arena._model.result import Result
 from ocrs_arena._report.drawing import DARK_FROM, PALETTE, SCALE, Sweep, drawing_of, sweeps_in
-from ocrs_arena._report.wording import printable
+from ocrs_arena._results.tournament import Tournament
 from ocrs_arena._suggest import suggestion
-from ocrs_arena._tournament.results import Tournament
 
 _STYLE: Any = {
     "text.parse_math": False,

@@ -6,15 +6,14 @@ import os
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ocrs_arena._errors import InputError
-from ocrs_arena._report import markup
-from ocrs_arena._report.blocks import Block
+from ocrs_arena._layout import markup
+from ocrs_arena._layout.blocks import Block
+from ocrs_arena._results.score_tables import tournament_blocks
+from ocrs_arena._results.tournament import Tournament
 from ocrs_arena._text import write_file
-
-if TYPE_CHECKING:
-    from ocrs_arena._tournament.results import Tournament
 
 IMAGES = ("png", "svg", "pdf")
 _BY_SUFFIX = {
@@ -63,9 +62,7 @@ def format_of(path: Path | None) -> str:
     return suffix if suffix in IMAGES else _BY_SUFFIX.get(suffix, "table")
 
 
-def tournament_output(results: "Tournament", per_element: bool, figure: str | None) -> Output:
-    from ocrs_arena._report.tournament import tournament_blocks
-
+def tournament_output(results: Tournament, per_element: bool, figure: str | None) -> Output:
     def page() -> str:
         from ocrs_arena._report.page import report_page
 
@@ -76,9 +73,10 @@ def tournament_output(results: "Tournament", per_element: bool, figure: str | No
 
         return figure_bytes(results, figure, file_type)
 
+    target = results._target
     return Output(
         results.to_dict,
-        lambda: tournament_blocks(results, per_element),
+        lambda: tournament_blocks(results.matches, results.instances, target, per_element),
         lambda: results.to_records(per_element),
         page,
         image,
@@ -86,7 +84,7 @@ def tournament_output(results: "Tournament", per_element: bool, figure: str | No
 
 
 def save_report(
-    results: "Tournament",
+    results: Tournament,
     path: str | os.PathLike[str],
     *,
     figure: str | None = None,
@@ -96,8 +94,6 @@ def save_report(
 
     For png, svg and pdf, `figure` is heatmap, leaderboard, elements, sweep or graph.
     """
-    from ocrs_arena._tournament.results import Tournament
-
     if not isinstance(results, Tournament):
         raise InputError("save_report takes what tournament gives, which may be a single match.")
     file = Path(path)
@@ -121,7 +117,7 @@ def _json_text(document: dict[str, Any]) -> str:
 def _captured(blocks: Iterable[Block]) -> str:
     from rich.console import Console
 
-    from ocrs_arena._report.terminal import show
+    from ocrs_arena._layout.terminal import show
 
     buffer = io.StringIO()
     show(Console(file=buffer, width=100, color_system=None, highlight=False), blocks)

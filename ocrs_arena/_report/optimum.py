@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from ocrs_arena._layout.blocks import Block, Line, Sheet, sheet
 from ocrs_arena._model.instance import Instance
 from ocrs_arena._optimal.optimum import Optimum
-from ocrs_arena._report.blocks import Block, Line, Sheet, sheet
 
 _TITLES = {
     "greedy": "greedy scheme against the almighty adversary",

@@ -9,22 +9,22 @@ from jinja2 import Environment, StrictUndefined
 from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
+from ocrs_arena._layout.markup import as_html
+from ocrs_arena._layout.wording import legend, printable
 from ocrs_arena._model.instance import Instance
 from ocrs_arena._model.result import Result
 from ocrs_arena._report.drawing import DARK_FROM, SCALE, drawing_of, sweeps_in
 from ocrs_arena._report.figures import sweep_svg
-from ocrs_arena._report.markup import as_html
 from ocrs_arena._report.replay import ending, knowledge
-from ocrs_arena._report.tournament import (
+from ocrs_arena._results.score_tables import (
     leaderboard_blocks,
     remarks,
     score_cell,
     title_of,
     value_blocks,
 )
-from ocrs_arena._report.wording import legend, printable
+from ocrs_arena._results.tournament import Tournament
 from ocrs_arena._tournament.replays import Replay
-from ocrs_arena._tournament.results import Tournament
 
 _MOST_POINTS = 2000
 _MOST_SWEEPS = 20

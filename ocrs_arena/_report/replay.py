@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from ocrs_arena._report.blocks import Block, Line, sheet
+from ocrs_arena._layout.blocks import Block, Line, sheet
 from ocrs_arena._tournament.replays import Replay
 
 _KNOWLEDGE = {

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from itertools import groupby
 from typing import Any
 
-from ocrs_arena._report.blocks import Block, Cell, Line, sheet
-from ocrs_arena._report.wording import LEGEND, interval_text, score_text
+from ocrs_arena._layout.blocks import Block, Cell, Line, sheet
+from ocrs_arena._layout.wording import LEGEND, interval_text, score_text
 
 Rows = list[dict[str, Any]]
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from ocrs_arena._files.scenario import scenario_text
-from ocrs_arena._report.blocks import Block, Line
-from ocrs_arena._report.wording import interval_text, score_text
+from ocrs_arena._layout.blocks import Block, Line
+from ocrs_arena._layout.wording import interval_text, score_text
 from ocrs_arena._stress.result import StressResult
 
 

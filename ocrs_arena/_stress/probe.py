@@ -12,10 +12,10 @@ from ocrs_arena._model.adversary import Adversary
 from ocrs_arena._model.claim import TOLERANCE, AdversaryClass, strongest_claim
 from ocrs_arena._model.options import Options
 from ocrs_arena._model.scheme import AnyScheme
+from ocrs_arena._plugins.plugin_files import fresh_copy
 from ocrs_arena._program import solver_work
 from ocrs_arena._stress.candidates import Candidate
 from ocrs_arena._stress.shapes import Shape
-from ocrs_arena._tournament.plugin_files import fresh_copy
 
 # The chance of a false refutation in a whole search, at most.
 RISK = 1e-3

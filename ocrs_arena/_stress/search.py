@@ -16,6 +16,7 @@ from ocrs_arena._model.identity import label_of
 from ocrs_arena._model.instance import Instance
 from ocrs_arena._model.options import Options
 from ocrs_arena._model.scheme import AnyScheme, KnownOrderScheme
+from ocrs_arena._plugins.registry import Registry
 from ocrs_arena._stress.candidates import Candidate, fresh
 from ocrs_arena._stress.climb import MOST_STEPS, Climb, Task, climb
 from ocrs_arena._stress.probe import Finding, Probe
@@ -23,10 +24,9 @@ from ocrs_arena._stress.result import StressResult
 from ocrs_arena._stress.shapes import Shape
 from ocrs_arena._stress.shrink import shrinks
 from ocrs_arena._suggest import suggestion
-from ocrs_arena._tournament.crew import Crew, hire
-from ocrs_arena._tournament.job import Job
 from ocrs_arena._tournament.play import File, ScenarioSpec, SchemeSpec, as_list
-from ocrs_arena._tournament.registry import Registry
+from ocrs_arena._workers.crew import Crew, hire
+from ocrs_arena._workers.job import Job
 
 DEFAULT_SECONDS, DEFAULT_ELEMENTS, MOST_ELEMENTS = 20.0, 12, 1000
 # A task starts from what was known this many tasks earlier, so workers change no result.

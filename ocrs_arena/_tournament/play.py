@@ -17,14 +17,14 @@ from ocrs_arena._model.instance import Instance
 from ocrs_arena._model.options import Method, Options
 from ocrs_arena._model.result import Result
 from ocrs_arena._model.scheme import AnyScheme
-from ocrs_arena._tournament.crew import Crew, hire
+from ocrs_arena._plugins.registry import Registry, Sort
+from ocrs_arena._results.tournament import Tournament
+from ocrs_arena._results.valuation import Valuation
+from ocrs_arena._store.database import WITH_GAP, Store
 from ocrs_arena._tournament.gaps import gap_finder
-from ocrs_arena._tournament.pairing import Pairing
-from ocrs_arena._tournament.registry import Registry, Sort
-from ocrs_arena._tournament.results import Tournament
-from ocrs_arena._tournament.schedule import play_all
-from ocrs_arena._tournament.store import WITH_GAP, Store
-from ocrs_arena._tournament.valuation import Valuation
+from ocrs_arena._workers.crew import Crew, hire
+from ocrs_arena._workers.pairing import Pairing
+from ocrs_arena._workers.schedule import play_all
 
 File = str | os.PathLike[str]
 ScenarioSpec = Instance | File

@@ -13,8 +13,8 @@ from ocrs_arena._model.game_record import GameRecord
 from ocrs_arena._model.instance import Instance
 from ocrs_arena._model.options import Options
 from ocrs_arena._model.result import Result
+from ocrs_arena._plugins.registry import Registry
 from ocrs_arena._tournament.play import AdversarySpec, File, ScenarioSpec, SchemeSpec
-from ocrs_arena._tournament.registry import Registry
 
 FORMAT = 1
 _ATTEMPTS = 2000

@@ -6,7 +6,7 @@ import os
 from ocrs_arena._errors import InputError
 from ocrs_arena._files.scenario import builtin_families
 from ocrs_arena._model.settings import parse_sweep, with_setting
-from ocrs_arena._tournament.registry import Registry, Sort
+from ocrs_arena._plugins.registry import Registry, Sort
 
 
 def swept(

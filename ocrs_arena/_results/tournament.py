@@ -6,10 +6,12 @@ from importlib.metadata import version
 from typing import Any
 
 from ocrs_arena._files.scenario import scenario_document
+from ocrs_arena._layout.markup import as_html
 from ocrs_arena._model.instance import Instance
 from ocrs_arena._model.options import Options
 from ocrs_arena._model.result import Result
-from ocrs_arena._tournament.leaderboard import Leaderboard, leaderboards
+from ocrs_arena._results.leaderboard import Leaderboard, leaderboards
+from ocrs_arena._results.score_tables import tournament_blocks
 
 FORMAT = 1
 _LISTS = ("per_element", "per_element_low", "per_element_high", "order", "lost_game", "collected")
@@ -75,6 +77,4 @@ class Tournament:
         )
 
     def _repr_html_(self) -> str:
-        from ocrs_arena._report.notebook import tournament_html
-
-        return tournament_html(self)
+        return as_html(tournament_blocks(self.matches, self.instances, self._target))

@@ -10,11 +10,11 @@ from typing import Any
 
 from ocrs_arena._engine.shares import Shares
 from ocrs_arena._model.result import Result
-from ocrs_arena._tournament.crew import Crew
-from ocrs_arena._tournament.interrupts import interruptibly, wait_for_any
-from ocrs_arena._tournament.job import Job, JobLostError
-from ocrs_arena._tournament.pairing import Pairing
-from ocrs_arena._tournament.plugin_files import describe
+from ocrs_arena._plugins.plugin_files import describe
+from ocrs_arena._workers.crew import Crew
+from ocrs_arena._workers.interrupts import interruptibly, wait_for_any
+from ocrs_arena._workers.job import Job, JobLostError
+from ocrs_arena._workers.pairing import Pairing
 
 # For this long, small games of built-in players are played here and not in new processes.
 _SHORT_RUN_SECONDS = 0.5

@@ -24,8 +24,8 @@ from ocrs_arena._model.adversary import (
 from ocrs_arena._model.identity import name_of
 from ocrs_arena._model.scheme import AnyScheme, OfflineCRS, Scheme
 from ocrs_arena._model.settings import check_settings, parse_settings
+from ocrs_arena._plugins.plugin_files import describe, load_module
 from ocrs_arena._suggest import suggestion
-from ocrs_arena._tournament.plugin_files import describe, load_module
 
 Sort = Literal["scheme", "adversary"]
 

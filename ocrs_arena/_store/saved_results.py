@@ -13,8 +13,8 @@ from ocrs_arena._files.networks import distinct
 from ocrs_arena._files.scenario import instance_from
 from ocrs_arena._model.instance import Instance
 from ocrs_arena._model.options import Options
-from ocrs_arena._tournament.results import FORMAT, Tournament
-from ocrs_arena._tournament.store import SQLITE_MARK, Store
+from ocrs_arena._results.tournament import FORMAT, Tournament
+from ocrs_arena._store.database import SQLITE_MARK, Store
 
 
 def load_results(path: str | os.PathLike[str]) -> Tournament:

@@ -7,7 +7,7 @@ from typing import Generic
 
 from ocrs_arena._errors import ArenaError
 from ocrs_arena._model.result import Status
-from ocrs_arena._tournament.interrupts import Answer, uninterrupted
+from ocrs_arena._workers.interrupts import Answer, uninterrupted
 
 
 class JobLostError(ArenaError):

@@ -15,10 +15,10 @@ from typing import Any
 
 from pebble import ProcessExpired, ProcessPool
 
-from ocrs_arena._tournament.interrupts import result_of, uninterrupted
-from ocrs_arena._tournament.job import Job, JobLostError
-from ocrs_arena._tournament.shipping import pack, unpack
-from ocrs_arena._tournament.time_limit import time_limit
+from ocrs_arena._workers.interrupts import result_of, uninterrupted
+from ocrs_arena._workers.job import Job, JobLostError
+from ocrs_arena._workers.shipping import pack, unpack
+from ocrs_arena._workers.time_limit import time_limit
 
 _THREAD_COUNTS = ("OMP", "OPENBLAS", "MKL", "NUMBA")
 _HAS_ALARM = hasattr(signal, "setitimer")

@@ -15,7 +15,7 @@ from ocrs_arena._files.scenario import scenario_document
 from ocrs_arena._model.fingerprint import fingerprint
 from ocrs_arena._model.result import Result
 from ocrs_arena._text import check_writable
-from ocrs_arena._tournament.pairing import Pairing
+from ocrs_arena._workers.pairing import Pairing
 
 SCHEMA_VERSION = 1
 SQLITE_MARK = b"SQLite format 3\0"

@@ -7,8 +7,8 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from ocrs_arena._report.blocks import Block, Cell, Line, Sheet
-from ocrs_arena._report.wording import printable
+from ocrs_arena._layout.blocks import Block, Cell, Line, Sheet
+from ocrs_arena._layout.wording import printable
 
 _LATEX = {letter: f"\\{letter}" for letter in "#$%&_{}"} | {
     "\\": r"\textbackslash{}",

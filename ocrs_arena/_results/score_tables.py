@@ -5,24 +5,25 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import accumulate
 
+from ocrs_arena._layout.blocks import Block, Cell, Line, Tone, sheet
+from ocrs_arena._layout.wording import interval_text, legend, score_text, verdict_text
 from ocrs_arena._model.instance import Instance
 from ocrs_arena._model.result import Result
-from ocrs_arena._report.blocks import Block, Cell, Line, Tone, sheet
-from ocrs_arena._report.wording import interval_text, legend, score_text, verdict_text
-from ocrs_arena._tournament.leaderboard import Leaderboard
-from ocrs_arena._tournament.results import Tournament
-from ocrs_arena._tournament.valuation import AIMED_ORDERS
+from ocrs_arena._results.leaderboard import Leaderboard, leaderboards
+from ocrs_arena._results.valuation import AIMED_ORDERS
 
 VERDICT_TONES: dict[str, Tone] = {"holds": "good", "refuted": "bad", "undecided": "doubt"}
 _LETTERS_NAMED = 80
 
 
-def tournament_blocks(results: Tournament, per_element: bool = False) -> Iterator[Block]:
-    for name, instance in results.instances.items():
-        if matches := [match for match in results.matches if match.scenario == name]:
-            yield from scenario_blocks(instance, matches, per_element)
-    yield from leaderboard_blocks(results.leaderboards())
-    yield from (Line(line, "aside") for line in legend(results.matches, results._target))
+def tournament_blocks(
+    matches: list[Result], instances: dict[str, Instance], target: object, per_element: bool = False
+) -> Iterator[Block]:
+    for name, instance in instances.items():
+        if own := [match for match in matches if match.scenario == name]:
+            yield from scenario_blocks(instance, own, per_element)
+    yield from leaderboard_blocks(leaderboards(matches))
+    yield from (Line(line, "aside") for line in legend(matches, target))
 
 
 def scenario_blocks(

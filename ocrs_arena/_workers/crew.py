@@ -8,12 +8,12 @@ from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any
 
 from ocrs_arena._errors import InputError
-from ocrs_arena._tournament.interrupts import Answer, watching_ctrl_c
-from ocrs_arena._tournament.job import Job, JobLostError
+from ocrs_arena._workers.interrupts import Answer, watching_ctrl_c
+from ocrs_arena._workers.job import Job, JobLostError
 
 if TYPE_CHECKING:
-    from ocrs_arena._tournament.cluster import Cluster
-    from ocrs_arena._tournament.processes import Workers
+    from ocrs_arena._workers.cluster import Cluster
+    from ocrs_arena._workers.processes import Workers
 
 _MOST_JOBS = 1024
 
@@ -39,7 +39,7 @@ class Crew:
         """By default a job is sent out if there are several workers."""
         if not (self.must_send or (self.size > 1 if send is None else send)):
             return Job(lambda: function(*arguments))
-        from ocrs_arena._tournament.shipping import pack, unpack
+        from ocrs_arena._workers.shipping import pack, unpack
 
         try:
             packed = pack((function, arguments))
@@ -56,8 +56,8 @@ class Crew:
 
     @cached_property
     def _staff(self) -> "Workers | Cluster":
-        from ocrs_arena._tournament.cluster import Cluster
-        from ocrs_arena._tournament.processes import Workers
+        from ocrs_arena._workers.cluster import Cluster
+        from ocrs_arena._workers.processes import Workers
 
         return Workers(self._jobs) if self._scheduler is None else Cluster(self._scheduler)
 

@@ -8,8 +8,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from ocrs_arena._report.blocks import Block, Line, Sheet, Tone
-from ocrs_arena._report.wording import printable
+from ocrs_arena._layout.blocks import Block, Line, Sheet, Tone
+from ocrs_arena._layout.wording import printable
 
 _STYLES: dict[Tone, str] = {
     "": "",

@@ -15,7 +15,7 @@ import cloudpickle
 
 from ocrs_arena._errors import InputError
 from ocrs_arena._model.fingerprint import is_users_own
-from ocrs_arena._tournament.plugin_files import run_source
+from ocrs_arena._plugins.plugin_files import run_source
 
 _CACHED_FUNCTION = type(functools.cache(abs))
 

@@ -8,9 +8,9 @@ from functools import cache
 from typing import Any
 
 from ocrs_arena._errors import InputError
-from ocrs_arena._tournament.interrupts import result_of, uninterrupted
-from ocrs_arena._tournament.job import Job, JobLostError
-from ocrs_arena._tournament.processes import Workers
+from ocrs_arena._workers.interrupts import result_of, uninterrupted
+from ocrs_arena._workers.job import Job, JobLostError
+from ocrs_arena._workers.processes import Workers
 
 _CONNECT_SECONDS = 10
 _hiring = threading.Lock()

@@ -33,7 +33,7 @@ def verdict_text(match: Result) -> str:
     return "" if match.claim is None else f"{match.verdict} {match.claim:.{EXACT_DIGITS}f}"
 
 
-def legend(matches: list[Result], target: int | str | None = None) -> list[str]:
+def legend(matches: list[Result], target: object = None) -> list[str]:
     played = [match for match in matches if match.status == "ok"]
     lines = ["A score is P[accepted | active] of the worst-treated target."]
     if target is not None:

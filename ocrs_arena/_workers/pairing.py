@@ -13,7 +13,7 @@ from ocrs_arena._model.instance import Instance
 from ocrs_arena._model.options import Options
 from ocrs_arena._model.result import Result, Status
 from ocrs_arena._model.scheme import AnyScheme
-from ocrs_arena._tournament.plugin_files import fault_of, fresh_copy
+from ocrs_arena._plugins.plugin_files import fault_of, fresh_copy
 
 _ATTEMPTS_AT_A_LOST_GAME = 12
 

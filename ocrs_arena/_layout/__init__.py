@@ -1,0 +1,1 @@
+"""Blocks of literal text, and each format that sets them."""

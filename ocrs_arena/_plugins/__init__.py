@@ -1,0 +1,1 @@
+"""The registry: plugins by name, and from users' files."""

@@ -1,0 +1,1 @@
+"""The results of a tournament: as data, as rankings and as tables."""

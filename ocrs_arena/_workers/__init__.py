@@ -1,0 +1,1 @@
+"""Playing matches in this process, in worker processes or on a cluster."""
