@@ -57,7 +57,7 @@ def kernel(function: Function) -> Function:
     """Compile on first use, and cache the result on disk where there is a place for it."""
     compiled: Any = numba.njit(nogil=True)(function)
     with contextlib.suppress(RuntimeError, OSError):  # no writable cache folder
-        compiled._cache = _ForgivingCache(function)  # Numba has no option for a cache's class
+        compiled._cache = _ForgivingCache(function)  # noqa: SLF001  (Numba has no option for it)
     return cast(Function, compiled)
 
 

@@ -6,12 +6,12 @@ import unicodedata
 from ocrs_arena._model.result import Result
 
 EXACT_DIGITS, SIMULATED_DIGITS = 6, 4
+# An unproven adversary's orders, whose value only bounds the guarantee from above.
+AIMED_ORDERS = "for each element, the order aimed at it"
 
-LEGEND = {
-    "exact": "A plain number is exact.",
-    "~": "~ is simulated; the {confidence} interval covers all targets at once.",
-    "≤": "≤ only bounds the class's value from above: the adversary is not proven the strongest.",
-}
+BOUND_LEGEND = (
+    "≤ only bounds the class's value from above: the adversary is not proven the strongest."
+)
 
 
 def score_text(value: float, exact: bool, optimal: bool = True) -> str:
@@ -39,11 +39,12 @@ def legend(matches: list[Result], target: object = None) -> list[str]:
     if target is not None:
         lines = [f"Only element {target} was scored: verdicts and ranks speak of it alone.", *lines]
     if any(match.method == "exact" for match in played):
-        lines.append(LEGEND["exact"])
+        lines.append("A plain number is exact.")
     if confidence := next((match.confidence for match in played if match.confidence), None):
-        lines.append(LEGEND["~"].format(confidence=f"{100 * confidence:.10g}%"))
+        level = f"{100 * confidence:.10g}%"
+        lines.append(f"~ is simulated; the {level} interval covers all targets at once.")
     if not all(match.optimal for match in played):
-        lines.append(LEGEND["≤"])
+        lines.append(BOUND_LEGEND)
     if any(match.lower_bound is not None and not match.optimal for match in played):
         lines.append("≥ is the LP's lower bound on the score under every fixed order.")
     if any(match.best is not None for match in played):

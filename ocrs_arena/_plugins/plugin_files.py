@@ -46,6 +46,10 @@ def run_source(path: Path, source: str) -> ModuleType:
     return sys.modules[name]
 
 
+def source_of(module: ModuleType) -> str | None:
+    return vars(module).get("_arena_text")
+
+
 def fresh_copy(player: Player) -> Player:
     """A copy, so that nothing a player keeps on itself reaches the next match."""
     try:

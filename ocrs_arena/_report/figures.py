@@ -104,12 +104,8 @@ def _heatmap(results: Tournament) -> Figure:
         adversaries = list(dict.fromkeys(match.adversary for match in matches))
         grid = np.full((len(schemes), len(adversaries)), np.nan)
         for match in matches:
-            row, column, value = (
-                schemes.index(match.scheme),
-                adversaries.index(match.adversary),
-                match.value or 0.0,
-            )
-            grid[row, column] = value
+            row, column = schemes.index(match.scheme), adversaries.index(match.adversary)
+            grid[row, column] = value = match.value or 0.0
             text = "≤" * (not match.optimal) + "≈" * (match.method == "simulated") + f"{value:.4f}"
             text += f"\n{match.verdict}" * (match.verdict in ("holds", "refuted"))
             weight = "bold" if match.verdict == "refuted" else "normal"
@@ -167,7 +163,7 @@ def _elements(results: Tournament) -> Figure:
             axes.legend(frameon=False)
         if is_few:
             names = [
-                _short(results.instances[match.scenario]._name_of(r["element"]), 14) for r in rows
+                _short(results.instances[match.scenario].names[r["element"]], 14) for r in rows
             ]
             axes.set_xticks(ranks, names, rotation=90 * (max(map(len, names)) > 2))
         bottom, top = axes.get_ylim()
@@ -265,7 +261,7 @@ def _graph(results: Tournament) -> Figure:
                 axes.annotate(
                     _short(label, 20), (x, y), textcoords="offset points", size=7, zorder=5, **side
                 )
-        worst = _short(instance._name_of(match.target or 0))
+        worst = _short(instance.names[match.target or 0])
         players = _short(f"{match.scheme} against {match.adversary}", 50)
         axes.set(xlim=(-0.08, 1.15), ylim=(-0.05, 1.05))
         axes.set_title(f"{_short(match.scenario)}: {players}\nmarked: the worst element, {worst}")

@@ -73,7 +73,7 @@ def tournament_output(results: Tournament, per_element: bool, figure: str | None
 
         return figure_bytes(results, figure, file_type)
 
-    target = results._target
+    target = results.settings()["options"]["target"]
     return Output(
         results.to_dict,
         lambda: tournament_blocks(results.matches, results.instances, target, per_element),

@@ -51,7 +51,7 @@ def optimum_records(instance: Instance, best: Optimum) -> list[dict[str, Any]]:
 
 def _scheme(instance: Instance, rules: list[dict[str, Any]]) -> Sheet:
     def named(elements: Iterable[int]) -> str:
-        return _listing(map(instance._name_of, elements))
+        return _listing(instance.names[element] for element in elements)
 
     def rule_text(rule: dict[str, Any]) -> str:
         if "maximal_sets" in rule:
@@ -69,7 +69,7 @@ def _scheme(instance: Instance, rules: list[dict[str, Any]]) -> Sheet:
     for rule in rules:
         held = rule["count"] if "count" in rule else f"{{{named(rule['holding'])}}}"
         chances[rule["element"]].append(f"{held}: {rule['probability']:.4g}")
-    rows = [[instance._name_of(element), _listing(own)] for element, own in chances.items()]
+    rows = [[instance.names[element], _listing(own)] for element, own in chances.items()]
     return sheet(["element", "what is held (or an equivalent): P[accept]"], rows, is_prose=True)
 
 

@@ -9,6 +9,7 @@ from jinja2 import Environment, StrictUndefined
 from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
+from ocrs_arena._files.scenario import scenario_document
 from ocrs_arena._layout.markup import as_html
 from ocrs_arena._layout.wording import legend, printable
 from ocrs_arena._model.instance import Instance
@@ -58,10 +59,10 @@ def report_page(results: Tournament) -> str:
         style=style,
         script=script,
         data=data,
-        about=results._settings(),
+        about=results.settings(),
         count=len(results),
         refuted=sum(match.verdict == "refuted" for match in results),
-        legend=legend(results.matches, results._target),
+        legend=legend(results.matches, results.settings()["options"]["target"]),
         scales=scales,
         dark_from=DARK_FROM,
         leaderboards=as_html(leaderboard_blocks(results.leaderboards())),
@@ -99,7 +100,8 @@ def _heat_map(instance: Instance, matches: dict[int, Result]) -> dict[str, Any]:
 
 def _scenario_data(instance: Instance) -> dict[str, Any]:
     drawing = drawing_of(instance.constraint, instance.names)
-    return {"names": instance._names, "drawing": drawing and asdict(drawing)}
+    names = scenario_document(instance).get("elements")
+    return {"names": names, "drawing": drawing and asdict(drawing)}
 
 
 def _match_data(instance: Instance, scenario: int, match: Result) -> dict[str, Any] | None:

@@ -5,7 +5,7 @@ from itertools import groupby
 from typing import Any
 
 from ocrs_arena._layout.blocks import Block, Cell, Line, sheet
-from ocrs_arena._layout.wording import LEGEND, interval_text, score_text
+from ocrs_arena._layout.wording import BOUND_LEGEND, interval_text, score_text
 
 Rows = list[dict[str, Any]]
 
@@ -17,7 +17,7 @@ def reproduction_blocks(rows: Rows, experiment: Rows) -> Iterator[Block]:
             ["statement", "published", "computed", "agreement"], map(_cells, own), is_prose=True
         )
     if not all(row.get("optimal", True) for row in rows):
-        yield Line(LEGEND["≤"], "aside")
+        yield Line(BOUND_LEGEND, "aside")
     first = experiment[0]
     yield Line("The author's experiment: selectability on a single item", "heading")
     yield Line(

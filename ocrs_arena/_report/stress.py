@@ -15,7 +15,7 @@ def stress_blocks(result: StressResult) -> Iterator[Block]:
         "bad" if is_refuted else "strong",
     )
     if result.instance is not None:
-        target = result.instance._name_of(result.target or 0)
+        target = result.instance.names[result.target or 0]
         lead = (
             "Counterexample"
             if is_refuted

@@ -6,11 +6,10 @@ from collections.abc import Iterator
 from itertools import accumulate
 
 from ocrs_arena._layout.blocks import Block, Cell, Line, Tone, sheet
-from ocrs_arena._layout.wording import interval_text, legend, score_text, verdict_text
+from ocrs_arena._layout.wording import AIMED_ORDERS, interval_text, legend, score_text, verdict_text
 from ocrs_arena._model.instance import Instance
 from ocrs_arena._model.result import Result
 from ocrs_arena._results.leaderboard import Leaderboard, leaderboards
-from ocrs_arena._results.valuation import AIMED_ORDERS
 
 VERDICT_TONES: dict[str, Tone] = {"holds": "good", "refuted": "bad", "undecided": "doubt"}
 _LETTERS_NAMED = 80
@@ -76,10 +75,8 @@ def value_blocks(matches: list[Result]) -> Iterator[Block]:
             rows.append([match.scheme, match.adversary, *(c and mark + c for c in cells)])
             orders[own.arrival_order].append(match)
     if rows:
-        bound, prophet = (
-            amount(known.lp_bound, 0, 0),
-            amount(known.prophet, known.prophet_low, known.prophet_high),
-        )
+        bound = amount(known.lp_bound, 0, 0)
+        prophet = amount(known.prophet, known.prophet_low, known.prophet_high)
         yield Line(f"Expected value collected (LP bound {bound}; prophet {prophet})", "heading")
         yield sheet(["scheme", "adversary", "collected", "of LP", "of prophet"], rows)
     for order, group in orders.items():
@@ -111,7 +108,7 @@ def _targeted(instance: Instance, matches: list[Result]) -> str:
         if match.per_element and match.target is not None:
             scored = instance.n - match.per_element.count(None)
             if scored < (instance.x > 0).sum():
-                return f"; only the target {instance._name_of(match.target)}"
+                return f"; only the target {instance.names[match.target]}"
     return ""
 
 
@@ -157,7 +154,7 @@ def _elements(instance: Instance, scheme: str, matches: list[Result]) -> Iterato
     if not matches:
         return
     rows: list[list[str | Cell]] = [
-        [instance._name_of(e), f"{instance.x[e]:.4g}", *(cell(match, e) for match in matches)]
+        [instance.names[e], f"{instance.x[e]:.4g}", *(cell(match, e) for match in matches)]
         for e, value in enumerate(matches[0].per_element or [])
         if value is not None
     ]

@@ -43,22 +43,22 @@ class Tournament:
         """Return flat rows for `pandas.DataFrame`: one for each match, or for each target."""
         records = []
         for match in self.matches:
-            name = self.instances[match.scenario]._name_of
+            names = self.instances[match.scenario].names
             if per_element:
-                records += [row | {"name": name(row["element"])} for row in match.to_records()]
+                records += [row | {"name": names[row["element"]]} for row in match.to_records()]
                 continue
             row = {key: value for key, value in match.to_dict().items() if key not in _LISTS}
             if match.collected is not None:
                 row |= {f"collected_{key}": value for key, value in vars(match.collected).items()}
             records.append(
-                row | {"target_name": None if match.target is None else name(match.target)}
+                row | {"target_name": None if match.target is None else names[match.target]}
             )
         return records
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `ocrs-arena run --format json` prints."""
         return {
-            **self._settings(),
+            **self.settings(),
             "matches": [match.to_dict() for match in self.matches],
             "leaderboards": [asdict(board) for board in self.leaderboards()],
             "scenarios": [
@@ -67,7 +67,8 @@ class Tournament:
             ],
         }
 
-    def _settings(self) -> dict[str, Any]:
+    def settings(self) -> dict[str, Any]:
+        """Return the head of `to_dict()`: the version, the seed and the options."""
         options = asdict(self._options) | {"target": self._target}
         settings = {"format": FORMAT, "version": self._version, "seed": options.pop("seed")}
         return (

@@ -10,6 +10,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from ocrs_arena._engine.score import targets_of
 from ocrs_arena._errors import InputError
 from ocrs_arena._files.scenario import scenario_document
 from ocrs_arena._model.fingerprint import fingerprint
@@ -132,7 +133,7 @@ class Store:
 
 
 def _options(pairing: Pairing) -> str:
-    target = None if pairing.target is None else pairing.instance._index_of(pairing.target)
+    target = None if pairing.target is None else targets_of(pairing.instance, pairing.target).item()
     return json.dumps(asdict(pairing.options) | {"target": target}, sort_keys=True)
 
 

@@ -36,10 +36,8 @@ def load_results(path: str | os.PathLike[str]) -> Tournament:
             with located(f"matches[{index}]"):
                 saved.check_match(match, instances.get(match.scenario))
         settings = keys.options | {"seed": keys.seed}
-        target, options = (
-            settings.pop("target", None),
-            saved.validated(Options, settings, "options."),
-        )
+        target = settings.pop("target", None)
+        options = saved.validated(Options, settings, "options.")
     return Tournament(keys.matches, instances, options, target, keys.version, keys.other_runs)
 
 
@@ -96,14 +94,13 @@ class _Absent(Constraint):
 
 
 def _instance(document: dict[str, Any]) -> Instance:
-    from ocrs_arena._constraints.partition import Uniform
     from ocrs_arena._files import saved
 
     keys = saved.validated(saved.ScenarioKeys, document, "scenarios.")
     members = [keys.constraint, *keys.constraint.get("of", ())]
     if not any("class" in member for member in members):
         return instance_from(document, Path(keys.name), [])
-    free = Uniform(len(keys.x), len(keys.x))
-    instance = instance_from(document | {"constraint": free._table()}, Path(keys.name), [])
-    vars(instance)["constraint"] = _Absent(free.n, keys.constraint)
+    free = {"kind": "uniform", "n": len(keys.x), "rank": len(keys.x)}
+    instance = instance_from(document | {"constraint": free}, Path(keys.name), [])
+    vars(instance)["constraint"] = _Absent(instance.n, keys.constraint)
     return instance

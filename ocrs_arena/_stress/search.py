@@ -10,7 +10,7 @@ from random import Random
 
 from ocrs_arena._engine.score import check_support, claims_of
 from ocrs_arena._errors import ArenaError, IllegalMoveError, InputError, UnsupportedError
-from ocrs_arena._files.scenario import as_instance, scenario_text
+from ocrs_arena._files.scenario import as_instance, scenario_document, scenario_text
 from ocrs_arena._model.claim import CLASSES, AdversaryClass, Claim
 from ocrs_arena._model.identity import label_of
 from ocrs_arena._model.instance import Instance
@@ -254,7 +254,7 @@ def _probe(
         scheme,
         adversaries,
         start,
-        own._names if own else None,
+        own.names if own and "elements" in scenario_document(own) else None,
         own.n if own else most,
         seed,
         against if uses_own else against or claimed or "almighty",

@@ -1,1 +1,1 @@
-"""Finding plugins, and playing matches and tournaments."""
+"""Playing one match, a tournament, or a game to replay."""

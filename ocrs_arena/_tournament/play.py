@@ -19,9 +19,9 @@ from ocrs_arena._model.result import Result
 from ocrs_arena._model.scheme import AnyScheme
 from ocrs_arena._plugins.registry import Registry, Sort
 from ocrs_arena._results.tournament import Tournament
-from ocrs_arena._results.valuation import Valuation
 from ocrs_arena._store.database import WITH_GAP, Store
 from ocrs_arena._tournament.gaps import gap_finder
+from ocrs_arena._tournament.valuation import Valuation
 from ocrs_arena._workers.crew import Crew, hire
 from ocrs_arena._workers.pairing import Pairing
 from ocrs_arena._workers.schedule import play_all
@@ -154,14 +154,11 @@ def _play(
 ) -> None:
     keys = [store.key_of(pairing) for pairing in pairings] if store else []
     played.update(store.finished(keys) if store else {})
-    valuations: dict[str, Valuation] = {}
+    valuations = {each.labels[0]: Valuation(each.instance, each.options) for each in pairings}
     missing = {index: each for index, each in enumerate(pairings) if index not in played}
     report(len(played), len(pairings))
     for index, result in play_all(missing, crew, isolate):
-        pairing = pairings[index]
-        valuation = valuations.setdefault(
-            result.scenario, Valuation(pairing.instance, pairing.options)
-        )
+        pairing, valuation = pairings[index], valuations[result.scenario]
         played[index] = valuation.added_to(result, pairing.scheme, pairing.adversary)
         if store:
             store.put(keys[index], index, pairing, played[index])

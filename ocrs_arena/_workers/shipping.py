@@ -15,7 +15,7 @@ import cloudpickle
 
 from ocrs_arena._errors import InputError
 from ocrs_arena._model.fingerprint import is_users_own
-from ocrs_arena._plugins.plugin_files import run_source
+from ocrs_arena._plugins.plugin_files import run_source, source_of
 
 _CACHED_FUNCTION = type(functools.cache(abs))
 
@@ -51,8 +51,7 @@ def pack(thing: object) -> bytes:
     try:
         return pickle.dumps((_release(), [], _dumps(thing, own)))
     except (TypeError, pickle.PicklingError):
-        files = [module for module in own if hasattr(module, "_arena_text")]
-        sources = [(module.__file__, module._arena_text) for module in files]
+        sources = [(each.__file__, text) for each in own if (text := source_of(each)) is not None]
         return pickle.dumps((_release(), sources, _dumps(thing, [])))
 
 

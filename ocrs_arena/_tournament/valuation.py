@@ -7,15 +7,13 @@ import numpy as np
 
 from ocrs_arena._constraints.relaxation import best_point
 from ocrs_arena._errors import InputError, NotExactError
+from ocrs_arena._layout.wording import AIMED_ORDERS
 from ocrs_arena._model.adversary import Adversary
 from ocrs_arena._model.instance import Instance
 from ocrs_arena._model.options import Options
 from ocrs_arena._model.result import Collected, Result
 from ocrs_arena._model.scheme import AnyScheme, OfflineCRS
 from ocrs_arena._optimal.prophet import Estimate, prophet
-
-# An unproven adversary's orders, whose value only bounds the guarantee from above.
-AIMED_ORDERS = "for each element, the order aimed at it"
 
 
 class Valuation:
