@@ -1,9 +1,11 @@
 """The whole public API."""
 
-from ._constraints.base import Constraint, Matroid, Probabilities
+from ._arrays import Probabilities
+from ._constraints.base import Constraint, Matroid
 from ._constraints.graphs import Graphic, Matching
 from ._constraints.intersection import Intersection
 from ._constraints.laminar import Laminar
+from ._constraints.limits import Row
 from ._constraints.linear import Linear
 from ._constraints.packing import Knapsack, Packing
 from ._constraints.partition import Partition, SingleItem, Uniform
@@ -80,6 +82,7 @@ __all__ = [
     "Partition",
     "Probabilities",
     "Result",
+    "Row",
     "Scheme",
     "SingleItem",
     "StressResult",

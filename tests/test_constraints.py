@@ -32,9 +32,9 @@ def test_loads_agree_with_feasibility(kind):
     rng = random.Random(kind)
     for _ in range(30):
         constraint = random_constraint(kind, 10, rng)
-        load, held = constraint._empty_load(), set()
+        load, held = constraint.empty_load(), set()
         for element in rng.sample(range(10), 10):
-            grown = constraint._add(load, element)
+            grown = constraint.load_with(load, element)
             assert (grown is not None) == constraint.is_feasible(held | {element})
             if grown is not None:
                 load, held = grown, held | {element}

@@ -8,8 +8,11 @@ from collections.abc import Iterator
 from functools import cache
 from itertools import combinations
 
-from ocrs_arena._constraints.base import Constraint, Restriction
+import numpy as np
+
+from ocrs_arena._constraints.base import Constraint, Matroid, Restriction, basis_of
 from ocrs_arena._constraints.intersection import Intersection
+from ocrs_arena._constraints.limits import Row, RowLoads
 
 _EVERY_SET = 7
 _SAMPLES = 40
@@ -31,6 +34,14 @@ def axiom_fault(constraint: Constraint, n: int) -> str | None:
             held = held | {element} if is_feasible(held | {element}) else held
         return held
 
+    rows = constraint.linear_rows()
+    if rows is not None and not (
+        isinstance(rows, list | tuple)
+        and all(
+            isinstance(row, Row) and ((row.members >= 0) & (row.members < n)).all() for row in rows
+        )
+    ):
+        return f"must return from linear_rows a list of Row on the elements 0 to {n - 1}"
     if not is_feasible(frozenset()):
         return "is not down-closed: it refuses the empty set"
     for elements in _sets(n):
@@ -40,12 +51,39 @@ def axiom_fault(constraint: Constraint, n: int) -> str | None:
                 if not is_feasible(chosen - {element}):
                     smaller = sorted(chosen - {element})
                     return f"is not down-closed: it allows {sorted(chosen)} but not {smaller}"
-        if constraint._is_matroid() and len(first) != len(second):
+        for chosen in (frozenset(elements), *(first | {each} for each in elements[-3:]), first):
+            if method := _disagreeing(constraint, n, sorted(chosen), is_feasible(chosen)):
+                return f"says one thing of {sorted(chosen)} in is_feasible, and another in {method}"
+        if constraint.is_known_matroid() and len(first) != len(second):
             return (
                 f"is no matroid: {sorted(first)} and {sorted(second)} are both maximal within "
                 f"{sorted(elements)}, but differ in size"
             )
     return None
+
+
+def _disagreeing(
+    constraint: Constraint, n: int, chosen: list[int], is_feasible: bool
+) -> str | None:
+    """The optional method, if any, that contradicts `is_feasible` on this set."""
+    sort = type(constraint)
+    if sort.linear_rows is not Constraint.linear_rows:
+        rows = constraint.linear_rows()
+        if rows is not None and RowLoads(rows, n).holds(chosen) != is_feasible:
+            return "linear_rows"
+    is_own = sort.load_with is not Constraint.load_with
+    if is_own and (basis_of(constraint, chosen)[1] == chosen) != is_feasible:
+        return "load_with"
+    if isinstance(constraint, Matroid) and offers_spans(constraint):
+        present = np.isin(np.arange(n), chosen)[None]
+        if (constraint.spanned(present) != Matroid.spanned(constraint, present)).any():
+            return "spanned"
+    return None
+
+
+def offers_spans(matroid: Matroid) -> bool:
+    """Whether it has a span test of its own, which answers for many sets at once."""
+    return type(matroid).spanned is not Matroid.spanned
 
 
 def _sets(n: int) -> Iterator[list[int]]:

@@ -1,70 +1,63 @@
-"""What every constraint offers, and the defaults that follow from `is_feasible` alone."""
+"""What every constraint offers, and the defaults that follow from `is_feasible` alone.
 
-import math
+The hooks with an underscore are no part of the public API. Other modules ask them through the
+functions at the end.
+"""
+
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass, replace
-from typing import Any, ClassVar, cast
+from functools import cached_property
+from typing import Any, ClassVar, NamedTuple, cast
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from ocrs_arena._constraints.containers import members_of
-
-Probabilities = NDArray[np.float64]
-Indices = NDArray[np.int64]
-Flags = NDArray[np.bool_]
-
-
-@dataclass(frozen=True)
-class Row:
-    """One linear limit: the members' weights sum to at most the capacity.
-
-    Weights and capacity are whole numbers, so that feasibility is exact.
-    """
-
-    members: Indices
-    weights: tuple[int, ...] | None  # None: every member weighs 1
-    capacity: int
+from ocrs_arena._arrays import Flags, Indices, Probabilities
+from ocrs_arena._constraints.algorithms import bases, hull
+from ocrs_arena._constraints.inputs.containers import Labels, members_of
+from ocrs_arena._constraints.limits import (
+    Inequality,
+    Loads,
+    Row,
+    RowLoads,
+    row_inequality,
+    tightest_of,
+)
 
 
-@dataclass(frozen=True)
-class Inequality:
-    """One inequality of a polytope at a point: `total <= bound` should hold."""
+class Forest(NamedTuple):
+    """A graphic matroid, as the kernels take it."""
 
-    elements: Indices
-    total: float
-    bound: float
-    wording: str = "{elements} sum to {total}, but their rank is {bound}"
-    place: str = ""
-    weights: Probabilities | None = None  # None: every element weighs 1
-    ceiling: float | None = None  # set if a tighter one may exist: a bound on its ratio
-
-    @property
-    def ratio(self) -> float:
-        if self.bound > 0:
-            return self.total / self.bound
-        return math.inf if self.total > 0 else 0.0
+    ends: Indices
+    vertices: int
 
 
-def tightest_of(inequalities: Iterable[Inequality | None]) -> Inequality | None:
-    listed = list(filter(None, inequalities))
-    tightest = max(listed, key=lambda each: each.ratio, default=None)
-    ceiling = max((each.ceiling or 0.0 for each in listed), default=0.0)
-    if tightest is not None and ceiling:
-        return replace(tightest, ceiling=ceiling if ceiling > tightest.ratio else None)
-    return tightest
+class Bipartite(NamedTuple):
+    """A transversal matroid, as the kernels take it."""
+
+    starts: Indices
+    arc_vertex: Indices
+    vertices: int
+
+
+class Shape(NamedTuple):
+    """A family as the intersection of `members`, less some elements and some bipartite edges."""
+
+    members: tuple["Constraint", ...]
+    allowed: Flags | None = None
+    kept: tuple[Flags, ...] = ()
 
 
 class Constraint(ABC):
     """A down-closed family of feasible sets over the elements `0..n-1`.
 
-    A subclass sets `n` and defines `is_feasible`. Its polytope is the hull of its feasible sets.
+    A subclass sets `n` and defines `is_feasible`. Its polytope is the hull of its feasible sets,
+    or the points that meet its `linear_rows`.
     """
 
     kind: ClassVar[str] = "custom"
     n: int
-    _element_labels: tuple[Hashable, ...] | None = None  # the keys that came with the elements
+    _element_labels: Labels = None  # the keys that came with the elements
 
     @abstractmethod
     def is_feasible(self, elements: Iterable[int]) -> bool:
@@ -74,52 +67,68 @@ class Constraint(ABC):
         """Return the subfamily of the feasible sets that use only these elements, or flags."""
         return Restriction(self, elements)
 
+    def linear_rows(self) -> Sequence[Row] | None:
+        """Return linear limits that say exactly which sets are feasible, if there are such."""
+        return None
+
+    def is_known_matroid(self) -> bool:
+        """Say whether this is a matroid by construction."""
+        return False
+
+    def empty_load(self) -> Hashable:
+        """A load sums up an accepted set: sets with equal loads admit the same additions."""
+        return frozenset() if self._row_loads is None else 0
+
+    def load_with(self, load: Any, element: int) -> Hashable | None:
+        """Return the load once a further element is accepted, or None if that does not fit."""
+        if self._row_loads is not None:
+            return self._row_loads.load_with(load, element)
+        grown = cast(frozenset[int], load) | {element}
+        return grown if self.is_feasible(grown) else None
+
+    @cached_property
+    def _row_loads(self) -> RowLoads | None:
+        rows = self.linear_rows()
+        return None if rows is None else RowLoads(rows, self.n)
+
     def _namings(self) -> list[Sequence[Hashable]]:
         """The ways in which a user's mapping may name the elements."""
         return [] if self._element_labels is None else [self._element_labels]
-
-    def _is_matroid(self) -> bool:
-        return False
 
     def _is_within(self, other: "Constraint") -> bool:
         """Whether this is a subfamily of `other` by construction. False means unknown."""
         return self is other
 
-    def _empty_load(self) -> Hashable:
-        """A load sums up an accepted set: sets with equal loads admit the same additions."""
-        return frozenset()
+    def _shape(self) -> Shape:
+        return Shape((self,))
 
-    def _add(self, load: Any, element: int) -> Hashable | None:
-        """The load once `element` is accepted too, or None if it does not fit.
-
-        The element is not yet in the accepted set.
-        """
-        grown = cast(frozenset[int], load) | {element}
-        return grown if self.is_feasible(grown) else None
-
-    def _rows(self) -> tuple[Row, ...] | None:
-        """Linear limits that say exactly which sets are feasible, where the kind has them."""
-        return None
+    def _kernel_form(self) -> Forest | Bipartite | Sequence[Row] | None:
+        return self.linear_rows()
 
     def _loops(self) -> Indices:
         """The elements at which the whole polytope is 0."""
-        empty = self._empty_load()
-        return np.flatnonzero([self._add(empty, element) is None for element in range(self.n)])
+        if (rows := self.linear_rows()) is None or self.is_known_matroid():
+            return self._misfits()
+        closed = [row.members for row in rows if row.capacity == 0]
+        return np.unique(np.concatenate([np.empty(0, dtype=np.int64), *closed]))
 
     def _misfits(self) -> Indices:
         """The elements that can never be accepted: loops, and items too large for a row."""
-        return self._loops()
+        empty = self.empty_load()
+        return np.flatnonzero([self.load_with(empty, element) is None for element in range(self.n)])
 
     def _tightest(self, x: Probabilities) -> Inequality | None:
         """The inequality with the highest ratio at `x`, which is 0 on loops.
 
         The limits x <= 1 may be left out.
         """
-        from ocrs_arena._constraints import bases, hull
-
         if not x.any():
             return None
-        return bases.cover(self, x).densest if self._is_matroid() else hull.tightest_facet(self, x)
+        if self.is_known_matroid():
+            return bases.cover(self, x).densest
+        if (rows := self.linear_rows()) is not None:
+            return tightest_of(row_inequality(row, x) for row in rows)
+        return hull.tightest_facet(self, x)
 
     def _table(self) -> dict[str, Any]:
         """The constraint table of a scenario file, with elements by index."""
@@ -140,26 +149,23 @@ class Matroid(Constraint):
 
     def rank(self, elements: Iterable[int]) -> int:
         """Return the size of the largest feasible subset of these elements."""
-        return len(self._basis(set(elements))[1])
+        return len(basis_of(self, set(elements))[1])
 
     def spanned(self, present: Flags) -> Flags:
         """For each row of flags, say which elements lie in the span of the other flagged ones."""
         spanned = np.zeros_like(present)
         for flags, answer in zip(present, spanned, strict=True):
             members = np.flatnonzero(flags).tolist()
-            load, basis = self._basis(members)
-            answer[:] = [e not in basis and self._add(load, e) is None for e in range(self.n)]
+            load, basis = basis_of(self, members)
+            answer[:] = [e not in basis and self.load_with(load, e) is None for e in range(self.n)]
             for element in basis if len(basis) < len(members) else ():
                 answer[element] = self.rank(frozenset(members) - {element}) == len(basis)
         return spanned
 
     def decompose(self, x: ArrayLike) -> list[tuple[float, frozenset[int]]]:
         """Write a point of the polytope as a mixture: pairs of a share and an independent set."""
-        from ocrs_arena._constraints.bases import decompose
-        from ocrs_arena._constraints.polytope import without_loops
-
         point = without_loops(self, np.asarray(x, dtype=np.float64))
-        return decompose(self, point) if point.any() else [(1.0, frozenset())]
+        return bases.decompose(self, point) if point.any() else [(1.0, frozenset())]
 
     def layered(self, layers: Iterable[Iterable[int]]) -> Constraint:
         """Return the sets that are independent in each layer once all later ones are contracted.
@@ -174,15 +180,7 @@ class Matroid(Constraint):
     def _layered(self, layers: list[list[int]]) -> Constraint:
         return Layered(self, layers)
 
-    def _basis(self, elements: Iterable[int]) -> tuple[Hashable, list[int]]:
-        load, basis = self._empty_load(), []
-        for element in elements:
-            if (grown := self._add(load, element)) is not None:
-                load = grown
-                basis.append(element)
-        return load, basis
-
-    def _is_matroid(self) -> bool:
+    def is_known_matroid(self) -> bool:
         return True
 
 
@@ -193,7 +191,7 @@ class Layered(Matroid):
         self.n, self.whole = whole.n, whole
         self.layer_of = {element: index for index, own in enumerate(layers) for element in own}
         self._floors = tuple(
-            whole._basis(element for own in layers[index + 1 :] for element in own)[0]
+            basis_of(whole, (element for own in layers[index + 1 :] for element in own))[0]
             for index in range(len(layers))
         )
 
@@ -204,12 +202,12 @@ class Layered(Matroid):
     def _is_within(self, other: Constraint) -> bool:
         return self is other or self.whole._is_within(other)
 
-    def _empty_load(self) -> Hashable:
+    def empty_load(self) -> Hashable:
         return self._floors
 
-    def _add(self, load: Any, element: int) -> Hashable | None:
+    def load_with(self, load: Any, element: int) -> Hashable | None:
         layer = self.layer_of.get(element)
-        if layer is None or (grown := self.whole._add(load[layer], element)) is None:
+        if layer is None or (grown := self.whole.load_with(load[layer], element)) is None:
             return None
         return (*load[:layer], grown, *load[layer + 1 :])
 
@@ -229,17 +227,39 @@ class Restriction(Constraint):
         chosen = frozenset(elements)
         return chosen <= self.allowed and self.whole.is_feasible(chosen)
 
-    def _is_matroid(self) -> bool:
-        return self.whole._is_matroid()
+    def is_known_matroid(self) -> bool:
+        return self.whole.is_known_matroid()
 
     def _is_within(self, other: Constraint) -> bool:
         return self is other or self.whole._is_within(other)
 
-    def _empty_load(self) -> Hashable:
-        return self.whole._empty_load()
+    def empty_load(self) -> Hashable:
+        return self.whole.empty_load()
 
-    def _add(self, load: Any, element: int) -> Hashable | None:
-        return self.whole._add(load, element) if element in self.allowed else None
+    def load_with(self, load: Any, element: int) -> Hashable | None:
+        return self.whole.load_with(load, element) if element in self.allowed else None
+
+    def linear_rows(self) -> Sequence[Row] | None:
+        if (rows := self.whole.linear_rows()) is None:
+            return None
+        return [*rows, Row(np.flatnonzero(~self._flags()), None, 0)]
+
+    def _shape(self) -> Shape:
+        members, allowed, kept = self.whole._shape()
+        return Shape(members, self._flags() if allowed is None else self._flags() & allowed, kept)
+
+    def _flags(self) -> Flags:
+        flags = np.zeros(self.n, dtype=np.bool_)
+        flags[np.fromiter(self.allowed, np.int64, len(self.allowed))] = True
+        return flags
+
+    def _tightest(self, x: Probabilities) -> Inequality | None:
+        if self.is_known_matroid() or not x.any():
+            return super()._tightest(x)
+        return hull.tightest_facet(self, x)
+
+    def _loops(self) -> Indices:
+        return self._misfits()
 
 
 class Sealed:
@@ -251,3 +271,55 @@ class Sealed:
                 f"{cls.__name__} cannot subclass a built-in constraint. "
                 "Subclass Constraint or Matroid instead."
             )
+
+
+def basis_of(matroid: Loads, elements: Iterable[int]) -> tuple[Hashable, list[int]]:
+    """Accept each element that fits. Returns the load and the accepted ones."""
+    load, basis = matroid.empty_load(), []
+    for element in elements:
+        if (grown := matroid.load_with(load, element)) is not None:
+            load = grown
+            basis.append(element)
+    return load, basis
+
+
+def without_loops(constraint: Constraint, x: Probabilities) -> Probabilities:
+    point = x.copy()
+    point[constraint._loops()] = 0.0
+    return point
+
+
+def is_within(family: Constraint, other: Constraint) -> bool:
+    return family._is_within(other)
+
+
+def shape_of(family: Constraint) -> Shape:
+    return family._shape()
+
+
+def kernel_form_of(member: Constraint) -> Forest | Bipartite | Sequence[Row] | None:
+    return member._kernel_form()
+
+
+def loops_of(constraint: Constraint) -> Indices:
+    return constraint._loops()
+
+
+def misfits_of(constraint: Constraint) -> Indices:
+    return constraint._misfits()
+
+
+def tightest_at(constraint: Constraint, x: Probabilities) -> Inequality | None:
+    return constraint._tightest(x)
+
+
+def table_of(constraint: Constraint) -> dict[str, Any]:
+    return constraint._table()
+
+
+def labels_of(constraint: Constraint) -> Labels:
+    return constraint._element_labels
+
+
+def namings_of(constraint: Constraint) -> list[Sequence[Hashable]]:
+    return constraint._namings()

@@ -7,19 +7,12 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ocrs_arena._constraints.arguments import element_count, plain_labels
-from ocrs_arena._constraints.base import (
-    Constraint,
-    Flags,
-    Indices,
-    Inequality,
-    Matroid,
-    Probabilities,
-    Row,
-    Sealed,
-)
-from ocrs_arena._constraints.containers import listed
-from ocrs_arena._constraints.edge_lists import edge_list
+from ocrs_arena._arrays import Flags, Indices, Probabilities
+from ocrs_arena._constraints.base import Constraint, Forest, Matroid, Sealed, is_within
+from ocrs_arena._constraints.inputs.arguments import element_count, plain_labels
+from ocrs_arena._constraints.inputs.containers import listed
+from ocrs_arena._constraints.inputs.edge_lists import edge_list
+from ocrs_arena._constraints.limits import Inequality, Row, row_inequality
 from ocrs_arena._constraints.rows import RowConstraint
 from ocrs_arena._errors import InputError
 
@@ -91,7 +84,7 @@ class Graphic(Sealed, EdgeSet, Matroid):
         return len(parent)
 
     def spanned(self, present: Flags) -> Flags:
-        from ocrs_arena._constraints.span_kernels import fit_last_in_forest, set_labels
+        from ocrs_arena._constraints.algorithms.span_kernels import fit_last_in_forest, set_labels
 
         fit = np.empty(present.shape, dtype=np.bool_)
         fit_last_in_forest(self.ends.copy(), len(self.vertices), set_labels(self.n), present, fit)
@@ -113,10 +106,16 @@ class Graphic(Sealed, EdgeSet, Matroid):
         minors._whole = self
         return minors
 
-    def _is_within(self, other: Constraint) -> bool:
-        return self is other or (self._whole is not None and self._whole._is_within(other))
+    def _kernel_form(self) -> Forest:
+        return Forest(self.ends, len(self.vertices))
 
-    def _add(self, load: Any, element: int) -> Hashable | None:
+    def _misfits(self) -> Indices:
+        return self._loops()
+
+    def _is_within(self, other: Constraint) -> bool:
+        return self is other or (self._whole is not None and is_within(self._whole, other))
+
+    def load_with(self, load: Any, element: int) -> Hashable | None:
         """A load is the set of the components with an edge, each a bit mask of vertices."""
         u, v = self._pairs[element]
         pair = 1 << u | 1 << v
@@ -127,7 +126,7 @@ class Graphic(Sealed, EdgeSet, Matroid):
         return components.difference(touched) | {pair | sum(touched)}
 
     def _tightest(self, x: Probabilities) -> Inequality | None:
-        from ocrs_arena._constraints.flow import densest_subgraph
+        from ocrs_arena._constraints.algorithms.flow import densest_subgraph
 
         edges = densest_subgraph(self.ends, len(self.vertices), x)
         if not len(edges):
@@ -155,4 +154,4 @@ class Matching(EdgeSet, RowConstraint):
     def _inequality(self, index: int, x: Probabilities) -> Inequality:
         wording = "{elements} put a load of {total} on vertex {place}, but the limit is {bound}"
         vertex = self.vertices[index] if index < len(self.vertices) else "loops"
-        return self._counting_inequality(index, x, wording, str(vertex))
+        return row_inequality(self._limits[index], x, wording, str(vertex))

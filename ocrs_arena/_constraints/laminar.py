@@ -5,8 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from ocrs_arena._constraints.arguments import element_count
-from ocrs_arena._constraints.base import Inequality, Matroid, Probabilities
+from ocrs_arena._arrays import Indices, Probabilities
+from ocrs_arena._constraints.base import Matroid
+from ocrs_arena._constraints.inputs.arguments import element_count
+from ocrs_arena._constraints.limits import Inequality, row_inequality
 from ocrs_arena._constraints.partition import counting_rows
 from ocrs_arena._constraints.rows import RowConstraint
 from ocrs_arena._errors import InputError
@@ -32,24 +34,29 @@ class Laminar(RowConstraint, Matroid):
             raise InputError(f"sets names element {named - 1}, but there are {self.n} elements")
         self.sets = tuple(tuple(row.members.tolist()) for row in rows)
         self.capacities = tuple(row.capacity for row in rows)
-        self._innermost = np.full(self.n, NO_SET)
-        self._parents: dict[int, int] = {}  # outer sets come first
-        for index in sorted(range(len(rows)), key=lambda each: -len(self.sets[each])):
-            around = np.unique(self._innermost[rows[index].members]).tolist()
-            if len(around) > 1:
-                own = set(self.sets[index])
-                other = next(i for i in around if i != NO_SET and not own <= set(self.sets[i]))
-                raise InputError(
-                    f"sets[{other}] and sets[{index}] overlap, and neither holds the other. "
-                    "Nest them, or use the kind packing."
-                )
-            if around:
-                self._parents[index], self._innermost[rows[index].members] = around[0], index
+        nesting(self)
 
     def _inequality(self, index: int, x: Probabilities) -> Inequality:
         wording = "{elements} sum to {total}, but the capacity of sets[{place}] is {bound}"
-        return self._counting_inequality(index, x, wording, str(index))
+        return row_inequality(self._limits[index], x, wording, str(index))
 
     def _table(self) -> dict[str, Any]:
         sets, capacities = list(map(list, self.sets)), list(self.capacities)
         return {"kind": self.kind, "n": self.n, "sets": sets, "capacities": capacities}
+
+
+def nesting(laminar: Laminar) -> tuple[dict[int, int], Indices]:
+    """Each set's parent, outer sets first, and each element's innermost set."""
+    sets, parents, innermost = laminar.sets, {}, np.full(laminar.n, NO_SET)
+    for index in sorted(range(len(sets)), key=lambda each: -len(sets[each])):
+        members = laminar.linear_rows()[index].members
+        around = np.unique(innermost[members]).tolist()
+        if len(around) > 1:
+            other = next(i for i in around if i != NO_SET and not set(sets[index]) <= set(sets[i]))
+            raise InputError(
+                f"sets[{other}] and sets[{index}] overlap, and neither holds the other. "
+                "Nest them, or use the kind packing."
+            )
+        if around:
+            parents[index], innermost[members] = around[0], index
+    return parents, innermost

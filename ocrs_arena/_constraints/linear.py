@@ -6,15 +6,15 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
-from ocrs_arena._constraints.arguments import (
+from ocrs_arena._constraints.base import Matroid, Sealed
+from ocrs_arena._constraints.inputs.arguments import (
     Number,
     element_count,
     exact_number,
     plain_number,
     whole_number,
 )
-from ocrs_arena._constraints.base import Matroid, Sealed
-from ocrs_arena._constraints.containers import matrix
+from ocrs_arena._constraints.inputs.containers import matrix
 from ocrs_arena._errors import InputError
 
 Vector = tuple[int, ...]
@@ -56,10 +56,10 @@ class Linear(Sealed, Matroid):
         chosen = set(elements)
         return self.rank(chosen) == len(chosen)
 
-    def _empty_load(self) -> Hashable:
+    def empty_load(self) -> Hashable:
         return ()
 
-    def _add(self, load: Any, element: int) -> Span | None:
+    def load_with(self, load: Any, element: int) -> Span | None:
         return _extended(load, self._whole[element], self.field)
 
     def _table(self) -> dict[str, Any]:

@@ -1,19 +1,19 @@
 """Knapsacks, and packing constraints, which are several knapsacks at once."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ocrs_arena._constraints.arguments import Number, amount, element_count, plain_number
-from ocrs_arena._constraints.base import Indices, Inequality, Probabilities, Row
-from ocrs_arena._constraints.containers import aligned, is_labelled, listed, matrix
+from ocrs_arena._arrays import Indices, Probabilities
+from ocrs_arena._constraints.inputs.arguments import Number, amount, element_count, plain_number
+from ocrs_arena._constraints.inputs.containers import aligned, is_labelled, listed, matrix
+from ocrs_arena._constraints.limits import Inequality, Row
 from ocrs_arena._constraints.rows import RowConstraint
 from ocrs_arena._errors import InputError
-
-_LARGEST_DENOMINATOR = 10**2000
 
 
 class Packing(RowConstraint):
@@ -51,7 +51,7 @@ class Packing(RowConstraint):
                 "Give one capacity for each."
             )
         self.rows, self.capacities = tuple(rows), capacities
-        self._limits = tuple(map(_whole_row, rows, capacities))
+        self._limits = tuple(map(partial(Row, np.arange(self.n)), rows, capacities))
 
     def _misfits(self) -> Indices:
         too_large = [
@@ -95,20 +95,3 @@ class Knapsack(Packing):
 
 def _amounts(values: Iterable[Number], field: str) -> tuple[Fraction, ...]:
     return tuple(amount(value, f"{field}[{index}]") for index, value in enumerate(values))
-
-
-def _whole_row(sizes: Sequence[Fraction], capacity: Fraction) -> Row:
-    members = [element for element, size in enumerate(sizes) if size]
-    scale = 1
-    for denominator in {size.denominator for size in sizes}:
-        if (scale := math.lcm(scale, denominator)) > _LARGEST_DENOMINATOR:
-            raise InputError(
-                "the sizes' common denominator has more than 2,000 digits. Round them."
-            )
-    weights = [int(sizes[element] * scale) for element in members]
-    common = math.gcd(*weights) or 1
-    limit = math.floor(capacity * scale / common)
-    reduced = tuple(weight // common for weight in weights)
-    if limit == 0 and capacity > 0:  # nothing fits, yet the polytope is not flat
-        limit, reduced = 1, tuple(2 * weight for weight in reduced)
-    return Row(np.array(members, dtype=np.int64), reduced, limit)

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ocrs_arena._constraints.arguments import element_count, element_indices, whole_number
-from ocrs_arena._constraints.base import Flags, Inequality, Matroid, Probabilities, Row
-from ocrs_arena._constraints.containers import (
+from ocrs_arena._arrays import Flags, Probabilities
+from ocrs_arena._constraints.base import Matroid
+from ocrs_arena._constraints.inputs.arguments import element_count, element_indices, whole_number
+from ocrs_arena._constraints.inputs.containers import (
     aligned,
     is_frame,
     is_labelled,
@@ -17,6 +18,7 @@ from ocrs_arena._constraints.containers import (
     members_of,
     sparse_rows,
 )
+from ocrs_arena._constraints.limits import Inequality, Row, row_inequality
 from ocrs_arena._constraints.rows import RowConstraint
 from ocrs_arena._errors import InputError
 
@@ -66,7 +68,7 @@ class Partition(RowConstraint, Matroid):
         return spanned
 
     def _inequality(self, index: int, x: Probabilities) -> Inequality:
-        return self._counting_inequality(index, x, Inequality.wording)
+        return row_inequality(self._limits[index], x)
 
     def _table(self) -> dict[str, Any]:
         parts = [list(part) for part in self.parts]

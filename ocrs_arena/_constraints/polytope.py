@@ -4,7 +4,9 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ocrs_arena._constraints.base import Constraint, Indices, Inequality, Probabilities
+from ocrs_arena._arrays import Indices, Probabilities
+from ocrs_arena._constraints.base import Constraint, loops_of, tightest_at, without_loops
+from ocrs_arena._constraints.limits import Inequality
 from ocrs_arena._errors import InputError
 
 TOLERANCE = 1e-9
@@ -16,7 +18,7 @@ def check_point(constraint: Constraint, x: Probabilities, name_of: Callable[[int
 
     `x` is 0 on loops. False means that it could be shown neither inside nor outside.
     """
-    tightest = constraint._tightest(x)
+    tightest = tightest_at(constraint, x)
     ratio = max(tightest.ratio if tightest else 0.0, float(x.max()))
     remedy = f"set normalize = true to scale x by {_scale_text(ratio)}."
     if x.max() > 1 + TOLERANCE:
@@ -37,7 +39,7 @@ def check_point(constraint: Constraint, x: Probabilities, name_of: Callable[[int
 
 
 def check_loops(constraint: Constraint, x: Probabilities, name_of: Callable[[int], str]) -> None:
-    loops = constraint._loops()
+    loops = loops_of(constraint)
     if x[loops].sum() > TOLERANCE:
         raise InputError(
             f"x is outside the polytope: {_listing(loops[x[loops] > 0], name_of)} can never be "
@@ -48,7 +50,7 @@ def check_loops(constraint: Constraint, x: Probabilities, name_of: Callable[[int
 def gauge(constraint: Constraint, x: Probabilities) -> float:
     """The least b such that `x` lies in b times the polytope, loops aside."""
     point = without_loops(constraint, x)
-    tightest = constraint._tightest(point)
+    tightest = tightest_at(constraint, point)
     return max((tightest.ceiling or tightest.ratio) if tightest else 0.0, float(point.max()))
 
 
@@ -65,19 +67,13 @@ def raised(
     point = x.copy()
     point[element] = cap
     point = without_loops(constraint, point)
-    while (tightest := constraint._tightest(point)) and tightest.ratio > 1 + 1e-12:
+    while (tightest := tightest_at(constraint, point)) and tightest.ratio > 1 + 1e-12:
         own = tightest.elements == element
         weight = (own if tightest.weights is None else tightest.weights[own]).sum()
         lowered = point[element] - (tightest.total - tightest.bound) / (weight or 1e-300)
         if lowered <= x[element] or lowered == point[element]:
             return x
         point[element] = lowered
-    return point
-
-
-def without_loops(constraint: Constraint, x: Probabilities) -> Probabilities:
-    point = x.copy()
-    point[constraint._loops()] = 0.0
     return point
 
 

@@ -2,10 +2,12 @@
 
 import numpy as np
 
+from ocrs_arena._arrays import Probabilities
 from ocrs_arena._constraints import polytope
-from ocrs_arena._constraints.base import Constraint, Inequality, Matroid, Probabilities
+from ocrs_arena._constraints.base import Constraint, Matroid, basis_of, misfits_of, tightest_at
 from ocrs_arena._constraints.intersection import Intersection
-from ocrs_arena._constraints.rows import RowConstraint
+from ocrs_arena._constraints.limits import Inequality
+from ocrs_arena._constraints.rows import RowConstraint, inequalities_of
 from ocrs_arena._errors import InputError
 from ocrs_arena._program import Program
 
@@ -14,7 +16,7 @@ _MOST_CUTS = 5000
 
 def best_point(constraint: Constraint, values: Probabilities, caps: Probabilities) -> Probabilities:
     caps = np.where(values > 0, caps, 0.0)
-    caps[constraint._misfits()] = 0.0
+    caps[misfits_of(constraint)] = 0.0
     if not caps.any():
         return caps
     if isinstance(constraint, Matroid) and not isinstance(constraint, RowConstraint):
@@ -32,7 +34,7 @@ def _greedily(matroid: Matroid, values: Probabilities, caps: Probabilities) -> P
         np.zeros(len(caps)),
     )
     if (caps[ranked] == 1).all():
-        x[matroid._basis(ranked)[1]] = 1.0
+        x[basis_of(matroid, ranked)[1]] = 1.0
         return x
     rank = matroid.rank(ranked)
     for element in ranked:
@@ -55,12 +57,13 @@ def _by_cuts(constraint: Constraint, values: Probabilities, caps: Probabilities)
 
     program.row([(0, 1.0)], "<=", 1.0)
     for member in constraint.members if isinstance(constraint, Intersection) else [constraint]:
-        for index in range(len(member._limits)) if isinstance(member, RowConstraint) else ():
-            assert isinstance(member, RowConstraint)
-            add(member._inequality(index, caps))
+        for inequality in (
+            inequalities_of(member, caps) if isinstance(member, RowConstraint) else ()
+        ):
+            add(inequality)
     for _ in range(_MOST_CUTS):
         x: Probabilities = np.maximum(program.optimum()[0], 0.0) * caps
-        tightest = constraint._tightest(x)
+        tightest = tightest_at(constraint, x)
         if tightest is None or max(tightest.ratio, tightest.ceiling or 0) <= 1 + 1e-8:
             return x
         if tightest.ratio <= 1 + 1e-8:

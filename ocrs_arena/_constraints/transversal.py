@@ -9,17 +9,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ocrs_arena._constraints.arguments import element_count, plain_labels
+from ocrs_arena._arrays import Flags, Indices, Probabilities
 from ocrs_arena._constraints.base import (
+    Bipartite,
     Constraint,
-    Flags,
-    Indices,
-    Inequality,
     Matroid,
-    Probabilities,
     Sealed,
+    Shape,
+    is_within,
+    shape_of,
 )
-from ocrs_arena._constraints.containers import (
+from ocrs_arena._constraints.inputs.arguments import element_count, plain_labels
+from ocrs_arena._constraints.inputs.containers import (
     Labelled,
     is_frame,
     is_labelled,
@@ -28,6 +29,7 @@ from ocrs_arena._constraints.containers import (
     rows_of,
     sparse_rows,
 )
+from ocrs_arena._constraints.limits import Inequality
 from ocrs_arena._errors import InputError
 
 
@@ -79,9 +81,8 @@ class Transversal(Sealed, Matroid):
             flags, own = self._kept.copy(), flags
             flags[self._kept] = own
         subgraph = object.__new__(Transversal)
-        subgraph.n, subgraph.vertices = self.n, self.vertices
-        subgraph._all_edges, subgraph._starts = self._all_edges, self._starts
-        subgraph._kept, subgraph._whole = flags, self
+        vars(subgraph).update(n=self.n, vertices=self.vertices, _kept=flags, _whole=self)
+        vars(subgraph).update(_all_edges=self._all_edges, _starts=self._starts)
         return subgraph
 
     def fractional_matching(self, x: ArrayLike) -> Probabilities:
@@ -97,7 +98,7 @@ class Transversal(Sealed, Matroid):
         return sum(self._augment(owner, element) for element in set(elements))
 
     def spanned(self, present: Flags) -> Flags:
-        from ocrs_arena._constraints.span_kernels import fit_last_in_matching
+        from ocrs_arena._constraints.algorithms.span_kernels import fit_last_in_matching
 
         fit, ends = np.empty(present.shape, dtype=np.bool_), self._all_edges[:, 1].copy()
         fit_last_in_matching(self._starts, ends, len(self.vertices), self._kept[None], present, fit)
@@ -128,13 +129,22 @@ class Transversal(Sealed, Matroid):
         return False
 
     def _is_within(self, other: Constraint) -> bool:
-        return self is other or (self._whole is not None and self._whole._is_within(other))
+        return self is other or (self._whole is not None and is_within(self._whole, other))
+
+    def _shape(self) -> Shape:
+        return Shape(shape_of(self._whole).members if self._whole else (self,), None, (self._kept,))
+
+    def _kernel_form(self) -> Bipartite:
+        return Bipartite(self._starts, self._all_edges[:, 1], len(self.vertices))
+
+    def _misfits(self) -> Indices:
+        return self._loops()
 
     def _loops(self) -> Indices:
         return np.flatnonzero(np.diff(self._own_starts()) == 0)
 
     def _spread(self, x: Probabilities) -> tuple[Indices, Probabilities]:
-        from ocrs_arena._constraints.flow import spread_evenly
+        from ocrs_arena._constraints.algorithms.flow import spread_evenly
 
         return spread_evenly(self.edges, self._own_starts(), len(self.vertices), x)
 

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ocrs_arena._constraints.base import Probabilities
+from ocrs_arena._arrays import Probabilities
 from ocrs_arena._engine.duel import Duel
 from ocrs_arena._engine.game import ACCEPTED, IDLE, REJECTED
 from ocrs_arena._engine.tabulate import Successors

@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from ocrs_arena._arrays import Flags, Indices, Probabilities
 from ocrs_arena._compile import either_way, kernel
-from ocrs_arena._constraints.base import Flags, Indices, Probabilities
 from ocrs_arena._engine.game import ACCEPTED, IDLE, REJECTED
 
 LOST, SAFE, UNSURE = 0, 1, 2

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ocrs_arena._constraints.span_kernels import set_labels
+from ocrs_arena._constraints.algorithms.span_kernels import set_labels
 from ocrs_arena._engine.almighty_search import LOST, UNSURE, attack, attack_batch
 from ocrs_arena._engine.duel import make_duel
 from ocrs_arena._engine.match import Match

@@ -4,7 +4,8 @@ from collections.abc import Hashable
 
 import numpy as np
 
-from ocrs_arena._constraints.base import Constraint, Flags, Indices, Probabilities
+from ocrs_arena._arrays import Flags, Indices, Probabilities
+from ocrs_arena._constraints.base import Constraint
 from ocrs_arena._engine.game import AttenuationGame, GreedyGame
 from ocrs_arena._engine.match import Match, Scores
 from ocrs_arena._engine.referee import Play, Strategy, following, play

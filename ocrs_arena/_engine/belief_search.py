@@ -8,8 +8,8 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from ocrs_arena._arrays import Indices, Probabilities
 from ocrs_arena._compile import inline, kernel
-from ocrs_arena._constraints.base import Indices, Probabilities
 from ocrs_arena._engine.duel import Duel
 from ocrs_arena._engine.referee import Play, Strategy, completed
 from ocrs_arena._engine.tabulate import Successors

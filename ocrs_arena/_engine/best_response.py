@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from ocrs_arena._constraints.base import Flags
+from ocrs_arena._arrays import Flags
 from ocrs_arena._engine.attenuation import worst_of_many_orders
 from ocrs_arena._engine.exact_response import exact_response, random_strategy, worst_order_scores
 from ocrs_arena._engine.fixed_orders import count_in_order, plan_counter, plan_for, score_plan

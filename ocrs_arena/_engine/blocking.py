@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ocrs_arena._arrays import Flags, Indices
 from ocrs_arena._compile import kernel, leaf
-from ocrs_arena._constraints.base import Flags, Indices
 from ocrs_arena._engine.oracle import EVERY_MEMBER, Oracle, add, clear, fits, use_arcs
 
 NONE, UNSURE = -1, -2

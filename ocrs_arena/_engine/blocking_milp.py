@@ -6,8 +6,10 @@ is checked in exact arithmetic, so a rounded row can cost a round but never a wr
 
 from collections.abc import Iterator
 
-from ocrs_arena._constraints.base import Constraint, Probabilities, Restriction, Row
+from ocrs_arena._arrays import Probabilities
+from ocrs_arena._constraints.base import Constraint, Restriction
 from ocrs_arena._constraints.intersection import Intersection
+from ocrs_arena._constraints.limits import Row
 from ocrs_arena._program import PLAIN_BRANCHING, Program
 
 Weights = tuple[dict[int, int], int]  # a row's entries by element, and its capacity
@@ -87,7 +89,7 @@ def _parts(family: Constraint) -> Iterator[Row | Constraint]:
         for member in family.members:
             yield from _parts(member)
     else:
-        yield from family._rows() or [family]
+        yield from family.linear_rows() or [family]
 
 
 def _weights(row: Row, elements: list[int]) -> Weights:
@@ -151,6 +153,6 @@ def _widest_harmless(
         if blocker.is_feasible([*held, element, target]):
             held.append(element)
             harmless.add(element)
-        elif blocker._is_matroid() and not blocker.is_feasible([*held, element]):
+        elif blocker.is_known_matroid() and not blocker.is_feasible([*held, element]):
             harmless.add(element)
     return harmless

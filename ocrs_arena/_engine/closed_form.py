@@ -7,9 +7,9 @@ the adjacent edges first blocks the target whenever one of them is present.
 
 import numpy as np
 
-from ocrs_arena._constraints.base import Indices, Probabilities
+from ocrs_arena._arrays import Indices, Probabilities
 from ocrs_arena._constraints.graphs import Matching
-from ocrs_arena._constraints.laminar import NO_SET, Laminar
+from ocrs_arena._constraints.laminar import NO_SET, Laminar, nesting
 from ocrs_arena._constraints.partition import Partition, Uniform
 from ocrs_arena._engine.game import Game, SubfamilyGame
 from ocrs_arena._errors import NotExactError
@@ -35,7 +35,7 @@ def against_worst_order(game: Game) -> Probabilities | None:
         room = _room_among_others(present, game.constraint.capacities[0])
         return np.multiply(room, keep, out=room)
     fits = np.empty(game.n)
-    for row in game.constraint._rows():
+    for row in game.constraint.linear_rows():
         fits[row.members] = _room_among_others(present[row.members], row.capacity)
     return keep * fits
 
@@ -46,7 +46,7 @@ def against_order(game: Game, order: Indices) -> Probabilities | None:
         return None
     present, position = game.instance.x * keep, np.argsort(order)
     fits = np.empty(game.n)
-    for row in game.constraint._rows():
+    for row in game.constraint.linear_rows():
         members = row.members[np.argsort(position[row.members])]
         fits[members] = count_laws(present[members], row.capacity)[:-1].sum(axis=1)
     return keep * fits
@@ -58,7 +58,7 @@ def against_random_order(game: Game) -> Probabilities | None:
         return None
     present = game.instance.x * keep
     fits = np.zeros(game.n)
-    for row in game.constraint._rows():
+    for row in game.constraint.linear_rows():
         own = present[row.members]
         nodes = len(own) // 2 + 1  # exact for a polynomial of degree len(own) - 1
         if row.capacity <= 1:
@@ -107,14 +107,14 @@ def _room_among_others(present: Probabilities, capacity: int) -> Probabilities:
 
 def _room_in_every_set(laminar: Laminar, present: Probabilities) -> Probabilities:
     """Pass the law of each set's rank up the tree, and the law of the room that is left down it."""
-    n, parents = laminar.n, laminar._parents
+    n, (parents, innermost) = laminar.n, nesting(laminar)
     limits = {s: min(laminar.capacities[s], len(laminar.sets[s])) for s in parents}
     if sum(len(laminar.sets[s]) * limits[s] for s in parents) > _MOST_CELLS:
         raise NotExactError("the closed form is too large")
     # The nodes are the elements, and then the sets.
     children: dict[int, list[int]] = {index: [] for index in (NO_SET, *parents)}
     ranks = {element: np.array([1 - chance, chance]) for element, chance in enumerate(present)}
-    for element, index in enumerate(laminar._innermost.tolist()):
+    for element, index in enumerate(innermost.tolist()):
         children[index].append(element)
     before: dict[int, list[Probabilities]] = {}
     for index in reversed(parents):

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from ocrs_arena._arrays import Flags, Indices, Probabilities
 from ocrs_arena._compile import kernel
-from ocrs_arena._constraints.base import Flags, Indices, Probabilities
 
 
 def draw_flags(rng: np.random.Generator, chances: Probabilities, size: int) -> Flags:

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ocrs_arena._arrays import Flags, Indices, Probabilities
 from ocrs_arena._compile import kernel
-from ocrs_arena._constraints.base import Flags, Indices, Probabilities
 from ocrs_arena._engine.tabulate import Successors, Table
 
 

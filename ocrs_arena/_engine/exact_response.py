@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ocrs_arena._constraints.base import Probabilities
+from ocrs_arena._arrays import Probabilities
 from ocrs_arena._engine import closed_form
 from ocrs_arena._engine.game import GreedyGame
 from ocrs_arena._engine.greedy import greedy_methods

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ocrs_arena._constraints.base import Flags, Indices, Probabilities
+from ocrs_arena._arrays import Flags, Indices, Probabilities
 from ocrs_arena._engine import closed_form
 from ocrs_arena._engine.greedy import greedy_methods
 from ocrs_arena._engine.match import Match, Scores, first_exact

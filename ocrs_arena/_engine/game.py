@@ -9,12 +9,13 @@ from typing import Any
 
 import numpy as np
 
+from ocrs_arena._arrays import Probabilities
 from ocrs_arena._constraints.axioms import axiom_fault
-from ocrs_arena._constraints.base import Constraint, Probabilities, Restriction
+from ocrs_arena._constraints.base import Constraint, Restriction, is_within
 from ocrs_arena._engine.purity import PurityCheck
 from ocrs_arena._errors import IllegalMoveError
 from ocrs_arena._model.coins import ROUNDING, Coins, SampledCoins
-from ocrs_arena._model.instance import Instance
+from ocrs_arena._model.instance import Instance, by_element
 from ocrs_arena._model.scheme import AttenuationScheme, GreedyScheme, Scheme, ThinningScheme
 
 # What can become of an arriving element.
@@ -37,7 +38,7 @@ class Game:
 
     def start(self, coins: Coins) -> Hashable:
         state = self._purity.draw("start", self.scheme.start, self.prepared, coins)
-        return self.constraint._empty_load(), self._hashable(state, "start")
+        return self.constraint.empty_load(), self._hashable(state, "start")
 
     def chance(self, position: Any, element: int, held: tuple[int, ...]) -> float:
         """The probability of accepting an active element. `held` is a set with this position."""
@@ -46,7 +47,7 @@ class Game:
             "accept_probability", self.scheme.accept_probability, self.prepared, state, element
         )
         probability = self._probability(stated, state, element)
-        if probability > 0 and self.constraint._add(load, element) is None:
+        if probability > 0 and self.constraint.load_with(load, element) is None:
             raise self.infeasible(element, held, probability)
         return probability
 
@@ -55,7 +56,7 @@ class Game:
         if not is_number or not -ROUNDING <= float(stated) <= 1 + ROUNDING:
             raise IllegalMoveError(
                 f"{self.player} states the probability {stated!r:.60} for element "
-                f"{self.instance._name_of(element)} in state {reprlib.repr(state)}. "
+                f"{self.instance.names[element]} in state {reprlib.repr(state)}. "
                 "A probability is a number in [0, 1]."
             )
         return min(max(float(stated), 0.0), 1.0)
@@ -67,7 +68,7 @@ class Game:
             "advance", self.scheme.advance, self.prepared, state, element, active, accepted
         )
         if accepted:
-            load = self.constraint._add(load, element)
+            load = self.constraint.load_with(load, element)
         return load, self._hashable(state, "advance")
 
     def first_state(self, position: Any) -> Hashable:
@@ -76,7 +77,7 @@ class Game:
         return state
 
     def infeasible(self, element: int, held: tuple[int, ...], chance: float) -> IllegalMoveError:
-        name = self.instance._name_of
+        name = self.instance.names.__getitem__
         return IllegalMoveError(
             f"{self.player} accepts element {name(element)} (with probability {chance:.6g}) while "
             f"it holds {{{', '.join(map(name, sorted(held)))}}}, which makes an infeasible set."
@@ -119,7 +120,7 @@ class GreedyGame(Game):
             self._families_checked += 1
             if family is not self.constraint and (fault := axiom_fault(family, self.n)):
                 raise IllegalMoveError(f"{self.player} returns a family that {fault}.")
-        self.is_surely_feasible &= family._is_within(self.constraint)
+        self.is_surely_feasible &= is_within(family, self.constraint)
         return family
 
     def start(self, coins: Coins) -> Hashable:
@@ -127,8 +128,8 @@ class GreedyGame(Game):
 
     def opening(self, family: Constraint) -> Hashable:
         """The first position. The constraint's load is None where no check is needed."""
-        load = None if family._is_within(self.constraint) else self.constraint._empty_load()
-        return _Same(family), family._empty_load(), load
+        load = None if is_within(family, self.constraint) else self.constraint.empty_load()
+        return _Same(family), family.empty_load(), load
 
     def chance(self, position: Any, element: int, held: tuple[int, ...]) -> float:
         return 0.0 if self.grown(position, element, held) is None else float(self.keep[element])
@@ -136,10 +137,10 @@ class GreedyGame(Game):
     def grown(self, position: Any, element: int, held: tuple[int, ...]) -> Hashable | None:
         """The position once `element` is accepted, or None if the family refuses it."""
         same, family_load, load = position
-        family_load = same.family._add(family_load, element)
+        family_load = same.family.load_with(family_load, element)
         if family_load is None:
             return None
-        if load is not None and (load := self.constraint._add(load, element)) is None:
+        if load is not None and (load := self.constraint.load_with(load, element)) is None:
             raise self.infeasible(element, held, 1.0)
         return same, family_load, load
 
@@ -189,7 +190,7 @@ class SubfamilyGame(GreedyGame):
 
     def _checked_keep(self, stated: Any) -> Probabilities:
         try:
-            listed = self.instance._by_element(stated, "keep_probabilities")
+            listed = by_element(self.instance, stated, "keep_probabilities")
             keep = np.broadcast_to(np.asarray(listed, dtype=np.float64), self.n)
         except (TypeError, ValueError):
             raise IllegalMoveError(
@@ -202,7 +203,7 @@ class SubfamilyGame(GreedyGame):
             element = int(np.argmin(np.abs(keep - 0.5) <= 0.5 + ROUNDING))
             raise IllegalMoveError(
                 f"{self.player} states the keep probability {keep[element]} for element "
-                f"{self.instance._name_of(element)}. A probability is a number in [0, 1]."
+                f"{self.instance.names[element]}. A probability is a number in [0, 1]."
             )
         return np.clip(keep, 0.0, 1.0, out=keep)
 
@@ -214,13 +215,13 @@ class ThinningGame(SubfamilyGame):
         return self.constraint
 
     def opening(self, family: Constraint) -> Hashable:
-        return self.constraint._empty_load()
+        return self.constraint.empty_load()
 
     def grown(self, position: Any, element: int, held: tuple[int, ...]) -> Hashable | None:
-        return self.constraint._add(position, element)
+        return self.constraint.load_with(position, element)
 
     def chance(self, position: Any, element: int, held: tuple[int, ...]) -> float:
-        fits = self.constraint._add(position, element) is not None
+        fits = self.constraint.load_with(position, element) is not None
         return float(self.keep[element]) if fits else 0.0
 
     def family_at(self, position: Any) -> Constraint:
@@ -238,17 +239,19 @@ class AttenuationGame(Game):
 
     def start(self, coins: Coins) -> Hashable:
         memory = self._purity.draw("first_memory", self.scheme.first_memory, self.prepared, coins)
-        return self.constraint._empty_load(), self._hashable(memory, "first_memory")
+        return self.constraint.empty_load(), self._hashable(memory, "first_memory")
 
     def chance(self, position: Any, element: int, held: tuple[int, ...]) -> float:
         load, memory = position
-        return 0.0 if self.constraint._add(load, element) is None else self._keep(memory, element)
+        return (
+            0.0 if self.constraint.load_with(load, element) is None else self._keep(memory, element)
+        )
 
     def after(self, position: Any, element: int, outcome: int) -> Hashable:
         load, memory = position
         memory = self._purity.call("remember", self.scheme.remember, self.prepared, memory, element)
         if outcome == ACCEPTED:
-            load = self.constraint._add(load, element)
+            load = self.constraint.load_with(load, element)
         return load, self._hashable(memory, "remember")
 
     def first_state(self, position: Any) -> Hashable:

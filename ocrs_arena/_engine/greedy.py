@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ocrs_arena._constraints.base import Constraint, Flags, Indices, Probabilities
+from ocrs_arena._arrays import Flags, Indices, Probabilities
+from ocrs_arena._constraints.base import Constraint, is_within
 from ocrs_arena._engine.blocking_milp import solve_blocking
 from ocrs_arena._engine.game import GreedyGame, ThinningGame
 from ocrs_arena._engine.match import Match, Scores
@@ -173,10 +174,10 @@ class Greedy:
 
     def _is_ordered(self, family: Constraint) -> bool:
         """`worst_order` looks at the instance's graph, so a matching must be that one."""
-        return family._is_matroid() or (
+        return family.is_known_matroid() or (
             has_worst_order(family)
             and has_worst_order(self._game.constraint)
-            and family._is_within(self._game.constraint)
+            and is_within(family, self._game.constraint)
         )
 
     def _families(self, sample: Sample) -> tuple[list[Constraint], Indices]:

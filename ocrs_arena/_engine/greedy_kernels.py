@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from ocrs_arena._arrays import Flags, Indices
 from ocrs_arena._compile import kernel
-from ocrs_arena._constraints.base import Flags, Indices
-from ocrs_arena._constraints.span_kernels import gather
+from ocrs_arena._constraints.algorithms.span_kernels import gather
 from ocrs_arena._engine.oracle import EVERY_MEMBER, Oracle, add, clear, fits, use_arcs
 
 

@@ -7,7 +7,7 @@ from itertools import permutations
 
 import numpy as np
 
-from ocrs_arena._constraints.base import Probabilities
+from ocrs_arena._arrays import Probabilities
 from ocrs_arena._engine.exact_response import random_strategy
 from ocrs_arena._engine.fixed_orders import count_in_order, forward_values, plan_for, score_plan
 from ocrs_arena._engine.match import Match, Scores

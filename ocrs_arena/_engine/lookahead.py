@@ -7,8 +7,8 @@ knows the state; one that does not picks the move that is best on average over i
 
 import numpy as np
 
+from ocrs_arena._arrays import Flags, Indices, Probabilities
 from ocrs_arena._compile import kernel
-from ocrs_arena._constraints.base import Flags, Indices, Probabilities
 from ocrs_arena._engine.duel import Duel
 from ocrs_arena._engine.referee import Play, Strategy, completed
 from ocrs_arena._engine.sampling import Sample, Tally

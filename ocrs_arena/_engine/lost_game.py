@@ -119,7 +119,7 @@ def _blockers(fits: Callable[[set[int]], bool], held: list[int], target: int) ->
 
 
 def _family_text(match: Match, family: Constraint) -> str:
-    name = match.instance._name_of
+    name = match.instance.names.__getitem__
     if family is match.instance.constraint:
         return "the family of all feasible sets"
     if isinstance(family, Restriction):

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
-from ocrs_arena._constraints.base import Indices, Probabilities
+from ocrs_arena._arrays import Indices, Probabilities
 from ocrs_arena._engine.game import AttenuationGame, Game, bind
 from ocrs_arena._engine.referee import Strategy
 from ocrs_arena._engine.shares import Shares

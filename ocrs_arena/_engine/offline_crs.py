@@ -8,7 +8,7 @@ from itertools import compress, product
 
 import numpy as np
 
-from ocrs_arena._constraints.base import Probabilities
+from ocrs_arena._arrays import Probabilities
 from ocrs_arena._engine.match import Match, Scores
 from ocrs_arena._engine.purity import PurityCheck
 from ocrs_arena._engine.referee import following

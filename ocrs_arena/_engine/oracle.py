@@ -5,9 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ocrs_arena._arrays import Flags, Indices
 from ocrs_arena._compile import leaf
-from ocrs_arena._constraints.base import Constraint, Flags, Indices, Row
+from ocrs_arena._constraints.base import Constraint
 from ocrs_arena._constraints.graphs import Graphic
+from ocrs_arena._constraints.limits import Row
 from ocrs_arena._constraints.transversal import Transversal
 
 EVERY_MEMBER = -1
@@ -44,7 +46,7 @@ def compile_oracle(members: Sequence[Constraint], n: int) -> Oracle | None:
             arc_starts.append(member._starts + arcs)
             arc_vertex.append(member._all_edges[:, 1] + vertices)
             vertices, arcs = vertices + len(member.vertices), arcs + len(member._all_edges)
-        elif (own := member._rows()) is not None:
+        elif (own := member.linear_rows()) is not None:
             rows += own
         else:
             return None

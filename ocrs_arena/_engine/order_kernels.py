@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ocrs_arena._arrays import Flags, Indices, Probabilities
 from ocrs_arena._compile import kernel, leaf
-from ocrs_arena._constraints.base import Flags, Indices, Probabilities
 from ocrs_arena._engine.tabulate import Successors
 
 _GAIN = 1e-12

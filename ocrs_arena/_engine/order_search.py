@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ocrs_arena._constraints.base import Indices, Probabilities
+from ocrs_arena._arrays import Indices, Probabilities
 from ocrs_arena._engine.duel import Duel, make_duel
 from ocrs_arena._engine.fixed_orders import count_in_order, forward_values
 from ocrs_arena._engine.game import GreedyGame
@@ -172,10 +172,10 @@ def _starting_orders(match: Match, judge: OrderJudge, target: int) -> Iterator[l
 
 def _is_compatible(match: Match, target: int) -> Indices:
     constraint = match.instance.constraint
-    load = constraint._add(constraint._empty_load(), target)
+    load = constraint.load_with(constraint.empty_load(), target)
     return np.array(
         [
-            load is not None and other != target and constraint._add(load, other) is not None
+            load is not None and other != target and constraint.load_with(load, other) is not None
             for other in range(match.n)
         ],
         dtype=np.int64,
@@ -184,7 +184,7 @@ def _is_compatible(match: Match, target: int) -> Indices:
 
 def _sizes(match: Match) -> Probabilities:
     sizes = np.zeros(match.n)
-    for row in match.instance.constraint._rows() or ():
+    for row in match.instance.constraint.linear_rows() or ():
         if row.weights:
             sizes[row.members] += [weight / max(row.capacity, 1) for weight in row.weights]
     return sizes

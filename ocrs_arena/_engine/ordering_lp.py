@@ -12,7 +12,8 @@ from itertools import combinations
 
 import numpy as np
 
-from ocrs_arena._constraints.base import Constraint, Probabilities
+from ocrs_arena._arrays import Probabilities
+from ocrs_arena._constraints.base import Constraint
 from ocrs_arena._engine.game import GreedyGame
 from ocrs_arena._engine.greedy import Greedy, Listing
 from ocrs_arena._engine.match import Match
@@ -116,7 +117,7 @@ class OrderingLP:
         for (number, present), weight in weights.items():
             family = listing.families[number]
             patterns = None
-            if family._is_matroid():
+            if family.is_known_matroid():
                 patterns = _ALWAYS
             elif len(present) <= _MOST_PRESENT:
                 patterns = self._patterns(self._game.opening(family), (), present)

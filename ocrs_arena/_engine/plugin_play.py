@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ocrs_arena._constraints.base import Probabilities
+from ocrs_arena._arrays import Probabilities
 from ocrs_arena._engine.fixed_orders import plan_for, score_plan
 from ocrs_arena._engine.game import ACCEPTED, IDLE
 from ocrs_arena._engine.known_order import ToldJudge

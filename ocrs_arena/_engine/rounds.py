@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ocrs_arena._constraints.base import Constraint, Flags, Indices, Restriction
+from ocrs_arena._arrays import Flags, Indices
+from ocrs_arena._constraints.base import Constraint, Restriction, is_within
 from ocrs_arena._constraints.graphs import Matching
 from ocrs_arena._constraints.intersection import Intersection
 from ocrs_arena._constraints.transversal import Transversal
@@ -28,7 +29,7 @@ def has_worst_order(family: Constraint) -> bool:
     """Whether `worst_order` is the worst in every realization, so that all classes are equal."""
     while isinstance(family, Restriction):
         family = family.whole
-    return family._is_matroid() or isinstance(family, Matching)
+    return family.is_known_matroid() or isinstance(family, Matching)
 
 
 def worst_order(constraint: Constraint, target: int) -> list[int]:
@@ -94,7 +95,7 @@ class RoundMaker:
 
     def _bare(self, families: Sequence[Constraint], family_of: Indices, present: Flags) -> Rounds:
         game = self._game
-        if all(family._is_within(game.constraint) for family in families):
+        if all(is_within(family, game.constraint) for family in families):
             shapes = [_shape(family, game.n) for family in families]
             keys = {tuple(map(id, shape.members)) for shape in shapes}
             if len(keys) == 1 and (oracle := self._oracle(keys.pop(), shapes[0])) is not None:
@@ -135,7 +136,7 @@ class _CompiledRounds(Rounds):
         self, oracle: "Oracle", shapes: list[_Shape], family_of: Indices, present: Flags
     ) -> None:
         self._oracle, self._present = oracle, present
-        self.is_matroid = len(shapes[0].members) == 1 and shapes[0].members[0]._is_matroid()
+        self.is_matroid = len(shapes[0].members) == 1 and shapes[0].members[0].is_known_matroid()
         rows = family_of if len(shapes) > 1 else family_of[:1]
         self._allowed: Flags | None = None
         if any(shape.allowed is not None for shape in shapes):
@@ -162,7 +163,7 @@ class _CompiledRounds(Rounds):
         if not self.is_matroid:
             fit, unsure, _, _ = self._search(targets)
             return self._if_allowed(fit), self._if_allowed(unsure)
-        from ocrs_arena._constraints import span_kernels as kernels
+        from ocrs_arena._constraints.algorithms import span_kernels as kernels
         from ocrs_arena._engine.greedy_kernels import fit_last_in_matroid
 
         oracle, kept, present = self._oracle, self._kept, self._present
@@ -239,7 +240,7 @@ class _PlainRounds(Rounds):
         family = self._families[index]
         members = np.flatnonzero(self._present[index]).tolist()
         opening = self._game.opening(family)
-        if family._is_matroid():
+        if family.is_known_matroid():
             candidates = self._bases(opening, (), members, set(targets), True)
         else:
             candidates = self._feasible_sets(opening, members)
@@ -255,7 +256,7 @@ class _PlainRounds(Rounds):
                     open_targets.remove(target)
             if not open_targets:
                 break
-            if self.work > limit and not family._is_matroid():
+            if self.work > limit and not family.is_known_matroid():
                 return blocked, False
         return blocked, True
 

@@ -9,7 +9,7 @@ from itertools import islice
 
 import numpy as np
 
-from ocrs_arena._constraints.base import Flags, Indices, Probabilities
+from ocrs_arena._arrays import Flags, Indices, Probabilities
 from ocrs_arena._engine.match import Match, Scores
 from ocrs_arena._engine.referee import Realization, Strategy, play
 from ocrs_arena._engine.shares import HandOver

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from ocrs_arena._constraints.base import Indices, Probabilities
+from ocrs_arena._arrays import Indices, Probabilities
 from ocrs_arena._engine.best_response import best_response
 from ocrs_arena._engine.game import GreedyGame
 from ocrs_arena._engine.known_order import staged, told_response
@@ -28,7 +28,7 @@ from ocrs_arena._model.adversary import (
 )
 from ocrs_arena._model.claim import Claim, judge, strongest_claim
 from ocrs_arena._model.identity import label_of, name_of
-from ocrs_arena._model.instance import Instance
+from ocrs_arena._model.instance import Instance, index_of
 from ocrs_arena._model.options import Options
 from ocrs_arena._model.result import Result
 from ocrs_arena._model.scheme import AnyScheme, OfflineCRS
@@ -40,10 +40,10 @@ _MOST_RECORDED = 2_000
 def targets_of(instance: Instance, target: int | str | None) -> Indices:
     if target is None:
         return np.flatnonzero(instance.x > 0)
-    element = instance._index_of(target)
+    element = index_of(instance, target)
     if instance.x[element] == 0:
         raise InputError(
-            f"element {instance._name_of(element)} of {instance.name} has x = 0, so it is never "
+            f"element {instance.names[element]} of {instance.name} has x = 0, so it is never "
             "active and has no score. Choose another target."
         )
     return np.array([element])
@@ -151,8 +151,7 @@ def play_match(
         lower_bound_method=None if scores.lower_bound is None else bound_method,
         trials=scores.trials,
         confidence=None if is_exact else options.confidence,
-        note=scores.note
-        + f"; only element {instance._name_of(worst)} was scored" * bool(is_partial),
+        note=scores.note + f"; only element {instance.names[worst]} was scored" * bool(is_partial),
         lost_game=record,
         seconds=time.perf_counter() - began,
     )

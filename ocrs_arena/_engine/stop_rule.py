@@ -11,7 +11,7 @@ from itertools import islice
 
 import numpy as np
 
-from ocrs_arena._constraints.base import Probabilities
+from ocrs_arena._arrays import Probabilities
 from ocrs_arena._engine.game import IDLE
 from ocrs_arena._engine.match import Match
 from ocrs_arena._engine.referee import Play, Strategy, completed, following, play

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ocrs_arena._arrays import Indices, Probabilities
 from ocrs_arena._compile import kernel
-from ocrs_arena._constraints.base import Indices, Probabilities
 from ocrs_arena._engine.duel import Duel
 from ocrs_arena._engine.tabulate import Successors
 from ocrs_arena._engine.work import COMPILED_STEP

@@ -13,8 +13,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from ocrs_arena._arrays import Flags, Indices, Probabilities
 from ocrs_arena._compile import kernel
-from ocrs_arena._constraints.base import Flags, Indices, Probabilities
 from ocrs_arena._engine.game import ThinningGame
 from ocrs_arena._engine.states import States
 from ocrs_arena._errors import NotExactError

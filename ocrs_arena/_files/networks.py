@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ocrs_arena._constraints.arguments import MAX_ELEMENTS
+from ocrs_arena._constraints.inputs.arguments import MAX_ELEMENTS
 from ocrs_arena._errors import InputError
 from ocrs_arena._files.columns import tidy_label
 from ocrs_arena._files.graphml import Attributes, read_graphml

@@ -10,6 +10,7 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
+from ocrs_arena._constraints.base import table_of
 from ocrs_arena._errors import InputError
 from ocrs_arena._files.documents import check_format, read_document
 from ocrs_arena._model.instance import Instance
@@ -170,7 +171,7 @@ def scenario_document(instance: Instance) -> dict[str, Any]:
         document["elements"] = list(instance._names)
     lists = {"x": instance.x, "value": instance.values, "probability": instance.probabilities}
     document |= {key: own.tolist() for key, own in lists.items() if own is not None}
-    return document | {"constraint": instance.constraint._table()}
+    return document | {"constraint": table_of(instance.constraint)}
 
 
 def scenario_text(instance: Instance, headed: bool = True) -> str:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
 
-from ocrs_arena._constraints.arguments import MAX_ELEMENTS
+from ocrs_arena._constraints.inputs.arguments import MAX_ELEMENTS
 from ocrs_arena._errors import InputError
 from ocrs_arena._files.columns import NUMERIC, ROLES, Cell, Columns, is_number, tidy_label
 from ocrs_arena._suggest import suggestion

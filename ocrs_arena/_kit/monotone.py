@@ -5,7 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
-from ocrs_arena._constraints.base import Probabilities
+from ocrs_arena._arrays import Probabilities
 from ocrs_arena._engine.offline_crs import Selector
 from ocrs_arena._engine.sampling import clopper_pearson
 from ocrs_arena._errors import NotExactError

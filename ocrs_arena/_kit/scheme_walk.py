@@ -23,7 +23,7 @@ from ocrs_arena._engine.game import (
 from ocrs_arena._engine.purity import global_generators
 from ocrs_arena._model.coins import ROUNDING, SampledCoins
 from ocrs_arena._model.fingerprint import fingerprint
-from ocrs_arena._model.instance import Instance
+from ocrs_arena._model.instance import Instance, by_element
 from ocrs_arena._model.scheme import KnownOrderScheme, OfflineCRS
 
 Report = Callable[[str, str], None]
@@ -143,7 +143,7 @@ class Walk:
         instance, is_thinning = self._instance, issubclass(sort, SubfamilyGame)
         if is_thinning:
             keep = [self._ask("keep_probabilities") for _ in range(_SETUPS)][0]  # noqa: RUF015
-            keep = instance._by_element(keep, "keep_probabilities")
+            keep = by_element(instance, keep, "keep_probabilities")
             for element, stated in enumerate(np.broadcast_to(keep, instance.n).tolist()):
                 self._is_probability(stated, f"for element {element}")
         for seed in range(0 if sort is ThinningGame else 3 * _SETUPS):

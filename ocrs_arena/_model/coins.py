@@ -7,7 +7,7 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ocrs_arena._constraints.base import Flags, Indices, Probabilities
+from ocrs_arena._arrays import Flags, Indices, Probabilities
 from ocrs_arena._errors import NotExactError
 
 Outcome = TypeVar("Outcome")

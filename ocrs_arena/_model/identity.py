@@ -5,6 +5,7 @@ import inspect
 import json
 from fractions import Fraction
 
+from ocrs_arena._constraints.base import table_of
 from ocrs_arena._model.instance import Instance
 
 
@@ -32,7 +33,7 @@ def label_of(plugin: object) -> str:
 
 def instance_digest(instance: Instance) -> bytes:
     """Covers x and the constraint, and no name."""
-    table = json.dumps(instance.constraint._table(), sort_keys=True)
+    table = json.dumps(table_of(instance.constraint), sort_keys=True)
     return hashlib.sha256(instance.x.astype("<f8").tobytes() + table.encode()).digest()
 
 

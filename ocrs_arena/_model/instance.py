@@ -9,11 +9,25 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ocrs_arena._arrays import Probabilities
 from ocrs_arena._constraints import polytope
-from ocrs_arena._constraints.arguments import element_count
 from ocrs_arena._constraints.axioms import axiom_fault
-from ocrs_arena._constraints.base import Constraint, Probabilities
-from ocrs_arena._constraints.containers import Labels, aligned, is_labelled, is_sparse, listed
+from ocrs_arena._constraints.base import (
+    Constraint,
+    labels_of,
+    loops_of,
+    misfits_of,
+    namings_of,
+    without_loops,
+)
+from ocrs_arena._constraints.inputs.arguments import element_count
+from ocrs_arena._constraints.inputs.containers import (
+    Labels,
+    aligned,
+    is_labelled,
+    is_sparse,
+    listed,
+)
 from ocrs_arena._errors import InputError
 from ocrs_arena._suggest import suggestion
 
@@ -64,7 +78,7 @@ class Instance:
         if fault := axiom_fault(constraint, int(constraint.n)):
             raise InputError(f"the constraint {type(constraint).__name__} {fault}.")
         vars(self).update(constraint=constraint, n=int(constraint.n), name=name, notes=())
-        vars(self).update(description=description, _names=None, _namings=constraint._namings())
+        vars(self).update(description=description, _names=None, _namings=namings_of(constraint))
         self._name_elements(names)
         worth = None if values is None else self._amounts(values, "value", np.inf)
         caps = None if probabilities is None else self._amounts(probabilities, "probability", 1.0)
@@ -102,22 +116,10 @@ class Instance:
     def _name_of(self, element: int) -> str:
         return self._names[element] if self._names else str(element)
 
-    def _index_of(self, element: int | str) -> int:
-        """Find an element by its name, or else by its index."""
-        if isinstance(element, str) and self._names and element in self._names:
-            return self._names.index(element)
-        text = str(element)
-        if text.isdecimal() and len(text) < 10 and int(text) < self.n:
-            return int(text)
-        raise InputError(
-            f"{self.name} has no element {element!r}.{suggestion(text, self._names or ())} "
-            f"Give a name, or an index from 0 to {self.n - 1}."
-        )
-
     def _name_elements(self, names: Any) -> None:
         """Without names, the keys that came with the constraint serve."""
         if names is None:
-            return self._adopt(self.constraint._element_labels)
+            return self._adopt(labels_of(self.constraint))
         if isinstance(names, Mapping) and set(names) == set(range(self.n)):
             names = [names[element] for element in range(self.n)]
         elif is_labelled(names) and not isinstance(names, Mapping):
@@ -126,7 +128,7 @@ class Instance:
                 self._namings.append(own.labels)
             names = aligned(names, "names", self.n, *self._namings).entries
         vars(self)["_names"] = _checked_names(names, self.n)
-        texts, keys = self._names or (), tuple(map(str, self.constraint._element_labels or ()))
+        texts, keys = self._names or (), tuple(map(str, labels_of(self.constraint) or ()))
         if set(texts) == set(keys) and texts != keys and not all(map(str.isdecimal, keys)):
             raise InputError("names lists the constraint's keys in another order. Leave it out.")
         return self._namings.append(texts)
@@ -140,19 +142,13 @@ class Instance:
             if is_clear and len(set(texts)) == self.n and self._names is None:
                 vars(self)["_names"] = texts
 
-    def _by_element(self, given: Any, field: str) -> Any:
-        """A mapping, a pandas object or a sparse vector as a list. Anything else is unchanged."""
-        if not (is_labelled(given) or is_sparse(given)):
-            return given
-        return aligned(given, field, self.n, *self._namings).entries
-
     def _note(self, note: str) -> None:
         vars(self)["notes"] += (note,)
 
     def _named_point(
         self, x: str, seed: int, values: Probabilities | None, caps: Probabilities
     ) -> Probabilities:
-        if len(misfits := self.constraint._misfits()):
+        if len(misfits := misfits_of(self.constraint)):
             self._note(f"x is 0 on {len(misfits)} of the elements, which can never be accepted")
         if x == "lp":
             from ocrs_arena._constraints.relaxation import best_point
@@ -215,10 +211,10 @@ class Instance:
 
     def _within_polytope(self, point: Probabilities, normalize: bool) -> Probabilities:
         polytope.check_loops(self.constraint, point, self._name_of)
-        if point[self.constraint._loops()].any():  # within the tolerance, but it must be no target
+        if point[loops_of(self.constraint)].any():  # within the tolerance, but it must be no target
             self._note("x was set to 0 on elements that can never be accepted")
-            point = polytope.without_loops(self.constraint, point)
-        if too_large := np.count_nonzero(point[self.constraint._misfits()]):
+            point = without_loops(self.constraint, point)
+        if too_large := np.count_nonzero(point[misfits_of(self.constraint)]):
             self._note(f"every score is 0, since {too_large} of the elements can never fit")
         if not point.any():
             raise InputError("x is 0 everywhere, so there is nothing to score. Raise one entry.")
@@ -231,6 +227,27 @@ class Instance:
             self._note(f"x was scaled by {1 / excess:.12g} to fit the polytope")
             point /= excess
         return np.minimum(point, 1.0)
+
+
+def index_of(instance: Instance, element: int | str) -> int:
+    """Find an element by its name, or else by its index."""
+    names = instance._names or ()
+    if isinstance(element, str) and element in names:
+        return names.index(element)
+    text = str(element)
+    if text.isdecimal() and len(text) < 10 and int(text) < instance.n:
+        return int(text)
+    raise InputError(
+        f"{instance.name} has no element {element!r}.{suggestion(text, names)} "
+        f"Give a name, or an index from 0 to {instance.n - 1}."
+    )
+
+
+def by_element(instance: Instance, given: Any, field: str) -> Any:
+    """A mapping, a pandas object or a sparse vector as a list. Anything else is unchanged."""
+    if not (is_labelled(given) or is_sparse(given)):
+        return given
+    return aligned(given, field, instance.n, *instance._namings).entries
 
 
 def _checked_names(names: Iterable[str] | None, n: int) -> tuple[str, ...] | None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ocrs_arena._constraints.base import Probabilities
+from ocrs_arena._arrays import Probabilities
 from ocrs_arena._model.instance import Instance
 from ocrs_arena._model.scheme import AnyScheme
 

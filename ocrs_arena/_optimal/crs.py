@@ -5,7 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from ocrs_arena._constraints.base import Constraint, Indices, Probabilities
+from ocrs_arena._arrays import Indices, Probabilities
+from ocrs_arena._constraints.base import Constraint
 from ocrs_arena._constraints.partition import Partition
 from ocrs_arena._engine.closed_form import count_laws
 from ocrs_arena._engine.work import COMPILED_STEP, PYTHON_STEP
@@ -75,9 +76,9 @@ def _by_priorities(constraint: Partition, groups: Groups, parts: Indices, work: 
 
 
 def _first_fit(constraint: Constraint, priority: list[int], active: frozenset[int]) -> list[int]:
-    load, chosen = constraint._empty_load(), []
+    load, chosen = constraint.empty_load(), []
     for element in filter(active.__contains__, priority):
-        if (grown := constraint._add(load, element)) is not None:
+        if (grown := constraint.load_with(load, element)) is not None:
             load = grown
             chosen.append(element)
     return chosen

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ocrs_arena._arrays import Flags, Indices, Probabilities
 from ocrs_arena._compile import inline, kernel
-from ocrs_arena._constraints.base import Flags, Indices, Probabilities
 
 _UNTRIED, _TAKEN, _LEFT = 0, 1, 2
 

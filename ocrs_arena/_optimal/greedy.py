@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ocrs_arena._constraints.base import Constraint, Flags, Indices, Probabilities
+from ocrs_arena._arrays import Flags, Indices, Probabilities
+from ocrs_arena._constraints.base import Constraint, is_within
 from ocrs_arena._constraints.partition import Partition
 from ocrs_arena._engine.work import COMPILED_STEP, PYTHON_STEP
 from ocrs_arena._errors import UnsupportedError
@@ -41,7 +42,7 @@ class _Below(Constraint):
         return any(map(frozenset(elements).issubset, self._maximal))
 
     def _is_within(self, other: Constraint) -> bool:
-        return self is other or self._whole._is_within(other)
+        return self is other or is_within(self._whole, other)
 
 
 def best_greedy(instance: Instance, work: float) -> Solved:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ocrs_arena._constraints.base import Probabilities
+from ocrs_arena._arrays import Probabilities
 from ocrs_arena._constraints.partition import Partition
 from ocrs_arena._errors import UnsupportedError
 from ocrs_arena._model.coins import Coins

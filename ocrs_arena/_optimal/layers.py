@@ -4,7 +4,7 @@ from collections.abc import Hashable
 
 import numpy as np
 
-from ocrs_arena._constraints.base import Indices, Probabilities
+from ocrs_arena._arrays import Indices, Probabilities
 from ocrs_arena._errors import UnsupportedError
 from ocrs_arena._model.instance import Instance
 
@@ -21,7 +21,7 @@ class Layers:
 
     def __init__(self, instance: Instance, order: tuple[int, ...]) -> None:
         self.order, self.x = order, instance.x[list(order)]
-        loads: dict[Hashable, int] = {instance.constraint._empty_load(): 0}
+        loads: dict[Hashable, int] = {instance.constraint.empty_load(): 0}
         self._paths: list[tuple[int, int]] = [(-1, -1)]
         grown_to, total = [], 0
         for position, element in enumerate(order):
@@ -51,7 +51,7 @@ class Layers:
     def _grow(self, instance: Instance, loads: dict[Hashable, int], element: int) -> Indices:
         grown = np.full(len(loads), NO_ROOM)
         for number, load in enumerate(list(loads) if instance.x[element] > 0 else ()):
-            if (larger := instance.constraint._add(load, element)) is not None:
+            if (larger := instance.constraint.load_with(load, element)) is not None:
                 grown[number] = loads.setdefault(larger, len(loads))
                 if len(loads) > len(self._paths):
                     self._paths.append((number, element))

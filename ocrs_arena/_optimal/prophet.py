@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ocrs_arena._constraints.base import Constraint, Flags, Indices, Matroid, Probabilities
+from ocrs_arena._arrays import Flags, Indices, Probabilities
+from ocrs_arena._constraints.base import Constraint, Matroid, basis_of
 from ocrs_arena._constraints.graphs import Matching
 from ocrs_arena._constraints.partition import Partition
 from ocrs_arena._engine.blocking_milp import solve_heaviest
@@ -63,7 +64,7 @@ def prophet(instance: Instance, options: Options) -> Estimate:
 
 def _on_partition(partition: Partition, values: Probabilities, chances: Probabilities) -> float:
     total = 0.0
-    for row in partition._rows():
+    for row in partition.linear_rows():
         ranked = row.members[np.argsort(-values[row.members])]
         room = count_laws(chances[ranked], row.capacity)[:-1].sum(axis=1)
         total += float(room @ (values * chances)[ranked])
@@ -71,12 +72,12 @@ def _on_partition(partition: Partition, values: Probabilities, chances: Probabil
 
 
 def _solver(constraint: Constraint, values: Probabilities) -> Callable[[Indices], float]:
-    rows = constraint._rows() or ()
+    rows = constraint.linear_rows() or ()
 
     def greedily(available: Indices) -> float:
         assert isinstance(constraint, Matroid)
         ranked = available[np.argsort(-values[available])].tolist()
-        return float(values[constraint._basis(ranked)[1]].sum())
+        return float(values[basis_of(constraint, ranked)[1]].sum())
 
     def by_loads(available: Indices) -> float:
         best = np.zeros(rows[0].capacity + 1)

@@ -4,17 +4,18 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ocrs_arena._constraints.base import Constraint, Flags, Indices, Probabilities
+from ocrs_arena._arrays import Flags, Indices, Probabilities
+from ocrs_arena._constraints.base import Constraint
 
 
 def feasible_masks(constraint: Constraint, elements: Sequence[int]) -> Flags:
     feasible = np.zeros(1 << len(elements), dtype=np.bool_)
-    pending = [(0, constraint._empty_load())]
+    pending = [(0, constraint.empty_load())]
     while pending:
         mask, load = pending.pop()
         feasible[mask] = True
         for bit in range(mask.bit_length(), len(elements)):
-            if (grown := constraint._add(load, elements[bit])) is not None:
+            if (grown := constraint.load_with(load, elements[bit])) is not None:
                 pending.append((mask | 1 << bit, grown))
     return feasible
 

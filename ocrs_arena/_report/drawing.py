@@ -44,7 +44,7 @@ def drawing_of(constraint: Constraint, names: tuple[str, ...]) -> Drawing | None
         nodes = elements + [(str(vertex), -1) for vertex in shown.vertices]
         pairs = [[element, n + vertex] for element, vertex in shown.edges.tolist()]
         caption = "Dots are elements, and squares their neighbors."
-    elif len(rows := shown._rows() or ()) > 1:
+    elif len(rows := shown.linear_rows() or ()) > 1:
         nodes = elements + [(f"limit {index}", -1) for index in range(len(rows))]
         pairs = [[e, n + index] for index, row in enumerate(rows) for e in row.members.tolist()]
         caption = "Dots are elements, and squares the limits that they count against."

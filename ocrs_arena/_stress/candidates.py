@@ -6,8 +6,9 @@ from random import Random
 
 import numpy as np
 
+from ocrs_arena._arrays import Probabilities
 from ocrs_arena._constraints import polytope
-from ocrs_arena._constraints.base import Constraint, Probabilities
+from ocrs_arena._constraints.base import Constraint
 from ocrs_arena._model.instance import Instance
 from ocrs_arena._stress.shapes import KINDS, Shape, random_shape
 
@@ -84,9 +85,9 @@ def neighbor(candidate: Candidate, most: int, rng: Random) -> Candidate:
 
 
 def _vertex(constraint: Constraint, rng: Random) -> Probabilities:
-    point, load = np.zeros(constraint.n), constraint._empty_load()
+    point, load = np.zeros(constraint.n), constraint.empty_load()
     for element in rng.sample(range(constraint.n), constraint.n):
-        if (grown := constraint._add(load, element)) is not None:
+        if (grown := constraint.load_with(load, element)) is not None:
             load, point[element] = grown, 1.0
     return point
 

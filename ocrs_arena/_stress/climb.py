@@ -7,7 +7,7 @@ from random import Random
 
 import numpy as np
 
-from ocrs_arena._constraints.base import Probabilities
+from ocrs_arena._arrays import Probabilities
 from ocrs_arena._plugins.plugin_files import Fault, fault_of
 from ocrs_arena._stress.candidates import Candidate, fresh, neighbor
 from ocrs_arena._stress.probe import RISK, Finding, Probe

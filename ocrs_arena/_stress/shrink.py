@@ -6,6 +6,7 @@ from random import Random
 import numpy as np
 
 from ocrs_arena._constraints import polytope
+from ocrs_arena._constraints.base import tightest_at
 from ocrs_arena._stress.candidates import Candidate
 from ocrs_arena._stress.climb import MOST_STEPS, Task, climb
 from ocrs_arena._stress.probe import RISK, Finding, Probe
@@ -88,7 +89,9 @@ def _rounded(candidate: Candidate) -> Iterator[Candidate]:
     for parts in (each for each in _DENOMINATORS if each < max(grids)):
         for rounding in (np.round, np.ceil):
             counts = np.where(x > 0, np.maximum(rounding(x * parts), 1), 0)
-            while (tightest := constraint._tightest(counts / parts)) and tightest.ratio > 1 + 1e-12:
+            while (
+                tightest := tightest_at(constraint, counts / parts)
+            ) and tightest.ratio > 1 + 1e-12:
                 excess = np.where(counts > 1, counts - x * parts, -np.inf)[tightest.elements]
                 if excess.max() == -np.inf:
                     break

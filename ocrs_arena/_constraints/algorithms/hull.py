@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from ocrs_arena._constraints.base import Constraint, Flags, Inequality, Probabilities
+from ocrs_arena._arrays import Flags, Probabilities
+from ocrs_arena._constraints.limits import Inequality, Loads
 from ocrs_arena._program import Program
 
 _MOST_TESTS = 300_000
@@ -12,7 +13,7 @@ _MOST_COLUMNS = 600
 _WORDING = "{elements}, weighted by {place}, sum to {total}, but no feasible set passes {bound}"
 
 
-def tightest_facet(constraint: Constraint, x: Probabilities) -> Inequality:
+def tightest_facet(constraint: Loads, x: Probabilities) -> Inequality:
     """Cover x by feasible sets of the least total weight. The dual prices give the inequality.
 
     Where the sets are too many to list, only a cover is known, and no inequality.
@@ -42,23 +43,23 @@ def tightest_facet(constraint: Constraint, x: Probabilities) -> Inequality:
     return Inequality(used, float(prices @ x), float(best @ prices), _WORDING, shown, prices[used])
 
 
-def _filled(constraint: Constraint, order: np.ndarray) -> Flags:
-    flags, load = np.zeros(constraint.n, dtype=np.bool_), constraint._empty_load()
+def _filled(constraint: Loads, order: np.ndarray) -> Flags:
+    flags, load = np.zeros(constraint.n, dtype=np.bool_), constraint.empty_load()
     for element in order.tolist():
-        if (grown := constraint._add(load, element)) is not None:
+        if (grown := constraint.load_with(load, element)) is not None:
             load, flags[element] = grown, True
     return flags
 
 
-def _maximal_sets(constraint: Constraint) -> Flags | None:
+def _maximal_sets(constraint: Loads) -> Flags | None:
     """Feasible sets that include all the maximal ones, or None if listing them takes too long."""
     n, tests, found = constraint.n, 0, []
-    pending = [(tuple[int, ...](), constraint._empty_load(), list(range(n)))]
+    pending = [(tuple[int, ...](), constraint.empty_load(), list(range(n)))]
     while pending:
         held, load, candidates = pending.pop()
         if (tests := tests + len(candidates)) > _MOST_TESTS:
             return None
-        grown = {e: own for e in candidates if (own := constraint._add(load, e)) is not None}
+        grown = {e: own for e in candidates if (own := constraint.load_with(load, e)) is not None}
         fitting = list(grown)
         pending += [((*held, e), grown[e], fitting[at + 1 :]) for at, e in enumerate(fitting)]
         if not grown:

@@ -10,7 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ocrs_arena._constraints.base import Constraint, Indices, Inequality, Probabilities
+from ocrs_arena._arrays import Indices, Probabilities
+from ocrs_arena._constraints.limits import Inequality, Loads
 
 _ROUNDING = 1e-14
 _CLOSE_ENOUGH = 1e-13
@@ -24,7 +25,7 @@ class Cover:
     bases: Probabilities  # a row of 0 and 1 for each share
 
 
-def cover(matroid: Constraint, x: Probabilities) -> Cover:
+def cover(matroid: Loads, x: Probabilities) -> Cover:
     """`x` is 0 on loops, and not everywhere."""
     support = np.flatnonzero(x > 0)
     point = x[support] / x.max()
@@ -52,7 +53,7 @@ def cover(matroid: Constraint, x: Probabilities) -> Cover:
     return Cover(Inequality(support[densest], total, rank, ceiling=ceiling), shares, spread)
 
 
-def decompose(matroid: Constraint, x: Probabilities) -> list[tuple[float, frozenset[int]]]:
+def decompose(matroid: Loads, x: Probabilities) -> list[tuple[float, frozenset[int]]]:
     """Take each element out of the covering bases until only its own x is left."""
     found = cover(matroid, x)
     members = (frozenset(np.flatnonzero(basis).tolist()) for basis in found.bases)
@@ -73,16 +74,16 @@ def decompose(matroid: Constraint, x: Probabilities) -> list[tuple[float, frozen
 
 
 def _greedy(
-    matroid: Constraint, support: Indices, point: Probabilities, costs: Probabilities
+    matroid: Loads, support: Indices, point: Probabilities, costs: Probabilities
 ) -> tuple[Probabilities, Indices, int]:
     """The cheapest basis, and the densest start of the order by cost, with its rank."""
     order, basis, load = (
         np.argsort(costs, kind="stable"),
         np.zeros(len(point)),
-        matroid._empty_load(),
+        matroid.empty_load(),
     )
     for place in order.tolist():
-        if (grown := matroid._add(load, int(support[place]))) is not None:
+        if (grown := matroid.load_with(load, int(support[place]))) is not None:
             load, basis[place] = grown, 1.0
     ranks = basis[order].cumsum()
     last = int(np.argmax(point[order].cumsum() / ranks))

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ocrs_arena._arrays import Flags, Indices
 from ocrs_arena._compile import inline, kernel
-from ocrs_arena._constraints.base import Flags, Indices
 
 
 @lru_cache(maxsize=8)

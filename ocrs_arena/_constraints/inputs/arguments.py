@@ -7,7 +7,7 @@ from numbers import Integral, Rational, Real
 
 import numpy as np
 
-from ocrs_arena._constraints.base import Indices
+from ocrs_arena._arrays import Indices
 from ocrs_arena._errors import InputError
 
 MAX_ELEMENTS = 10_000_000

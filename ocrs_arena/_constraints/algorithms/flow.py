@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ocrs_arena._arrays import Flags, Indices, Probabilities
 from ocrs_arena._compile import kernel
-from ocrs_arena._constraints.base import Flags, Indices, Probabilities
 
 
 class _Network(NamedTuple):

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ocrs_arena._constraints.containers import Labelled, is_frame, is_sparse, listed, rows_of
+from ocrs_arena._constraints.inputs.containers import Labelled, is_frame, is_sparse, listed, rows_of
 from ocrs_arena._errors import InputError
 
 _END_COLUMNS = (("source", "target"), ("from", "to"), ("u", "v"))

@@ -1,0 +1,1 @@
+"""Flows, covers and span tests, which the constraints call."""

@@ -1,0 +1,1 @@
+"""The arguments of constraint constructors: checked, and read from any container."""
