@@ -95,7 +95,7 @@ def test_damaged_tables_load_or_get_an_input_error(load, seed):
         ('name,size\n"a,1\nb,2\n', "knapsack", "line 2: a quote is opened"),
         ("name,weight\na,1\n", "knapsack", "no column 'size'"),
         ("name,size\na,1e999999\n", "knapsack", "line 2: size has more than 400 digits"),
-        ("from,to\na,b\n", "matching", "line 1: cannot tell what 'from', 'to' means"),
+        ("who,whom\na,b\n", "matching", "line 1: cannot tell what 'who', 'whom' means"),
         ("source,target\na,\n", "matching", "line 2: target is empty"),
         ("source,target,x\na,u,0.1\na,v,0.2\n", "transversal", "line 3: 'a' has the x 0.2"),
         ('<?xml version="1.0"?><!DOCTYPE g [<!ENTITY a "b">]><g/>', "graphic", "XML entities"),

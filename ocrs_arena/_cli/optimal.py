@@ -38,6 +38,11 @@ def optimal(
     capacity: sources.Capacity = None,
     header: sources.Header = None,
     decimal: sources.DecimalMark = None,
+    simple: sources.Simple = False,
+    encoding: sources.Encoding = None,
+    delimiter: sources.Delimiter = None,
+    layout: sources.Layout = None,
+    sheet: sources.Sheet = None,
     normalize: sources.Normalize = False,
 ) -> None:
     """Compute the best scheme of a class, with a certificate that none does better."""
@@ -47,7 +52,20 @@ def optimal(
     output.protect([scenario], out)
     destination = output.Destination(chosen_format, out)
     reading = sources.Reading(
-        kind, x, columns, bipartite, rank, capacity, header, decimal, normalize
+        kind,
+        x,
+        columns,
+        bipartite,
+        rank,
+        capacity,
+        header,
+        decimal,
+        simple,
+        encoding,
+        delimiter,
+        layout,
+        sheet,
+        normalize,
     )
     (instance,) = reading.load([scenario])
     output.show_notes([instance])

@@ -92,6 +92,11 @@ def run(
     capacity: sources.Capacity = None,
     header: sources.Header = None,
     decimal: sources.DecimalMark = None,
+    simple: sources.Simple = False,
+    encoding: sources.Encoding = None,
+    delimiter: sources.Delimiter = None,
+    layout: sources.Layout = None,
+    sheet: sources.Sheet = None,
     normalize: sources.Normalize = False,
     debug: output.DebugOption = False,
 ) -> None:
@@ -107,7 +112,20 @@ def run(
     )
     destination = output.Destination(chosen_format, out, figure, draws=True)
     reading = sources.Reading(
-        kind, x, columns, bipartite, rank, capacity, header, decimal, normalize
+        kind,
+        x,
+        columns,
+        bipartite,
+        rank,
+        capacity,
+        header,
+        decimal,
+        simple,
+        encoding,
+        delimiter,
+        layout,
+        sheet,
+        normalize,
     )
     with output.plugin_prints_aside():
         registry = Registry(plugins or ())

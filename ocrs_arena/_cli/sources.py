@@ -33,6 +33,16 @@ Header = Annotated[
 DecimalMark = Annotated[
     str | None, typer.Option("--decimal", help="A table's decimal mark: . or ,")
 ]
+Simple = Annotated[bool, typer.Option("--simple", help="Merge repeated and both-direction edges.")]
+Encoding = Annotated[str | None, typer.Option(help="A data file's encoding, such as gbk.")]
+Delimiter = Annotated[
+    str | None, typer.Option(help="What splits a table's cells: a character, tab or space.")
+]
+Layout = Annotated[
+    str | None,
+    typer.Option(help="What a table holds: edges, adjacency-list, adjacency-matrix or knapsack."),
+]
+Sheet = Annotated[str | None, typer.Option(help="A workbook's sheet, by name or position from 1.")]
 Normalize = Annotated[bool, typer.Option("--normalize", help="Scale x down into the polytope.")]
 
 
@@ -46,6 +56,11 @@ class Reading:
     capacity: str | None
     header: bool | None
     decimal: str | None
+    simple: bool
+    encoding: str | None
+    delimiter: str | None
+    layout: str | None
+    sheet: str | None
     normalize: bool
 
     def load(self, sources: list[str]) -> list["Instance"]:
@@ -56,14 +71,19 @@ class Reading:
             "constraint": self.kind,
             "columns": dict(map(_column, self.columns or ())) or None,
             "bipartite": self.bipartite or None,
+            "simple": self.simple or None,
             **{key: getattr(self, key) for key in ("rank", "capacity", "header", "decimal")},
+            **{key: getattr(self, key) for key in ("encoding", "delimiter", "layout", "sheet")},
         }
         table = {key: value for key, value in table.items() if value is not None}
         files = [each for each in sources if is_data_file(each, self.kind is not None)]
         if table and not files and all(os.path.exists(each) or "." not in each for each in sources):
-            raise InputError(
-                f"--{next(iter(table)).removesuffix('s')} is for a data file, and none was named."
-            )
+            option = f"--{next(iter(table)).removesuffix('s')}"
+            if self.kind is None and any(is_data_file(each, has_kind=True) for each in sources):
+                raise InputError(f"{option} needs --constraint, which says what the file holds.")
+            raise InputError(f"{option} is for a data file, and none was named.")
+        if self.rank is not None and self.rank < 1:
+            raise InputError(f"--rank must be 1 or more, got {self.rank}.")
         if not sources and (self.x or self.normalize):
             raise InputError("--x and --normalize need a scenario or a data file.")
         shared: dict[str, Any] = {"x": self.x, "normalize": self.normalize}
@@ -94,6 +114,11 @@ def convert(
     capacity: Capacity = None,
     header: Header = None,
     decimal: DecimalMark = None,
+    simple: Simple = False,
+    encoding: Encoding = None,
+    delimiter: Delimiter = None,
+    layout: Layout = None,
+    sheet: Sheet = None,
     normalize: Normalize = False,
 ) -> None:
     """Save a data file or a built-in as a scenario file to edit."""
@@ -101,7 +126,20 @@ def convert(
 
     output.protect([source], out)
     (instance,) = Reading(
-        kind, x, columns, bipartite, rank, capacity, header, decimal, normalize
+        kind,
+        x,
+        columns,
+        bipartite,
+        rank,
+        capacity,
+        header,
+        decimal,
+        simple,
+        encoding,
+        delimiter,
+        layout,
+        sheet,
+        normalize,
     ).load([source])
     output.show_notes([instance])
     if out is None:

@@ -4,10 +4,11 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from fractions import Fraction
+from itertools import islice
 from typing import NamedTuple
 
 from ocrs_arena._errors import InputError
-from ocrs_arena._files.numbers import parse_number
+from ocrs_arena._files.numbers import half_width, parse_number
 
 
 class Cell(NamedTuple):
@@ -29,6 +30,19 @@ _GROUPED = re.compile(
 def tidy_label(text: str) -> str:
     """Without the spaces around it, and with each accent in one spelling."""
     return unicodedata.normalize("NFC", text.strip().strip("\u200b\ufeff").strip())
+
+
+def header_key(text: str) -> str:
+    return " ".join(half_width(tidy_label(text)).casefold().replace("_", " ").split())
+
+
+def vertex_label(text: str) -> str:
+    """A vertex's number is the same in full-width digits."""
+    return plain if (plain := half_width(text)).isdecimal() else text
+
+
+def listed(cells: Iterable[str]) -> str:
+    return ", ".join(repr(cell[:40]) for cell in islice(cells, 12)) or "none"
 
 
 def is_number(text: str) -> bool:
@@ -80,7 +94,7 @@ def _bare(text: str) -> str:
     """Without currency signs, and with typographic signs and spaces made plain."""
     if text.isascii() and "$" not in text:
         return text.strip().lstrip("'")
-    plain = re.sub(r"^[$€£¥]|[$€£¥]$", "", text.strip())
+    plain = re.sub(r"^[$€£¥\uffe5]|[$€£¥\uffe5]$", "", half_width(text).strip())
     # Only a fraction on its own is unfolded, since 1½ would become 11/2.
     plain = unicodedata.normalize("NFKC", plain) if len(plain) == 1 else plain
     return re.sub(r"\s", " ", plain).translate({0x2044: "/", 0x2212: "-", 0x2019: "'"}).strip()

@@ -19,6 +19,7 @@ from ocrs_arena._constraints.transversal import Transversal
 from ocrs_arena._errors import InputError
 from ocrs_arena._files import schema
 from ocrs_arena._files.data_files import Data, read_data
+from ocrs_arena._files.networks import copies_of_edges, with_sides
 from ocrs_arena._suggest import suggestion
 
 MAX_NESTING = 20
@@ -52,7 +53,10 @@ def build_constraint(table: dict[str, Any], context: Context, place: str) -> Con
     model, build = KINDS[kind]
     if "file" in fields and "file" not in model.model_fields:
         raise InputError(f"the kind {kind} cannot be read from a data file. Write a scenario file.")
+    _check_keys_suit(kind, fields, place)
     keys = schema.validate(model, fields, place)
+    if isinstance(keys, schema.UniformKeys) and keys.rank == 0:
+        raise InputError(f"{place or '--'}rank must be 1 or more, or nothing can be accepted.")
     if isinstance(keys, schema.IntersectionKeys):
         return _intersection(keys, context, place)
     context.data = None
@@ -66,6 +70,14 @@ def build_constraint(table: dict[str, Any], context: Context, place: str) -> Con
         return build(keys, context)
 
 
+def _check_keys_suit(kind: str, fields: dict[str, Any], place: str) -> None:
+    """Only for a data file, whose keys were typed as options."""
+    for key in () if place else fields:
+        owners = [name for name, (model, _) in KINDS.items() if key in model.model_fields]
+        if owners and kind not in owners:
+            raise InputError(f"--{key} is for {' or '.join(owners)}, not for the kind {kind}.")
+
+
 def _source(keys: schema.FileKeys, place: str) -> str | None:
     """The file or data set that stands in for the table's lists, if any."""
     choices = [key for key in _SOURCES if key in type(keys).model_fields]
@@ -77,8 +89,9 @@ def _source(keys: schema.FileKeys, place: str) -> str | None:
         )
     if given in (["file"], ["graph"]):
         return f"{place}{given[0]} {getattr(keys, given[0])}"
-    if keys.columns or keys.decimal or keys.header is not None:
-        raise InputError(f"{place}columns, header and decimal need a file.")
+    for key in schema.FileKeys.model_fields:
+        if getattr(keys, key) not in (None, {}):
+            raise InputError(f"{place}{key} needs a file.")
     return None
 
 
@@ -89,7 +102,7 @@ def _path(file: str | None, folder: Path) -> Path | None:
 
 
 def kind_named(word: object, place: str = "") -> str:
-    kind = "-".join(schema.tidy_word(str(word)).replace("_", " ").split())
+    kind = schema.hyphenated(word)
     if kind not in KINDS:
         fault = "is missing." if word is None else f"{word!r} is unknown.{suggestion(kind, KINDS)}"
         raise InputError(f"{place}kind {fault} Choose from: {', '.join(KINDS)}.")
@@ -139,10 +152,18 @@ def _partition(keys: schema.PartitionKeys, context: Context) -> Constraint:
 
 
 def _knapsack(keys: schema.KnapsackKeys, context: Context) -> Constraint:
-    if context.data is None:
-        return Knapsack(keys.sizes or (), keys.capacity)
-    context.data.need("size")
-    return Knapsack(context.data.numbers["size"], keys.capacity)
+    data = context.data
+    stated = data.capacity if data else None
+    capacity = stated if keys.capacity is None else keys.capacity
+    if capacity is None:
+        option = ", or for a data file pass --capacity" if data else ""
+        raise InputError(f"the key capacity is missing. Add it{option}.")
+    if data is None:
+        return Knapsack(keys.sizes or (), capacity)
+    if stated not in (None, capacity):
+        context.notes.append(f"the file's capacity {stated} is overridden")
+    data.need("size")
+    return Knapsack(data.numbers["size"], capacity)
 
 
 def _laminar(keys: schema.LaminarKeys, context: Context) -> Constraint:
@@ -157,10 +178,12 @@ def _transversal(keys: schema.TransversalKeys, context: Context) -> Constraint:
 def _edges(keys: schema.EdgeKeys, context: Context) -> list[Any]:
     network = context.data.network if context.data else None
     edges: list[Any] = network.edges if network else keys.edges or []
-    if keys.bipartite and not (network and network.left):
-        edges = [(f"left {e[0]}", f"right {e[1]}") if len(e) == 2 else e for e in edges]
-    if network and (parallel := len(edges) - len(set(map(frozenset, edges)))):
-        context.notes.append(f"repeats were kept as parallel edges: {parallel} of the edges")
+    if network is not None:
+        return edges
+    if keys.bipartite:
+        edges = [with_sides(*edge) if len(edge) == 2 else edge for edge in edges]
+    if keys.simple:
+        edges = [edges[copies[0]] for copies in copies_of_edges(edges)]
     return edges
 
 

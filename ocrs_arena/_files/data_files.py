@@ -1,21 +1,29 @@
 """What a table or a network file says about the elements."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from pathlib import Path
-from typing import Any
 
 from ocrs_arena._errors import InputError
 from ocrs_arena._files import networks
-from ocrs_arena._files.columns import NUMERIC, ROLES, Cell, Columns, decimal_mark, numbers
+from ocrs_arena._files.columns import (
+    NUMERIC,
+    ROLES,
+    Cell,
+    Columns,
+    decimal_mark,
+    header_key,
+    listed,
+    numbers,
+    vertex_label,
+)
+from ocrs_arena._files.contents import Contents, read_contents
 from ocrs_arena._files.networks import Network
 from ocrs_arena._files.schema import FileKeys, tidy_keys
-from ocrs_arena._files.tables import Layout, header_key, read_table
+from ocrs_arena._files.tables.rows import Hints
 from ocrs_arena._suggest import suggestion
-from ocrs_arena._text import read_text
 
-_TABLES = (".csv", ".tsv", ".tab")
 _EVERYWHERE = ("name", "x", "value", "probability")
 _ROLES_OF = {
     "partition": ("part", "capacity"),
@@ -36,6 +44,7 @@ class Data:
     network: Network | None = None
     neighbors: list[list[str]] | None = None
     names: list[str] | None = None
+    capacity: Fraction | None = None  # a knapsack's, where the file states it
 
     def labels(self, role: str) -> list[str]:
         self.need(role)
@@ -54,33 +63,79 @@ class Data:
 
 def read_data(kind: str, keys: FileKeys, path: Path | None, notes: list[str]) -> Data:
     """With no path, the data set that `keys.graph` names."""
-    chosen, mark = _chosen_columns(keys, kind), None
-    is_graph = "source" in _ROLES_OF.get(kind, ())
+    chosen, is_graph = _chosen_columns(keys, kind), "source" in _ROLES_OF.get(kind, ())
+    if keys.layout and not (kind == "knapsack" if keys.layout == "knapsack" else is_graph):
+        raise InputError(f"--layout {keys.layout} does not give the kind {kind}.")
+    is_two_sided = kind == "transversal" or getattr(keys, "bipartite", False)
     if path is None:
-        network: Network | None = networks.bundled_network(getattr(keys, "graph", ""))
+        contents = Contents(networks.bundled_network(getattr(keys, "graph", "")))
     else:
-        text = read_text(path, notes)
-        is_two_sided = kind == "transversal" or getattr(keys, "bipartite", False)
-        network = networks.parse_network(text.strip(), path.suffix.lower(), is_two_sided, notes)
-    if network is not None and not is_graph:
+        hints = Hints(chosen, keys.header, is_graph, False, has_two_sides=is_two_sided)
+        contents = read_contents(path, keys, hints, notes)
+    is_said_bipartite = "bipartite" in keys.model_fields_set and getattr(keys, "bipartite", False)
+    are_sides_apart = is_said_bipartite or contents.has_two_sides
+    if contents.network is None:
+        data = _from_table(contents.columns, kind, are_sides_apart, notes)
+    elif is_graph:
+        data = _from_network(contents.network, kind, are_sides_apart, notes)
+        _add_attributes(data, contents.network, chosen, path is not None, notes)
+    else:
         raise InputError(f"a graph gives the kinds graphic, matching and transversal, not {kind}.")
-    if network is not None:
-        data = _from_network(network, kind, chosen, notes)
-    else:
-        assert path is not None
-        layout = Layout(
-            chosen, keys.header, is_graph, is_graph and path.suffix.lower() not in _TABLES
+    data.capacity = contents.capacity
+    data.numbers = _numbers(data.columns, keys.decimal, contents.usual_decimal_mark)
+    if data.network is not None:
+        data = _settle_edges(
+            data, data.network, are_sides_apart, getattr(keys, "simple", False), notes
         )
-        columns, delimiter = read_table(text, layout, notes)
-        data, mark = _from_table(columns, kind, notes), None if delimiter != ";" else ","
-    cells = {role: data.columns[role] for role in NUMERIC if role in data.columns}
-    if mark == "," and not any("," in cell.text for own in cells.values() for cell in own):
-        mark = None
-    mark = keys.decimal or decimal_mark((cell for own in cells.values() for cell in own), mark)
-    data.numbers = {role: numbers(own, role, mark) for role, own in cells.items()}
     if "name" in data.columns:
         data.names = _names(data)
     return data
+
+
+def _numbers(columns: Columns, mark: str | None, usual: str | None) -> dict[str, list[Fraction]]:
+    cells = {role: columns[role] for role in NUMERIC if role in columns}
+    if usual == "," and not any("," in cell.text for own in cells.values() for cell in own):
+        usual = None
+    mark = mark or decimal_mark((cell for own in cells.values() for cell in own), usual)
+    return {role: numbers(own, role, mark) for role, own in cells.items()}
+
+
+def _settle_edges(
+    data: Data, network: Network, are_sides_apart: bool, is_simple: bool, notes: list[str]
+) -> Data:
+    """Tell the two sides apart, merge or keep the repeated edges, and name those that remain."""
+    edges = network.edges
+    if are_sides_apart and not network.left:
+        edges = [networks.with_sides(u, v) for u, v in edges]
+    copies = networks.copies_of_edges(edges)
+    kept = [own[0] for own in copies] if is_simple else list(range(data.n))
+    if (repeats := data.n - len(copies)) and is_simple:
+        _check_copies_agree(data, copies)
+        notes.append(f"repeats were merged: {repeats} of the edges")
+    elif repeats:
+        notes.append(f"repeats were kept as parallel edges: {repeats} of the edges")
+        if 4 * repeats > len(edges) > 3:
+            notes.append("if the file lists an edge in both directions, --simple merges the two")
+    return replace(
+        data,
+        n=len(kept),
+        columns={role: [own[at] for at in kept] for role, own in data.columns.items()},
+        numbers={role: [own[at] for at in kept] for role, own in data.numbers.items()},
+        network=Network([edges[at] for at in kept]),
+        names=networks.edge_names(network.edges[at] for at in kept),
+    )
+
+
+def _check_copies_agree(data: Data, copies: list[list[int]]) -> None:
+    for role, own in data.numbers.items():
+        for first, other in ((each[0], other) for each in copies for other in each[1:]):
+            if own[first] != own[other]:
+                kept, merged = data.columns[role][first], data.columns[role][other]
+                raise InputError(
+                    f"{merged.place}: --simple cannot merge this edge with {kept.place}, since its "
+                    f"{role} is {merged.text} here and {kept.text} there. Make them equal, or "
+                    "leave out --simple."
+                )
 
 
 def _chosen_columns(keys: FileKeys, kind: str) -> dict[str, int | str]:
@@ -101,7 +156,7 @@ def _names(data: Data) -> list[str]:
     return list(places)
 
 
-def _from_table(columns: Columns, kind: str, notes: list[str]) -> Data:
+def _from_table(columns: Columns, kind: str, are_sides_apart: bool, notes: list[str]) -> Data:
     n = len(next(iter(columns.values()), ()))
     if idle := [role for role in columns if role not in (*_EVERYWHERE, *_ROLES_OF.get(kind, ()))]:
         notes.append(f"columns not used by the kind {kind}: {', '.join(idle)}")
@@ -122,17 +177,33 @@ def _from_table(columns: Columns, kind: str, notes: list[str]) -> Data:
         )
         data.neighbors = [list(filter(None, re.split(gap, c.text))) for c in columns["neighbors"]]
     elif kind in ("graphic", "matching", "transversal"):
-        data.network = Network(list(zip(data.labels("source"), data.labels("target"), strict=True)))
-        data.names = data.network.edge_names()
-        if kind == "transversal":
-            return _by_source(data, notes)
+        sources, targets = _ends(data, are_sides_apart or kind == "transversal")
+        if kind != "transversal":
+            data.network = Network(list(zip(sources, targets, strict=True)))
+            return data
+        if not are_sides_apart and (shared := len(set(sources) & set(targets))):
+            notes.append(f"{shared} labels are both a source and a target, and were kept apart")
+        return _by_source(data, sources, targets, notes)
     return data
 
 
-def _by_source(edges: Data, notes: list[str]) -> Data:
+def _ends(data: Data, are_sides_apart: bool) -> tuple[list[str], list[str]]:
+    sources, targets = (list(map(vertex_label, data.labels(role))) for role in ("source", "target"))
+    for role, own in (("source", sources), ("target", targets)):
+        labels = set(own if are_sides_apart else sources + targets)
+        for (place, _), label in zip(data.columns[role], own, strict=True):
+            if label.endswith(".0") and label[:-2].isdecimal() and label[:-2] in labels:
+                raise InputError(
+                    f"{place}: the labels {label} and {label[:-2]} may be one vertex. Write them "
+                    "alike, or rename one."
+                )
+    return sources, targets
+
+
+def _by_source(edges: Data, sources: list[str], targets: list[str], notes: list[str]) -> Data:
     """An element has a row for each of its edges, and its own cells in one or in all of them."""
     rows: dict[str, list[int]] = {}
-    for row, source in enumerate(edges.labels("source")):
+    for row, source in enumerate(sources):
         rows.setdefault(source, []).append(row)
     columns: Columns = {role: [] for role in _EVERYWHERE if role in edges.columns}
     for role, merged in columns.items():
@@ -145,41 +216,54 @@ def _by_source(edges: Data, notes: list[str]) -> Data:
                     f"{first.place}. An element of a transversal matroid has just one."
                 )
             merged.append(first)
-    targets = edges.labels("target")
     neighbors = [list(dict.fromkeys(targets[row] for row in own)) for own in rows.values()]
     if repeats := edges.n - sum(map(len, neighbors)):
         notes.append(f"{repeats} repeated edges change nothing in a transversal matroid")
     return Data(len(rows), columns, neighbors=neighbors, names=list(rows))
 
 
-def _from_network(
-    network: Network, kind: str, chosen: dict[str, int | str], notes: list[str]
-) -> Data:
+def _from_network(network: Network, kind: str, are_sides_apart: bool, notes: list[str]) -> Data:
+    if not network.edges:
+        raise InputError("the graph has no edges.")
+    if kind != "transversal":
+        names = networks.edge_names(network.edges)
+        return Data(len(names), {}, network=network, names=names)
+    adjacent = network.neighbors(are_sides_apart, notes)
+    return Data(len(adjacent), {}, neighbors=list(adjacent.values()), names=list(adjacent))
+
+
+def _add_attributes(
+    data: Data, network: Network, chosen: dict[str, int | str], tells_unused: bool, notes: list[str]
+) -> None:
     """The elements' attributes are their columns. A node's x is often a coordinate, so is not."""
-    if kind == "transversal":
-        adjacent = network.neighbors(notes)
-        data = Data(len(adjacent), {}, neighbors=list(adjacent.values()), names=list(adjacent))
-        holders = [network.node_attributes.get(name, {}) for name in adjacent]
-    else:
-        data = Data(len(network.edges), {}, network=network, names=network.edge_names())
-        holders = network.edge_attributes
-    tidy: list[dict[str, Any]] = [{header_key(key): v for key, v in own.items()} for own in holders]
+    names, are_edges = data.names or [], data.network is not None
+    holders = (
+        network.edge_attributes
+        if are_edges
+        else [network.node_attributes.get(name, {}) for name in names]
+    )
+    unused = {key: header_key(key) for own in holders for key in own}
+    tidy = [networks.attributes_of((unused[key], v) for key, v in own.items()) for own in holders]
+    found = ", ".join(unused) or "none"
+    # An edge's ends are its first two columns.
+    chosen = dict(chosen.items() - {("source", 1), ("target", 2)})
     for role in ROLES:
         title = header_key(str(chosen.get(role, role)))
         count = sum(title in own for own in tidy)
-        is_by_name = role in ("value", "probability") or (role == "x" and kind != "transversal")
+        is_by_name = role in ("value", "probability") or (role == "x" and are_edges)
         if role in chosen and (not count or role not in _EVERYWHERE):
-            found = ", ".join(dict.fromkeys(key for own in holders for key in own)) or "none"
             raise InputError(
                 f"{role} cannot come from {chosen[role]!r}. The elements' attributes are: {found}."
             )
         if role in chosen or (is_by_name and count == data.n):
-            pairs = zip(data.names or (), tidy, strict=True)
+            pairs = zip(names, tidy, strict=True)
             data.columns[role] = [
                 Cell(f"element {name}", str(own.get(title, ""))) for name, own in pairs
             ]
+            unused = {key: own for key, own in unused.items() if own != title}
         elif is_by_name and count:
             notes.append(
                 f"only {count} of the elements have the attribute {role}, so it is not used"
             )
-    return data
+    if tells_unused and are_edges and (idle := [k for k in unused if k not in ("id", "key")]):
+        notes.append(f"attributes not used: {listed(idle)}")

@@ -14,6 +14,13 @@ from ocrs_arena._text import read_text
 def read_document(path: Path, notes: list[str], exact: bool = True) -> dict[str, Any]:
     text = read_text(path, notes)
     is_json = path.suffix.lower() == ".json" or text.lstrip().startswith("{")
+    document = parse_document(text, is_json, exact)
+    if not isinstance(document, dict):
+        raise InputError("the file must hold one object of keys and values.")
+    return document
+
+
+def parse_document(text: str, is_json: bool, exact: bool) -> Any:
     number = Decimal if exact else float
     try:
         if is_json:
@@ -29,8 +36,6 @@ def read_document(path: Path, notes: list[str], exact: bool = True) -> dict[str,
             f"this is not valid {'JSON' if is_json else 'TOML'}: {reason}. "
             f"Mend the syntax there.{hint}"
         ) from None
-    if not isinstance(document, dict):
-        raise InputError("the file must hold one object of keys and values.")
     return document
 
 

@@ -1,27 +1,21 @@
-"""Graphs from Matrix Market, GML and GraphML files, and from NetworkX's data sets."""
+"""A graph as a file gives it, and NetworkX's data sets."""
 
-import io
-import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
-from itertools import count
 from typing import Any
 
-import numpy as np
-
-from ocrs_arena._constraints.inputs.arguments import MAX_ELEMENTS
 from ocrs_arena._errors import InputError
-from ocrs_arena._files.columns import tidy_label
-from ocrs_arena._files.graphml import Attributes, read_graphml
-from ocrs_arena._files.schema import tidy_word
+from ocrs_arena._files.columns import header_key, tidy_label
 from ocrs_arena._suggest import suggestion
 
 DATA_SETS = ("davis_southern_women", "florentine_families", "karate_club", "les_miserables")
+DIRECTED = "the graph is directed; each arc was read as an undirected edge"
 
-_GML_TOKEN = re.compile(
-    r'"[^"]*"|#[^\n]*|\b(?:(graph|edge)\s*\[|(directed|multigraph)\s+([01])\b)', re.ASCII
-)
+Attributes = dict[str, Any]
+Edge = tuple[Any, Any, Attributes]
+
+_SIDES = {"0": 0, "0.0": 0, "false": 0, "1": 1, "1.0": 1, "true": 1}
 
 
 @dataclass(frozen=True)
@@ -33,25 +27,25 @@ class Network:
     edge_attributes: list[Attributes] = field(default_factory=list)
     node_attributes: dict[str, Attributes] = field(default_factory=dict)
 
-    def neighbors(self, notes: list[str]) -> dict[str, list[str]]:
+    def neighbors(self, are_sides_apart: bool, notes: list[str]) -> dict[str, list[str]]:
         """The vertices of the left side, which are the elements, each with its neighbors."""
         left = self.left if self.left is not None else list(dict.fromkeys(u for u, _ in self.edges))
+        if self.left is None and not are_sides_apart and {v for _, v in self.edges} & set(left):
+            left = _marked_side(self.node_attributes, "type") or left  # as igraph marks the sides
         found: dict[str, dict[str, None]] = {vertex: {} for vertex in left}
         for u, v in self.edges:
-            if (u in found) == (v in found):
+            if (u in found) == (v in found) and (self.left is not None or not are_sides_apart):
                 raise InputError(
                     f"a transversal matroid needs a bipartite graph, but the edge {u}-{v} lies "
                     "within one side. Mark the elements with the node attribute bipartite 0, or "
-                    "make them the source of every edge."
+                    "make them the source of every edge. If each side has its own labels, pass "
+                    "--bipartite."
                 )
             element, vertex = (u, v) if u in found else (v, u)
             found[element][vertex] = None
         if repeats := len(self.edges) - sum(map(len, found.values())):
             notes.append(f"{repeats} repeated edges change nothing in a transversal matroid")
         return {element: list(vertices) for element, vertices in found.items()}
-
-    def edge_names(self) -> list[str]:
-        return distinct(f"{u}-{v}" for u, v in self.edges)
 
 
 def distinct(names: Iterable[str]) -> list[str]:
@@ -68,112 +62,78 @@ def distinct(names: Iterable[str]) -> list[str]:
     return result
 
 
+def edge_names(edges: Iterable[tuple[str, str]]) -> list[str]:
+    return distinct(f"{u}-{v}" for u, v in edges)
+
+
+def with_sides(source: object, target: object) -> tuple[str, str]:
+    return f"left {source}", f"right {target}"
+
+
+def copies_of_edges(edges: Sequence[Sequence[Hashable]]) -> list[list[int]]:
+    """The positions of the edges between each pair of vertices, by first mention."""
+    copies: dict[tuple[int, frozenset[Hashable]], list[int]] = {}
+    for position, edge in enumerate(edges):
+        copies.setdefault((len(edge), frozenset(edge)), []).append(position)
+    return list(copies.values())
+
+
 def bundled_network(name: str) -> Network:
     import networkx as nx
 
-    key = tidy_word(name).removesuffix("_graph")
+    key = name.strip().casefold().removesuffix("_graph")
     if key not in DATA_SETS:
         raise InputError(
             f"there is no data set {name!r}.{suggestion(name, DATA_SETS)} "
             f"Choose from: {', '.join(DATA_SETS)}."
         )
     graph = getattr(nx, f"{key}_graph")()
-    return _from_graph(dict(graph.nodes(data=True)), list(graph.edges(data=True)))
+    return network_of(graph.nodes(data=True), graph.edges(data=True))
 
 
-def parse_network(text: str, suffix: str, two_sided: bool, notes: list[str]) -> Network | None:
-    """None for a table. With `two_sided`, even a square matrix keeps rows and columns apart."""
-    if text[:14].lower() == "%%matrixmarket":
-        return _matrix_market(text, two_sided, notes)
-    if suffix == ".mtx":
-        raise InputError("a Matrix Market file starts with the line %%MatrixMarket matrix ...")
-    if suffix in (".graphml", ".xml") or text.startswith(("<?xml", "<graphml")):
-        return _from_graph(*read_graphml(text, notes))
-    return _gml(text, notes) if suffix == ".gml" or re.match(r"graph\s*\[", text) else None
+def network_of(nodes: Iterable[tuple[Any, Attributes]], edges: Iterable[Edge]) -> Network:
+    """From nodes by their ids. A node is named by its attribute `label`, or else by its id."""
+    by_id: dict[Any, Attributes] = {}
+    for node, own in nodes:
+        if by_id.setdefault(node, own) != own:
+            raise InputError(f"two nodes have the id {node!r:.60}. Give each its own.")
+    labels = distinct(tidy_label(str(own.get("label", node))) for node, own in by_id.items())
+    name = dict(zip(by_id, labels, strict=True))
+    pairs, edge_attributes = [], []
+    for number, (source, target, own) in enumerate(edges, 1):
+        for end, node in (("source", source), ("target", target)):
+            if node is None or node not in name:
+                raise InputError(f"edge {number}: its {end} {node!r:.60} is no node.")
+        pairs.append((name[source], name[target]))
+        edge_attributes.append(own)
+    node_attributes = {name[node]: own for node, own in by_id.items()}
+    left = _marked_side(node_attributes, "bipartite")
+    return Network(pairs, left or None, edge_attributes, node_attributes)
 
 
-def _matrix_market(text: str, two_sided: bool, notes: list[str]) -> Network:
-    from scipy.io import mminfo, mmread
-    from scipy.sparse import coo_array
-
-    banner, *lines = (line.strip() for line in text.splitlines())
-    body = [line for line in lines if line and not line.startswith("%")]
-    data = "\n".join(["%%MatrixMarket" + banner[14:].lower(), *body, ""]).encode()
-    try:
-        rows, columns, entries, layout, numbers, symmetry = mminfo(io.BytesIO(data))
-        if max(rows, columns, entries) > MAX_ELEMENTS:
-            raise InputError(f"the matrix is larger than the limit of {MAX_ELEMENTS:,}")
-        if symmetry != "general" and rows != columns:
-            raise InputError(f"a {symmetry} matrix must be square")
-        if layout == "coordinate":
-            _check_entries(body[1:], {"pattern": 2, "complex": 4}.get(numbers, 3))
-        matrix = coo_array(mmread(io.BytesIO(data))) if rows and columns else coo_array((1, 1))
-    except (ValueError, OverflowError) as error:
-        reason = re.sub(r"^Line \d+: ", "", str(error))
-        raise InputError(f"this is not valid Matrix Market: {reason.rstrip('.')}.") from None
-    is_set = matrix.data != 0
-    if zeros := int(np.sum(~is_set)):
-        notes.append(f"a 0 gives no edge: {zeros} of the matrix's entries")
-    ends = (matrix.row[is_set] + 1).tolist(), (matrix.col[is_set] + 1).tolist()
-    cells = list(zip(*ends, matrix.data[is_set].tolist(), strict=True))
-    prefixes, left = ("", ""), None
-    if two_sided or rows != columns:
-        prefixes, left = ("r", "c"), [f"r{row + 1}" for row in range(rows)]
-    elif symmetry != "general" and layout == "coordinate":  # the mirrored entries come last
-        cells = cells[: (len(cells) + sum(row == column for row, column, _ in cells)) // 2]
-    elif Counter(cell[:2] for cell in cells) == Counter(cell[1::-1] for cell in cells):
-        cells = [cell for cell in cells if cell[0] >= cell[1]]
-        notes.append("the matrix is symmetric, so each pair of mirrored entries is one edge")
-    else:
-        notes.append(
-            "the matrix is square, so each entry is an edge among one set of vertices; "
-            "set bipartite = true to keep rows and columns apart"
-        )
-    edges = [(f"{prefixes[0]}{row}", f"{prefixes[1]}{column}") for row, column, _ in cells]
-    return Network(edges, left, [{"entry": entry} for _, _, entry in cells])
+def _marked_side(nodes: dict[str, Attributes], attribute: str) -> list[str]:
+    """The nodes marked 0 or false. Where only the other side is marked, the unmarked ones."""
+    marks = {
+        node: _SIDES.get(str(value).strip().casefold())
+        for node, own in nodes.items()
+        for key, value in own.items()
+        if header_key(key) == attribute
+    }
+    if set(marks.values()) == {1}:
+        return [node for node in nodes if node not in marks]
+    return [node for node, side in marks.items() if side == 0]
 
 
-def _check_entries(lines: list[str], fields: int) -> None:
-    """SciPy reads the start of a malformed entry and skips the rest."""
-    entry = re.compile(r"[0-9]+\s+[0-9]+" + r"\s+[-+0-9.eE]+" * (fields - 2))
-    for line in lines:
-        if not entry.fullmatch(line):
-            raise InputError(f"the entry {line[:60]!r} should have {fields} numbers")
+def stated(values: Iterable[Any]) -> Any:
+    """An attribute's value. Several that differ become text, which no use takes for a number."""
+    first, *others = values
+    if all(other == first for other in others):
+        return first
+    return " or ".join(map(str, [first, *others]))
 
 
-def _gml(text: str, notes: list[str]) -> Network:
-    """NetworkX forgets the order and direction of edges, so the text is marked up to keep them."""
-    import networkx as nx
-
-    positions = count()
-
-    def mark(token: re.Match[str]) -> str:
-        block, flag, value = token.groups()
-        if block == "graph":
-            return f"{token[0]} directed 1 multigraph 1 "
-        if block == "edge":
-            return f"{token[0]} arenaposition {next(positions)} "
-        if (flag, value) == ("directed", "1"):
-            notes.append("the graph is directed; each arc was read as an undirected edge")
-        return "" if flag else token[0]
-
-    try:
-        graph = nx.parse_gml(_GML_TOKEN.sub(mark, text), label="id")
-    except (nx.NetworkXError, AttributeError, TypeError, ValueError, IndexError) as error:
-        raise InputError(f"this is not valid GML: {str(error)[:200]}.") from None
-    except RecursionError:
-        raise InputError("the GML is nested too deeply.") from None
-    edges: list[Any] = sorted(graph.edges(data=True), key=lambda edge: edge[2].pop("arenaposition"))
-    return _from_graph(dict(graph.nodes(data=True)), edges)
-
-
-def _from_graph(nodes: dict[Any, Attributes], edges: list[tuple[Any, Any, Attributes]]) -> Network:
-    labels = distinct(tidy_label(str(own.get("label", node))) for node, own in nodes.items())
-    name = dict(zip(nodes, labels, strict=True))
-    left = [name[node] for node, own in nodes.items() if own.get("bipartite") in (0, "0", "false")]
-    return Network(
-        [(name[u], name[v]) for u, v, _ in edges],
-        left or None,
-        [own for _, _, own in edges],
-        {name[node]: own for node, own in nodes.items()},
-    )
+def attributes_of(pairs: Iterable[tuple[str, Any]]) -> Attributes:
+    found: dict[str, list[Any]] = {}
+    for key, value in pairs:
+        found.setdefault(key, []).append(value)
+    return {key: stated(values) for key, values in found.items()}

@@ -8,6 +8,12 @@ MAX_DIGITS = 400
 
 _DECIMAL = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,9})?"
 _NUMBER = re.compile(rf"({_DECIMAL})\s*(?:(%)|/\s*({_DECIMAL}))?")
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {0x3000: 0x20}
+
+
+def half_width(text: str) -> str:
+    """With the full-width digits and signs of East Asian keyboards as ASCII."""
+    return text if text.isascii() else text.translate(_FULL_WIDTH)
 
 
 def parse_number(value: object) -> Fraction:
@@ -15,7 +21,9 @@ def parse_number(value: object) -> Fraction:
     if isinstance(value, str):
         if len(value) > 2 * MAX_DIGITS:
             raise ValueError(f"has more than {MAX_DIGITS} digits")
-        if found := _NUMBER.fullmatch(_with_point(value.strip()).replace("\u2212", "-")):
+        if found := _NUMBER.fullmatch(
+            _with_point(half_width(value).strip()).replace("\u2212", "-")
+        ):
             top, percent, bottom = found.groups()
             divisor = _exact(Decimal(100 if percent else bottom or 1))
             if divisor == 0:

@@ -16,10 +16,29 @@ from ocrs_arena._files.documents import check_format, read_document
 from ocrs_arena._model.instance import Instance
 from ocrs_arena._model.settings import check_settings, parse_settings
 from ocrs_arena._suggest import suggestion
-from ocrs_arena._text import write_file
+from ocrs_arena._text import unpacked_name, write_file
 
 FORMAT = 1
-_DATA_SUFFIXES = (".csv", ".tsv", ".gml", ".graphml", ".mtx", ".edges", ".edgelist")
+_NEEDS_KIND = "this is a data file. Say what it is, as in --constraint matching."
+_SCENARIO_SUFFIXES = (".toml", ".json")
+_DATA_SUFFIXES = (
+    ".csv",
+    ".tsv",
+    ".gml",
+    ".graphml",
+    ".mtx",
+    ".edges",
+    ".edgelist",
+    ".adjlist",
+    ".gexf",
+    ".net",
+    ".col",
+    ".clq",
+    ".dimacs",
+    ".g6",
+    ".s6",
+    ".xlsx",
+)
 
 
 def load_scenario(
@@ -33,7 +52,8 @@ def load_scenario(
     """Read a TOML or JSON scenario file, a built-in by its name, or a data file.
 
     A data file needs its kind of `constraint`, and takes that table's other keys, such as
-    `columns`, `bipartite` and `capacity`. `x` and `normalize` override a scenario's own.
+    `columns`, `bipartite`, `simple`, `encoding` and `capacity`. `x` and `normalize` override a
+    scenario's own.
     """
     from ocrs_arena._files.constraint_tables import located
 
@@ -42,9 +62,7 @@ def load_scenario(
     with located(source):
         if is_data_file(source, constraint is not None):
             if constraint is None:
-                raise InputError(
-                    "this is a data file. Say what it is, as in --constraint matching."
-                )
+                raise InputError(_NEEDS_KIND)
             document = {"constraint": {"kind": constraint, "file": path.name, **table}}
             return instance_from(document | overrides, path, notes, place="")
         if constraint is not None or table:
@@ -71,14 +89,38 @@ def load_scenario(
                 f"there is no such file or built-in scenario.{hint} "
                 "'ocrs-arena list scenarios' shows the built-ins."
             )
-        return instance_from(read_document(path, notes), path, notes, overrides=overrides)
+        document = _scenario_file(path, notes)
+        return instance_from(document, path, notes, overrides=overrides)
+
+
+def _scenario_file(path: Path, notes: list[str]) -> dict[str, Any]:
+    try:
+        document = read_document(path, notes)
+    except InputError as error:
+        if _suffix(path) in _SCENARIO_SUFFIXES:
+            raise
+        raise InputError(f"{error} If this is a data file, give its --constraint.") from None
+    if "nodes" in document and "constraint" not in document:
+        raise InputError(_NEEDS_KIND)
+    return document
 
 
 def is_data_file(source: str | os.PathLike[str], has_kind: bool) -> bool:
     """A file of an unknown type is one if the user gave it a kind of constraint."""
-    suffix = Path(source).suffix.lower()
-    is_other_file = suffix not in (".toml", ".json") and os.path.exists(source)
-    return suffix in _DATA_SUFFIXES or (has_kind and is_other_file)
+    suffix = _suffix(Path(source))
+    if suffix in _DATA_SUFFIXES:
+        return True
+    if not has_kind or suffix == ".toml" or not os.path.exists(source):
+        return False
+    try:
+        keys = read_document(Path(source), []) if suffix == ".json" else {}
+    except InputError:
+        return True
+    return "constraint" not in (key.strip().casefold() for key in keys)
+
+
+def _suffix(path: Path) -> str:
+    return unpacked_name(path).suffix.lower()
 
 
 def _family_member(spec: str) -> Instance:
@@ -152,7 +194,7 @@ def instance_from(
         values=own.get("value"),
         probabilities=own.get("probability"),
         names=context.names,
-        name=keys.name or path.stem,
+        name=keys.name or unpacked_name(path).stem,
         description=keys.description,
         normalize=keys.normalize,
         seed=keys.seed,

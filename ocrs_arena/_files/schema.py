@@ -10,6 +10,9 @@ from ocrs_arena._errors import InputError
 from ocrs_arena._files.numbers import parse_float, parse_number
 from ocrs_arena._suggest import suggestion
 
+LAYOUTS = ("edges", "adjacency-list", "adjacency-matrix", "knapsack")
+_DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+
 
 def _whole(value: object) -> int:
     number = parse_number(value)
@@ -25,6 +28,21 @@ def _label(value: object) -> int | str:
     return value
 
 
+def _delimiter(value: object) -> str:
+    character = _DELIMITER_NAMES.get(tidy_word(str(value)), value)
+    if not isinstance(character, str) or len(character) != 1 or character in '"\r\n':
+        raise ValueError(f"must be one character, tab or space, got {value!r:.60}")
+    return character
+
+
+def _layout(value: object) -> str:
+    if (name := hyphenated(value)) not in LAYOUTS:
+        raise ValueError(f"must be one of {', '.join(LAYOUTS)}, got {value!r:.60}")
+    return name
+
+
+Delimiter = Annotated[str, PlainValidator(_delimiter)]
+Layout = Annotated[str, PlainValidator(_layout)]
 Whole = Annotated[int, PlainValidator(_whole)]
 Exact = Annotated[Fraction, PlainValidator(parse_number)]
 Float = Annotated[float, PlainValidator(parse_float)]
@@ -59,6 +77,10 @@ class FileKeys(Keys):
     columns: dict[str, Label] = Field(default_factory=dict)
     header: bool | None = None
     decimal: Literal[".", ","] | None = None
+    encoding: str | None = None
+    delimiter: Delimiter | None = None
+    layout: Layout | None = None
+    sheet: Label | None = None
 
 
 class SingleItemKeys(FileKeys):
@@ -93,6 +115,7 @@ class PackingKeys(Keys):
 
 class NetworkKeys(FileKeys):
     graph: str | None = None
+    simple: bool = False
 
 
 class TransversalKeys(NetworkKeys):
@@ -107,7 +130,7 @@ class EdgeKeys(NetworkKeys):
 
 class KnapsackKeys(FileKeys):
     sizes: list[Exact] | None = None
-    capacity: Exact
+    capacity: Exact | None = None
 
 
 class IntersectionKeys(Keys):
@@ -128,6 +151,10 @@ _EXPECTED = {
 def tidy_word(word: str) -> str:
     """Keys and kinds are read in any letter case, without the spaces around them."""
     return word.strip().casefold()
+
+
+def hyphenated(word: object) -> str:
+    return "-".join(tidy_word(str(word)).replace("_", " ").split())
 
 
 def tidy_keys(table: dict[str, Any], place: str) -> dict[str, Any]:
@@ -153,6 +180,8 @@ def validate(model: type[Model], table: dict[str, Any], place: str = "") -> Mode
         hint = suggestion(str(key), known)
         if place and key in ScenarioKeys.model_fields:
             hint = " It belongs above the line [constraint]."
+        elif not place and key in {*EdgeKeys.model_fields} - {*known}:
+            hint = " It belongs below the line [constraint]."
         raise InputError(f"unknown key {field}.{hint} The keys here are: {', '.join(known)}.")
     if error["type"] == "missing":
         option = f", or for a data file pass --{key}" if "file" in table else ""

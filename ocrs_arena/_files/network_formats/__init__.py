@@ -1,0 +1,1 @@
+"""The formats that describe a graph. Each reader keeps the order of the edges."""
