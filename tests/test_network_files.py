@@ -154,6 +154,10 @@ def test_a_doubt_names_the_option_that_settles_it(load, text, option, settled, e
         ("g.txt", "a b {}\nb c\n", "line 2 does not end in a dict"),
         ("g.txt", "1 a\n2 b\n3 c\n#\n1 2\n2 3\n", "TGF"),
         ("g.csv", "from,to\nb,c\nfrom,to\nc,d\n", "line 3 repeats the header"),
+        ("g.txt", "1 2\n2 3 4 5\n2 6\n", "line 2: .* may not be one edge"),
+        ("g.csv", "a,b,c\n0,1,1\n1,0,1\n1,1,0\n", "look like a matrix"),
+        ("g.csv", "0,1\na,b\nb,c\n", "cannot tell what '0', '1' means"),
+        ("g.graph", "4 4\n2 4\n1 3\n2 4\n1 3\n", "METIS"),
         ("g.col", "p edge 3 3\ne 1 2\ne 2 3\n", "promises 3 edges, but the file has 2"),
         ("g.net", "*Vertices 2\n*Edges\n1 3\n", "line 3: '3' should be a number from 1 to 2"),
         ("g.g6", "DxS\nDxS\n", "one graph, but it has 2"),
@@ -201,6 +205,9 @@ def test_a_knapsack_files_first_line_is_no_item(load):
     text, columns = "3 10\n7 4\n8 5\n9 6\n", {"value": 1, "size": 2}
     with pytest.raises(arena.InputError, match="--layout knapsack"):
         load(text, kind="knapsack", columns=columns, capacity=10)
+    for top in ("10 3", "3 10 16", "4 10"):
+        with pytest.raises(arena.InputError, match="--header"):
+            load(text.replace("3 10", top), kind="knapsack", columns=columns, capacity=10)
     for instance in (
         load(text, kind="knapsack", columns=columns, capacity=10, header=True),
         load(text, kind="knapsack", layout="knapsack"),

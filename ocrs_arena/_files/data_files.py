@@ -70,7 +70,14 @@ def read_data(kind: str, keys: FileKeys, path: Path | None, notes: list[str]) ->
     if path is None:
         contents = Contents(networks.bundled_network(getattr(keys, "graph", "")))
     else:
-        hints = Hints(chosen, keys.header, is_graph, False, has_two_sides=is_two_sided)
+        capacity = getattr(keys, "capacity", None)
+        hints = Hints(
+            chosen,
+            keys.header,
+            has_edges=is_graph,
+            has_two_sides=is_two_sided,
+            capacity=None if capacity is None else float(capacity),
+        )
         contents = read_contents(path, keys, hints, notes)
     is_said_bipartite = "bipartite" in keys.model_fields_set and getattr(keys, "bipartite", False)
     are_sides_apart = is_said_bipartite or contents.has_two_sides
@@ -265,5 +272,7 @@ def _add_attributes(
             notes.append(
                 f"only {count} of the elements have the attribute {role}, so it is not used"
             )
-    if tells_unused and are_edges and (idle := [k for k in unused if k not in ("id", "key")]):
+    is_pattern = all(own.get("entry") == 1 for own in holders)
+    idle = [key for key in unused if key not in ("id", "key")]
+    if idle and tells_unused and are_edges and not is_pattern:
         notes.append(f"attributes not used: {listed(idle)}")

@@ -23,7 +23,7 @@ _JSON = r'\{\s*"[^"\n]*"\s*:|\[\s*\{\s*"|\[\s*\['
 _UNREAD = {
     "Graphviz DOT": (
         ".dot",
-        r'(?:/\*.*?\*/\s*)?(?:strict\s+)?(?:di)?graph\s*(?:\w+|"[^"]*")?\s*\{',
+        r'(?:/\*.*?\*/\s*)?(?:strict\s+)?(?:di)?graph\s*(?:\w+|"[^"]*")?\s*\{(?![\'}])',
     ),
     "GDF": (".gdf", r"nodedef>"),
     "LEDA": (".leda", r"leda\.graph\b"),

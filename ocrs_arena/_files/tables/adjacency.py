@@ -59,6 +59,9 @@ def read_matrix(
     rows: list[Row], has_header: bool | None, two_sided: bool, notes: list[str]
 ) -> Network:
     """Labels may stand above the columns, in front of the rows, or both."""
+    size = [str(len(rows) - 1), str(len(rows[-1].cells))]
+    if rows[0].cells in (size[:1], size) and len(rows[-1].cells) > 2:
+        rows, has_header = rows[1:], False  # that line states the size
     first = rows[0].cells
     if has_header is None:
         is_corner_odd = first[0] == "" or [row.cells[0] for row in rows[1:]] in (first, first[1:])

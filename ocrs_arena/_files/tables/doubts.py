@@ -19,6 +19,11 @@ def check_edge_count(rows: list[Row]) -> None:
     if not below or len(first.cells) > 4 or not all(map(_is_count, first.cells)):
         return
     counts = list(map(int, first.cells))
+    if len(counts) > 1 and counts[0] >= len(below) > 2 and _is_metis(rows):
+        raise InputError(
+            "this looks like the format METIS, which is not read. Save the graph as GraphML, GML "
+            "or an edge list. If it is an edge list, pass --no-header."
+        )
     labels = {cell for row in below for cell in row.cells[:2]}
     widths = {len(row.cells) for row in below}
     highest = max(map(int, labels)) if all(map(_is_count, labels)) else None
@@ -60,10 +65,19 @@ def _are_sizes(counts: list[int], below: list[Row], vertices: int, highest: int 
     return not rest and first == vertices >= highest and second > max(first + 1, edges)
 
 
-def check_item_count(rows: list[Row], size_column: int | None) -> None:
-    """Knapsack collections start with the number of items, and often the capacity."""
+def _is_metis(rows: list[Row]) -> bool:
+    """Below the counts, line i lists the neighbors of vertex i."""
+    top = rows[0].line
+    arcs = {(str(row.line - top), cell) for row in rows[1:] for cell in row.cells}
+    return len(arcs) == 2 * int(rows[0].cells[1]) and all(
+        u != v and (v, u) in arcs for u, v in arcs
+    )
+
+
+def check_item_count(rows: list[Row], size_column: int | None, capacity: float | None) -> None:
+    """Knapsack collections start with the number of items, the capacity, or both."""
     first, below = rows[0], rows[1:]
-    if not below or len(first.cells) > 2 or not all(map(is_plain_number, first.cells)):
+    if not below or not all(map(is_plain_number, first.cells)):
         return
     numbers = list(map(value_of, first.cells))
     items = [row for row in below if len(row.cells) == len(below[len(below) // 2].cells)]
@@ -73,19 +87,24 @@ def check_item_count(rows: list[Row], size_column: int | None) -> None:
         for cell in row.cells[size_column:][:1]
         if is_plain_number(cell)
     ]
-    if len(items) not in numbers or not sizes:
-        return
-    numbers.remove(len(items))
-    if all(capacity > median(sizes) for capacity in numbers):
+    is_capacity = bool(sizes) and capacity in numbers and max(numbers) > max(sizes)
+    if len(items) in numbers and _is_count(first.cells[numbers.index(len(items))]):
+        numbers.remove(len(items))
+        is_odd = len(first.cells) != len(items[0].cells)
+        is_count = not numbers or is_odd
+        is_count |= len(numbers) == 1 and bool(sizes) and numbers[0] > median(sizes)
+    else:
+        is_count = is_capacity and len(numbers) <= 2
+    if is_count:
         raise InputError(
-            f"line {first.line}: {listed(first.cells)} looks like the number of items and the "
-            "capacity. If it is, pass --layout knapsack, or --header to skip it. If it is an "
+            f"line {first.line}: {listed(first.cells)} looks like the number of items, or the "
+            "capacity. Pass --header to skip it, or --layout knapsack if it is both. If it is an "
             "item, pass --no-header."
         )
 
 
 def check_rows_are_edges(rows: list[Row], is_split_by_spaces: bool) -> None:
-    _check_is_no_matrix(rows)
+    check_is_no_matrix(rows)
     if any(len(row.cells) != 2 for row in rows):
         _check_is_no_adjacency_list(rows)
     if split := next((row for row in rows if "\n" in "".join(row.cells[:2])), None):
@@ -95,11 +114,11 @@ def check_rows_are_edges(rows: list[Row], is_split_by_spaces: bool) -> None:
         _check_labels_have_no_spaces(rows)
 
 
-def _check_is_no_matrix(rows: list[Row]) -> None:
+def check_is_no_matrix(rows: list[Row]) -> None:
     width = len(rows[0].cells)
     if width < 3 or any(len(row.cells) != width for row in rows):
         return
-    has_labels = width > 3 and not any(is_plain_number(row.cells[0]) for row in rows)
+    has_labels = not any(is_plain_number(row.cells[0]) for row in rows)
     if not all(is_plain_number(cell) for row in rows for cell in row.cells[has_labels:]):
         return
     matrix = [list(map(value_of, row.cells[has_labels:])) for row in rows]
@@ -113,7 +132,8 @@ def _check_is_no_matrix(rows: list[Row]) -> None:
         or (is_square and (width > 4 or not any(row[at] for at, row in enumerate(matrix))))
         or (is_square and matrix == list(map(list, zip(*matrix, strict=True))))
         or (has_zeros and is_degenerate and 4 * ends.count(0) >= len(ends))
-        or not all(entry.is_integer() for entry in ends)
+        or (is_square and is_degenerate and width > 3)
+        or (width - has_labels > 2 and not all(entry.is_integer() for entry in ends))
     ):
         raise InputError(
             f"line {rows[0].line}: these rows look like a matrix. If they are, pass --layout "
@@ -138,7 +158,11 @@ def _check_is_no_adjacency_list(rows: list[Row]) -> None:
     elif not are_numbered and any(not is_plain_number(cell) for cell in extras & labels):
         is_doubtful = True
     elif odd:
-        is_doubtful = bool(like_labels) and (has_row_each or extras <= labels or not are_numbered)
+        # Only one weight that some edges lack is told from neighbors, or from broken rows.
+        is_narrow = all(len(row.cells) <= 3 for row in rows)
+        are_weights = is_narrow and are_numbered and not has_row_each and not extras & labels
+        is_doubtful = bool(like_labels) and not are_weights
+        is_doubtful |= not is_narrow and all(map(is_plain_number, extras))
     else:
         is_doubtful = has_row_each and _lists_neighbors(rows, sources, labels, extras)
     if is_doubtful:

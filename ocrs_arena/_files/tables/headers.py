@@ -137,6 +137,9 @@ def _titles_two_numberings(first: Row, below: list[Row]) -> bool:
 def _is_header(first: Row, below: list[Row], hints: Hints) -> bool:
     """For a first row that names no role."""
     labels = {cell for row in below for cell in row.cells}
+    is_numbering = len(first.cells) > 1 and first.cells == list(map(str, range(len(first.cells))))
+    if is_numbering and below and not any(is_number(row.cells[0]) for row in below):
+        raise _unclear(first)  # as pandas titles columns that have no names
     if _has_word_above_numbers(first, below):
         if hints.is_edge_list and any(cell in labels for cell in first.cells[:2]):
             return False

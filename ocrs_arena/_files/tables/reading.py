@@ -23,10 +23,15 @@ def read_columns(table: Table, hints: Hints, notes: list[str]) -> Columns:
         if hints.has_edges:
             doubts.check_edge_count(body)
         elif not top:
-            doubts.check_item_count(body, positions.get("size"))
+            doubts.check_item_count(body, positions.get("size"), hints.capacity)
     are_ends_assumed = hints.has_edges and not _are_ends_named(start, hints)
     if are_ends_assumed and not hints.has_edge_in_each_row:
         doubts.check_rows_are_edges(body, table.delimiter == " ")
+    if header and start.ends and not hints.chosen.keys() & {"source", "target", "neighbors"}:
+        if not start.ends.is_clear and not hints.has_edge_in_each_row:
+            doubts.check_is_no_matrix(body)
+        titles = (header[at] for at in start.ends[:2])
+        notes.append(f"the columns {listed(titles)} were read as source and target")
     _check_rows(body, header, positions, hints, notes)
     return {
         role: [

@@ -32,9 +32,10 @@ class Hints:
     chosen: dict[str, int | str]
     has_header: bool | None
     has_edges: bool
-    is_edge_list: bool  # it may have comments, and seldom has a header
+    is_edge_list: bool = False  # it may have comments, and seldom has a header
     has_edge_in_each_row: bool = False
     has_two_sides: bool = False
+    capacity: float | None = None
 
     def title_of(self, role: str) -> str | None:
         chosen = self.chosen.get(role, role)

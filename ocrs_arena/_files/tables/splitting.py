@@ -60,7 +60,9 @@ def _check_comments(text: str, delimiter: str, rows: list[Row]) -> None:
         if len(cells) < 2 or len(cells) != len(rows[0].cells):
             continue
         is_glued = len(cells[0]) > 1 and not cells[0][1].isspace() and cells[0][1:] not in labels
-        if cells[0] in labels or (is_glued and (cells[1] in labels or line > rows[0].line)):
+        has_weight = are_words and len(cells) > 2 and is_plain_number(cells[-1])
+        is_like_edge = cells[1] in labels or line > rows[0].line or has_weight
+        if cells[0] in labels or (is_glued and is_like_edge):
             raise InputError(
                 f"line {line} may be a comment, or an edge whose label starts with {cells[0][0]}. "
                 "Put a space after the sign, or the label in quotes."
