@@ -158,6 +158,8 @@ def test_a_doubt_names_the_option_that_settles_it(load, text, option, settled, e
         ("g.csv", "a,b,c\n0,1,1\n1,0,1\n1,1,0\n", "look like a matrix"),
         ("g.csv", "0,1\na,b\nb,c\n", "cannot tell what '0', '1' means"),
         ("g.graph", "4 4\n2 4\n1 3\n2 4\n1 3\n", "METIS"),
+        ("g.csv", "from,to\n1,2\nNA,3\n", "line 3: 'NA' is no vertex's number"),
+        ("g.csv", "from,to\na,#REF!\n", "line 2: target is the error #REF!"),
         ("g.col", "p edge 3 3\ne 1 2\ne 2 3\n", "promises 3 edges, but the file has 2"),
         ("g.net", "*Vertices 2\n*Edges\n1 3\n", "line 3: '3' should be a number from 1 to 2"),
         ("g.g6", "DxS\nDxS\n", "one graph, but it has 2"),
@@ -222,6 +224,9 @@ def test_a_workbook_needs_one_sheet_and_computed_values(tmp_path):
     for row in ([], [None, "From", "To", "Value"], [None, 1.0, "b", 1.234], [None, 1, 2, "2,5"]):
         book.active.append(row)
     book.create_sheet("Sums").append(["=1+1", 3])
+    book.save(path)
+    assert arena.load_scenario(path, constraint="matching").names == ("1-b", "1-2")
+    book.create_sheet("More").append(["source", "target"])
     book.save(path)
     instance = arena.load_scenario(path, constraint="matching", sheet=1)
     assert (instance.names, instance.values.tolist()) == (("1-b", "1-2"), [1.234, 2.5])

@@ -36,7 +36,9 @@ def read_contents(path: Path, keys: FileKeys, hints: Hints, notes: list[str]) ->
     data, suffix = read_bytes(path), unpacked_name(path).suffix.lower()
     hints = replace(hints, has_edge_in_each_row=keys.layout == "edges")
     if workbook.is_workbook(data):
-        return _from_table(workbook.read_sheet(data, keys.sheet), keys.layout, hints, notes)
+        return _from_table(
+            workbook.read_sheet(data, keys.sheet, hints, notes), keys.layout, hints, notes
+        )
     if keys.sheet is not None:
         raise InputError("--sheet is for a workbook, and this is none.")
     text = decode_text(data, path.name, notes, keys.encoding)

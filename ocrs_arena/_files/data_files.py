@@ -21,9 +21,11 @@ from ocrs_arena._files.columns import (
 from ocrs_arena._files.contents import Contents, read_contents
 from ocrs_arena._files.networks import Network
 from ocrs_arena._files.schema import FileKeys, tidy_keys
+from ocrs_arena._files.tables.doubts import label_faults
 from ocrs_arena._files.tables.rows import Hints
 from ocrs_arena._suggest import suggestion
 
+_SPREADSHEET_ERROR = re.compile(r"#(?:N/A|NAME\?|(?:DIV/0|NULL|NUM|REF|SPILL|VALUE)!)")
 _EVERYWHERE = ("name", "x", "value", "probability")
 _ROLES_OF = {
     "partition": ("part", "capacity"),
@@ -51,6 +53,8 @@ class Data:
         for place, text in self.columns[role]:
             if not text:
                 raise InputError(f"{place}: {role} is empty. Fill it in, or delete the row.")
+            if _SPREADSHEET_ERROR.fullmatch(text):
+                raise InputError(f"{place}: {role} is the error {text}. Mend its formula.")
         return [cell.text for cell in self.columns[role]]
 
     def need(self, role: str) -> None:
@@ -198,12 +202,9 @@ def _ends(data: Data, are_sides_apart: bool) -> tuple[list[str], list[str]]:
     sources, targets = (list(map(vertex_label, data.labels(role))) for role in ("source", "target"))
     for role, own in (("source", sources), ("target", targets)):
         labels = set(own if are_sides_apart else sources + targets)
-        for (place, _), label in zip(data.columns[role], own, strict=True):
-            if label.endswith(".0") and label[:-2].isdecimal() and label[:-2] in labels:
-                raise InputError(
-                    f"{place}: the labels {label} and {label[:-2]} may be one vertex. Write them "
-                    "alike, or rename one."
-                )
+        for label, fault in label_faults(labels).items():
+            if label in own:
+                raise InputError(f"{data.columns[role][own.index(label)].place}: {fault}")
     return sources, targets
 
 

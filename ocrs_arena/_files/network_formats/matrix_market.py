@@ -29,7 +29,7 @@ def read(text: str, two_sided: bool, notes: list[str]) -> Network:
 
     banner, *lines = (line.strip() for line in half_width(text).lower().split("\n"))
     body = [_plain(line) for line in lines if line and not line.startswith("%")]
-    data = "\n".join([BANNER.sub("%%MatrixMarket", banner), *body, ""]).encode()
+    data = "\n".join([" ".join(BANNER.sub("%%MatrixMarket", banner).split()), *body, ""]).encode()
     try:
         rows, columns, count, layout, numbers, symmetry = mminfo(io.BytesIO(data))
         if max(rows, columns, count) > MAX_ELEMENTS:

@@ -11,6 +11,7 @@ from ocrs_arena._files.columns import listed
 from ocrs_arena._files.tables.rows import Row, is_plain_number, is_whole, value_of
 
 _IF_EDGES = "If each row is an edge and starts with its two ends, pass --layout edges."
+_GAPS = ("-", "?", "na", "n/a", "nan", "inf", "none", "null")
 _CHOOSE_ENDS = "Say which columns are the ends, as in --column source=1 --column target=3."
 
 
@@ -231,6 +232,21 @@ def _check_labels_have_no_spaces(rows: list[Row]) -> None:
             f"them in quotes, or tabs between them. {_IF_EDGES} If a row is a vertex and its "
             "neighbors, pass --layout adjacency-list."
         )
+
+
+def label_faults(labels: set[str]) -> dict[str, str]:
+    """The labels that are a gap among numbered vertices, or a second spelling of a number."""
+    others = sorted(label for label in labels if not label.isdecimal())
+    gaps = [label for label in others if label.casefold() in _GAPS]
+    if gaps and len(gaps) < len(labels) and all(map(is_whole, set(others) - set(gaps))):
+        return {
+            gap: f"{gap!r} is no vertex's number. Fill it in, or delete the row." for gap in gaps
+        }
+    return {
+        label: f"the labels {label} and {twin} may be one vertex. Write them alike, or rename one."
+        for label in others
+        if is_whole(label) and (twin := f"{value_of(label):.17g}") != label and twin in labels
+    }
 
 
 def _is_count(cell: str) -> bool:

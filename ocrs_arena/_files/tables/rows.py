@@ -12,7 +12,7 @@ ROWS_SNIFFED = 200
 MOST_ROWS = MAX_ELEMENTS + ROWS_SNIFFED
 
 _PLAIN_NUMBER = re.compile(r"[-+]?(?:\d+[.,]?\d*|\.\d+)(?:[eE][-+]?\d+)?")
-_WHOLE = re.compile(r"[-+]?\d+(?:\.0*)?|\d\.\d+[eE]\+\d+")  # the last as NumPy saves one
+_WHOLE = re.compile(r"[-+]?\d+(?:\.0*)?|\d(?:\.\d+)?[eE]\+\d+")  # also as NumPy saves one
 
 
 class Row(NamedTuple):
