@@ -51,22 +51,7 @@ def optimal(
 
     output.protect([scenario], out)
     destination = output.Destination(chosen_format, out)
-    reading = sources.Reading(
-        kind,
-        x,
-        columns,
-        bipartite,
-        rank,
-        capacity,
-        header,
-        decimal,
-        simple,
-        encoding,
-        delimiter,
-        layout,
-        sheet,
-        normalize,
-    )
+    reading = sources.Reading.among(locals())
     (instance,) = reading.load([scenario])
     output.show_notes([instance])
     best = optimum.optimal(instance, scheme_class.value, effort=effort)

@@ -111,22 +111,7 @@ def run(
         [*(scenarios or ()), *(schemes or ()), *(adversaries or ()), *(plugins or ()), store], out
     )
     destination = output.Destination(chosen_format, out, figure, draws=True)
-    reading = sources.Reading(
-        kind,
-        x,
-        columns,
-        bipartite,
-        rank,
-        capacity,
-        header,
-        decimal,
-        simple,
-        encoding,
-        delimiter,
-        layout,
-        sheet,
-        normalize,
-    )
+    reading = sources.Reading.among(locals())
     with output.plugin_prints_aside():
         registry = Registry(plugins or ())
         if not scenarios and not suites:

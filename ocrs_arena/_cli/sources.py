@@ -1,7 +1,7 @@
 """The options that turn a data file into a scenario, and `ocrs-arena convert`."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -62,6 +62,11 @@ class Reading:
     layout: str | None
     sheet: str | None
     normalize: bool
+
+    @classmethod
+    def among(cls, arguments: dict[str, Any]) -> "Reading":
+        """From a command's arguments, by their names."""
+        return cls(**{field.name: arguments[field.name] for field in fields(cls)})
 
     def load(self, sources: list[str]) -> list["Instance"]:
         """The options for data files apply to those among the sources, and need at least one."""
@@ -125,22 +130,7 @@ def convert(
     from ocrs_arena._files.scenario import save_scenario, scenario_text
 
     output.protect([source], out)
-    (instance,) = Reading(
-        kind,
-        x,
-        columns,
-        bipartite,
-        rank,
-        capacity,
-        header,
-        decimal,
-        simple,
-        encoding,
-        delimiter,
-        layout,
-        sheet,
-        normalize,
-    ).load([source])
+    (instance,) = Reading.among(locals()).load([source])
     output.show_notes([instance])
     if out is None:
         return typer.echo(scenario_text(instance), nl=False)
