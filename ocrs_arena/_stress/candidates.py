@@ -8,7 +8,7 @@ import numpy as np
 
 from ocrs_arena._arrays import Probabilities
 from ocrs_arena._constraints import polytope
-from ocrs_arena._constraints.base import Constraint
+from ocrs_arena._constraints.base import Constraint, without_loops
 from ocrs_arena._model.instance import Instance
 from ocrs_arena._stress.shapes import KINDS, Shape, random_shape
 
@@ -28,7 +28,7 @@ class Candidate:
     def at(self, point: Probabilities, on_boundary: bool = False) -> "Candidate":
         """The same shape at this point, scaled down into the polytope or out to its boundary."""
         constraint = self.shape.constraint
-        x = polytope.without_loops(constraint, np.maximum(point, _SMALLEST))
+        x = without_loops(constraint, np.maximum(point, _SMALLEST))
         scale = polytope.gauge(constraint, x)
         return Candidate(self.shape, x / scale if on_boundary or scale > 1 else x)
 
