@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from ocrs_arena._cli import output
+from ocrs_arena._errors import InputError
 
 
 class Role(StrEnum):
@@ -24,13 +25,17 @@ def new(
             "An adversary: offline (default), online, online-informed or almighty."
         ),
     ] = None,
-    out: Annotated[Path | None, typer.Option(help="The file to write. Default: NAME.py.")] = None,
+    out: Annotated[
+        list[Path] | None, typer.Option(help="The file to write. Default: NAME.py.")
+    ] = None,
     debug: output.DebugOption = False,
 ) -> None:
     """Write a short working plugin to start from."""
     from ocrs_arena._kit.scaffold import write_plugin
 
-    path = write_plugin(role.value, name, sort, out)
+    if out and len(out) > 1:
+        raise InputError("a plugin goes in one file, so give --out once.")
+    path = write_plugin(role.value, name, sort, out[0] if out else None)
     players = (
         ("-s", path, "-a", "offline") if role is Role.SCHEME else ("-s", "livanos", "-a", path)
     )

@@ -2,12 +2,13 @@
 
 import os
 from dataclasses import dataclass, fields
-from pathlib import Path
+from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from ocrs_arena._cli import output
+from ocrs_arena._cli.streams import print_document
 from ocrs_arena._errors import InputError
 
 if TYPE_CHECKING:
@@ -110,7 +111,7 @@ def convert(
     source: Annotated[
         str, typer.Argument(help="A data file, or any scenario.", show_default=False)
     ],
-    out: Annotated[Path | None, typer.Option(help="The file to write. Default: print it.")] = None,
+    out: output.OutOption = None,
     kind: Kind = None,
     x: Point = None,
     columns: Column = None,
@@ -125,6 +126,7 @@ def convert(
     layout: Layout = None,
     sheet: Sheet = None,
     normalize: Normalize = False,
+    debug: output.DebugOption = False,
 ) -> None:
     """Save a data file or a built-in as a scenario file to edit."""
     from ocrs_arena._files.scenario import save_scenario, scenario_text
@@ -132,7 +134,8 @@ def convert(
     output.protect([source], out)
     (instance,) = Reading.among(locals()).load([source])
     output.show_notes([instance])
-    if out is None:
-        return typer.echo(scenario_text(instance), nl=False)
-    save_scenario(instance, out)
-    return output.note(f"Wrote {out}. Next: {output.command('run', out)}")
+    if not out:
+        return print_document(scenario_text(instance))
+    output.raise_any(output.write_each(out, partial(save_scenario, instance)))
+    written = ", ".join(map(str, out))
+    return output.note(f"Wrote {written}. Next: {output.command('run', out[0])}")
