@@ -29,7 +29,7 @@ def check_point(constraint: Constraint, x: Probabilities, name_of: Callable[[int
         )
     if tightest is not None and _is_violated(tightest):
         fault = tightest.wording.format(
-            elements=_listing(np.sort(tightest.elements[x[tightest.elements] > 0]), name_of),
+            elements=listing(np.sort(tightest.elements[x[tightest.elements] > 0]), name_of),
             total=f"{tightest.total:.12g}",
             bound=f"{tightest.bound:.12g}",
             place=tightest.place,
@@ -42,7 +42,7 @@ def check_loops(constraint: Constraint, x: Probabilities, name_of: Callable[[int
     loops = loops_of(constraint)
     if x[loops].sum() > TOLERANCE:
         raise InputError(
-            f"x is outside the polytope: {_listing(loops[x[loops] > 0], name_of)} can never be "
+            f"x is outside the polytope: {listing(loops[x[loops] > 0], name_of)} can never be "
             f"accepted (rank 0), but x there sums to {x[loops].sum():.12g}.\nSet it to 0."
         )
 
@@ -88,7 +88,7 @@ def _scale_text(ratio: float) -> str:
     return f"{scale:#.3g}" if scale < 0.999 else f"{scale:.12g}"
 
 
-def _listing(elements: Indices | Sequence[int], name_of: Callable[[int], str]) -> str:
+def listing(elements: Indices | Sequence[int], name_of: Callable[[int], str]) -> str:
     names = ", ".join(name_of(int(element)) for element in elements[:_NAMES_SHOWN])
     if len(elements) > _NAMES_SHOWN:
         names += f" and {len(elements) - _NAMES_SHOWN:,} more"

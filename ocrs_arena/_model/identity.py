@@ -32,8 +32,9 @@ def label_of(plugin: object) -> str:
 
 
 def instance_digest(instance: Instance) -> bytes:
-    """Covers x and the constraint, and no name."""
+    """Covers x, the constraint and the batches, and no name."""
     table = json.dumps(table_of(instance.constraint), sort_keys=True)
+    table += json.dumps(instance.batches) if instance.batches else ""
     return hashlib.sha256(instance.x.astype("<f8").tobytes() + table.encode()).digest()
 
 

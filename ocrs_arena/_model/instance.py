@@ -27,7 +27,11 @@ from ocrs_arena._constraints.inputs.containers import (
     is_labelled,
     is_sparse,
     listed,
+    members_of,
 )
+from ocrs_arena._constraints.intersection import Intersection
+from ocrs_arena._constraints.partition import Partition
+from ocrs_arena._constraints.relaxation import best_point
 from ocrs_arena._errors import InputError
 from ocrs_arena._suggest import suggestion
 
@@ -43,10 +47,14 @@ class Instance:
 
     Element e may be worth `values[e]`, and available with `probabilities[e]`, which bounds x[e].
     That defaults to a listed x, and otherwise to 1. `x="lp"` maximises the sum of value times x.
+
+    At most one element of each of `batches` is active, and a batch arrives in one step. The
+    attribute lists those with two or more elements.
     """
 
     constraint: Constraint
     n: int
+    batches: tuple[tuple[int, ...], ...]
     x: Probabilities
     values: Probabilities | None
     probabilities: Probabilities | None
@@ -65,6 +73,7 @@ class Instance:
         values: Amounts | None = None,
         probabilities: Amounts | None = None,
         names: Iterable[str] | None = None,
+        batches: Iterable[Iterable[int | str]] = (),
         name: str = "instance",
         description: str = "",
         normalize: bool = False,
@@ -80,6 +89,7 @@ class Instance:
         vars(self).update(constraint=constraint, n=int(constraint.n), name=name, notes=())
         vars(self).update(description=description, _names=None, _namings=namings_of(constraint))
         self._name_elements(names)
+        vars(self)["batches"] = self._checked_batches(batches)
         worth = None if values is None else self._amounts(values, "value", np.inf)
         caps = None if probabilities is None else self._amounts(probabilities, "probability", 1.0)
         if isinstance(x, str):
@@ -112,6 +122,28 @@ class Instance:
     def gauge(self) -> float:
         """The least b such that x lies in b times the polytope: 1 on its boundary."""
         return polytope.gauge(self.constraint, self.x)
+
+    def batch_of(self, element: int) -> tuple[int, ...]:
+        """Return the elements that arrive together with this one, itself included."""
+        return self._batch_by_element.get(element, (element,))
+
+    @cached_property
+    def _batch_by_element(self) -> dict[int, tuple[int, ...]]:
+        return {element: batch for batch in self.batches for element in batch}
+
+    def _checked_batches(self, given: Any) -> tuple[tuple[int, ...], ...]:
+        batches, owners = [], dict[int, int]()
+        for index, members in enumerate(listed(given, "batches").entries):
+            batch = [index_of(self, each) for each in members_of(members, f"batches[{index}]")]
+            for element in batch:
+                if element in owners:
+                    raise InputError(
+                        f"element {self._name_of(element)} is in batches[{owners[element]}] and "
+                        f"again in batches[{index}]. List it once."
+                    )
+                owners[element] = index
+            batches += [tuple(batch)] * (len(batch) > 1)
+        return tuple(batches)
 
     def _name_of(self, element: int) -> str:
         return self._names[element] if self._names else str(element)
@@ -151,13 +183,11 @@ class Instance:
         if len(misfits := misfits_of(self.constraint)):
             self._note(f"x is 0 on {len(misfits)} of the elements, which can never be accepted")
         if x == "lp":
-            from ocrs_arena._constraints.relaxation import best_point
-
             if values is None:
                 raise InputError(
                     'x = "lp" needs a value for each element. Add the list or column value.'
                 )
-            if not (point := best_point(self.constraint, values, caps)).any():
+            if not (point := best_point(point_limits(self), values, caps)).any():
                 raise InputError("no element with a value can be accepted, so x is 0 everywhere")
             return point
         if x == "uniform":
@@ -170,7 +200,7 @@ class Instance:
                 + suggestion(x, ["uniform", "random", "lp"])
             )
         direction[misfits] = 0.0
-        point = polytope.on_boundary(self.constraint, direction)
+        point = polytope.on_boundary(point_limits(self), direction)
         if capped := int(np.sum(point > caps + polytope.TOLERANCE)):
             self._note(f"x was lowered to the probability on {capped} of the elements")
         point = np.minimum(point, caps)
@@ -219,14 +249,29 @@ class Instance:
         if not point.any():
             raise InputError("x is 0 everywhere, so there is nothing to score. Raise one entry.")
         if not normalize:
+            for batch in self.batches:
+                if (total := point[list(batch)].sum()) > 1 + polytope.TOLERANCE:
+                    raise InputError(
+                        f"x sums to {total:.12g} on the batch of "
+                        f"{polytope.listing(batch, self._name_of)}, but at most one of them is "
+                        "active.\nLower them, or set normalize = true."
+                    )
             if not polytope.check_point(self.constraint, point, self._name_of):
                 self._note("x could not be shown to lie in the polytope, so no claim need hold")
             return np.minimum(point, 1.0)
-        excess = polytope.gauge(self.constraint, point)
+        excess = polytope.gauge(point_limits(self), point)
         if excess > 1 + 1e-12:
             self._note(f"x was scaled by {1 / excess:.12g} to fit the polytope")
             point /= excess
         return np.minimum(point, 1.0)
+
+
+def point_limits(instance: Instance) -> Constraint:
+    """A constraint whose polytope holds the points that x may be."""
+    if not instance.batches:
+        return instance.constraint
+    batches = dict.fromkeys(map(instance.batch_of, range(instance.n)))
+    return Intersection([instance.constraint, Partition(list(batches))])
 
 
 def index_of(instance: Instance, element: int | str) -> int:
