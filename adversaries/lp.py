@@ -2,7 +2,16 @@
 
 from pathlib import Path
 
-from ocrs_arena import InputError, LPResponse
+from ocrs_arena import Hindsight, InputError, LPResponse, Response, Toolkit, UnsupportedError
+
+from .blocking_milp import solve_blocking
+from .floors import with_floors
+from .flow_lp import FlowLP
+from .local_search import improved
+from .ordering_lp import OrderingLP
+
+# The ordering LP keeps a matrix of all pairs.
+_MOST_ORDERED = 3000
 
 
 class LP(LPResponse):
@@ -19,6 +28,26 @@ class LP(LPResponse):
             raise InputError(f"write must name an .lp file in a folder that exists, got {write!r}")
         self.polish, self.write = bool(polish), str(write)
 
+    def respond(self, toolkit: Toolkit) -> Response:
+        if toolkit.knows_order:  # the scheme changes with the order, so no one program holds
+            return toolkit.response_of("offline")
+        is_greedy = toolkit.keep is not None and toolkit.instance.n <= _MOST_ORDERED
+        work = 5 / 3 * toolkit.budget / len(toolkit.targets)
+        orders, floors, is_sampled, least = {}, {}, False, 2.0
+        for target in toolkit.targets:
+            model = (OrderingLP if is_greedy else FlowLP)(toolkit, target, work)
+            order = model.best_order()
+            orders[target] = improved(toolkit, order, target, work / 2) if self.polish else order
+            floors[target], is_sampled = model.floor, is_sampled or model.is_sampled
+            if self.write and (value := toolkit.value(orders[target], target)) < least:
+                least, worst = value, model.program
+        if self.write:
+            worst.write(self.write)
+        note = f"orders from the {'linear-ordering' if is_greedy else 'flow'} LP"
+        return with_floors(
+            toolkit, Response(orders, floors, is_sampled, note=note + ", polished" * self.polish)
+        )
+
 
 class LPAlmighty(LPResponse):
     """Sends a set that blocks a greedy scheme's target first. A MILP finds it, or rules it out.
@@ -33,3 +62,8 @@ class LPAlmighty(LPResponse):
         if not isinstance(search_steps, int) or not 0 <= search_steps <= 10**12:
             raise InputError(f"search_steps must be a whole number, 0 or more, got {search_steps}")
         self.search_steps = search_steps
+
+    def respond(self, toolkit: Toolkit) -> Response:
+        if toolkit.keep is None:
+            raise UnsupportedError(f"{self.name} plays only against greedy schemes")
+        return Response(Hindsight(steps=self.search_steps, settle=solve_blocking))

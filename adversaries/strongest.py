@@ -1,6 +1,23 @@
-"""The strongest adversary of each class, which the engine works out for any scheme."""
+"""The strongest adversary of each class: exact within the budget, and a search past it."""
 
-from ocrs_arena import BestResponse
+from functools import partial
+
+import numpy as np
+
+from ocrs_arena import AttenuationScheme, BeliefPolicy, BestResponse, Hindsight, Response, Toolkit
+
+from .blocking_milp import solve_blocking
+from .floors import with_floors
+from .local_search import improved, searched_order, shared_search
+from .lookahead import Lookahead
+from .ordering_lp import OrderingLP
+from .stop_rule import StopRule
+
+# Up to this size, the almighty search gets enough steps to try every set of arrivals.
+_EXHAUSTIVE_ELEMENTS = 10
+# Below this much work for each target, the ordering LP has too few realizations to help.
+_LP_WORK = 1e8
+_WINDOWS = (1, 4)
 
 
 class Random(BestResponse):
@@ -9,12 +26,20 @@ class Random(BestResponse):
     name = "random"
     adversary_class = "random"
 
+    def respond(self, toolkit: Toolkit) -> Response | None:
+        return toolkit.best_response()
+
 
 class Offline(BestResponse):
     """The strongest adversary that fixes one order before play."""
 
     name = "offline"
     adversary_class = "offline"
+
+    def respond(self, toolkit: Toolkit) -> Response:
+        return toolkit.best_response() or with_floors(
+            toolkit, Response(worst_orders(toolkit), note="orders from local search")
+        )
 
 
 class Online(BestResponse):
@@ -23,6 +48,9 @@ class Online(BestResponse):
     name = "online"
     adversary_class = "online"
 
+    def respond(self, toolkit: Toolkit) -> Response:
+        return toolkit.best_response() or with_floors(toolkit, _looking_ahead(toolkit))
+
 
 class OnlineInformed(BestResponse):
     """The strongest adversary that also sees which ones the scheme accepted."""
@@ -30,9 +58,100 @@ class OnlineInformed(BestResponse):
     name = "online-informed"
     adversary_class = "online-informed"
 
+    def respond(self, toolkit: Toolkit) -> Response:
+        return toolkit.best_response() or with_floors(toolkit, _looking_ahead(toolkit))
+
 
 class Almighty(BestResponse):
     """The strongest adversary that sees the active set and all coins in advance."""
 
     name = "almighty"
     adversary_class = "almighty"
+
+    def respond(self, toolkit: Toolkit) -> Response:
+        if toolkit.keep is not None:
+            return Response(Hindsight(settle=solve_blocking, settle_share=0.01))
+        return toolkit.best_response() or with_floors(toolkit, _in_hindsight(toolkit))
+
+
+def worst_orders(toolkit: Toolkit, share: float = 1.0) -> dict[int, list[int]]:
+    if toolkit.knows_order:
+        return shared_search(toolkit)
+    work, orders = share * toolkit.budget / len(toolkit.targets), {}
+    for target in toolkit.targets:
+        found = [searched_order(toolkit, target, work)]
+        # Without a table, local search values few orders, and the LP gives it a better start.
+        if toolkit.keep is not None and toolkit.table(target) is None and work >= _LP_WORK:
+            start = OrderingLP(toolkit, target, work).best_order()
+            found.append(improved(toolkit, start, target, work / 2))
+        orders[target] = min(found, key=partial(toolkit.value, target=target))
+    return orders
+
+
+def _looking_ahead(toolkit: Toolkit) -> Response:
+    plays: dict[int, list[int] | BeliefPolicy] = {}
+    for target, order in worst_orders(toolkit).items():
+        share = 1 / len(toolkit.targets)
+        work = share * toolkit.budget
+        if (table := toolkit.table(target)) is not None:
+            policy = Lookahead.widest(toolkit, table, order, share)
+            is_better = toolkit.knows_state or _gain(toolkit, policy, order, target, work) > 0
+            plays[target] = policy if is_better else order
+            continue
+        plays[target], best = order, 1e-9
+        for window in _WINDOWS:
+            rule = StopRule(order, target, window)
+            if (games := min(_affordable(toolkit, rule, target, work / 4), 600)) < 30:
+                break
+            rule.train(toolkit, games)
+            if (gain := _gain(toolkit, rule, order, target, work / 4)) > best:
+                plays[target], best = rule, gain
+    if all(isinstance(play, list) for play in plays.values()):
+        return Response(plays, note="orders from local search; lookahead gained none")
+    return Response(plays, note="lookahead along a searched order")
+
+
+def _affordable(toolkit: Toolkit, play: BeliefPolicy | Hindsight, target: int, work: float) -> int:
+    """About how many games fit in this work."""
+    before = toolkit.spent
+    toolkit.chances(play, target, 16, "price")
+    return int(16 * work / (toolkit.spent - before))
+
+
+def _gain(
+    toolkit: Toolkit, policy: BeliefPolicy, order: list[int], target: int, work: float
+) -> float:
+    """What the policy clearly takes from the target beyond the order, on fresh paired games."""
+    limit, gains, games = toolkit.spent + work, np.empty(0), 50
+    while toolkit.spent < limit and len(gains) < 40_000:
+        fixed, own = (
+            toolkit.chances(play, target, games, f"choice {games}") for play in (order, policy)
+        )
+        gains, games = np.append(gains, fixed - own), 2 * games
+        error = gains.std() / np.sqrt(len(gains))
+        if abs(gains.mean()) > 6 * error:
+            break
+    return float(gains.mean() - error)
+
+
+def _in_hindsight(toolkit: Toolkit) -> Response:
+    n, targets, note = (
+        toolkit.instance.n,
+        toolkit.targets,
+        "orders searched within each sampled game",
+    )
+    has_table, effort = toolkit.table(targets[0]) is not None, max(toolkit.effort, 0.1)
+    if n <= _EXHAUSTIVE_ELEMENTS:
+        play = Hindsight(steps=int(effort * (50_000 if has_table else 5_000)))
+        return Response(dict.fromkeys(targets, play), note=note)
+    if isinstance(toolkit.scheme, AttenuationScheme) and not has_table:
+        # Each order answers for all targets, where a search would start afresh for each.
+        rng, pairs = toolkit.rng("orders"), int(np.clip(toolkit.budget / n / 1.2e6, 2, 100))
+        orders = [rng.permutation(n).tolist() for _ in range(pairs)]
+        play = Hindsight(orders=[*orders, *(order[::-1] for order in orders)], steps=0)
+        return Response(play, note=f"the worst of {2 * pairs} orders in each sampled game")
+    # Plain calls are slow, so the search is kept short enough to leave room for some trials.
+    affordable = toolkit.budget / len(targets) / 8e5 / getattr(toolkit.scheme, "call_cost", 1)
+    steps = int(effort * (n * n + 5_000 if has_table else min(n * n, affordable) + 200))
+    hints = worst_orders(toolkit, share=0.25)
+    return Response({t: Hindsight(orders=[hints[t]], steps=steps) for t in targets}, note=note)

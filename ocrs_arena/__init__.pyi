@@ -1,6 +1,7 @@
 """The whole public API."""
 
 from ._arrays import Probabilities
+from ._compile import kernel
 from ._constraints.base import Constraint, Matroid
 from ._constraints.graphs import Graphic, Matching
 from ._constraints.intersection import Intersection
@@ -10,6 +11,9 @@ from ._constraints.linear import Linear
 from ._constraints.packing import Knapsack, Packing
 from ._constraints.partition import Partition, SingleItem, Uniform
 from ._constraints.transversal import Transversal
+from ._engine.greedy.target_games import GreedyGames
+from ._engine.scoring.toolkit import Toolkit
+from ._engine.tables.target_table import TargetTable
 from ._errors import (
     ArenaError,
     IllegalMoveError,
@@ -26,10 +30,12 @@ from ._model.adversary import (
     LPResponse,
     OfflineAdversary,
     OnlineAdversary,
+    SearchAdversary,
 )
 from ._model.claim import Claim
 from ._model.coins import Coins
 from ._model.instance import Instance
+from ._model.response import BeliefPolicy, Hindsight, Response
 from ._model.result import Result
 from ._model.scheme import (
     AttenuationScheme,
@@ -39,8 +45,18 @@ from ._model.scheme import (
     Scheme,
     ThinningScheme,
 )
-from ._model.views import AlmightyView, OfflineView, OnlineView
+from ._model.views import (
+    AlmightyGamesView,
+    AlmightyView,
+    Arrival,
+    BeliefView,
+    OfflineView,
+    OnlineGamesView,
+    OnlineView,
+    ScriptView,
+)
 from ._optimal.optimum import Optimum, optimal
+from ._program import Program, Solution
 from ._report.formats import save_report
 from ._results.tournament import Tournament
 from ._store.saved_results import load_results
@@ -50,16 +66,22 @@ from ._tournament.play import evaluate, tournament
 
 __all__ = [
     "AlmightyAdversary",
+    "AlmightyGamesView",
     "AlmightyView",
     "ArenaError",
+    "Arrival",
     "AttenuationScheme",
+    "BeliefPolicy",
+    "BeliefView",
     "BestResponse",
     "CheckResult",
     "Claim",
     "Coins",
     "Constraint",
     "Graphic",
+    "GreedyGames",
     "GreedyScheme",
+    "Hindsight",
     "IllegalMoveError",
     "InputError",
     "Instance",
@@ -76,23 +98,32 @@ __all__ = [
     "OfflineCRS",
     "OfflineView",
     "OnlineAdversary",
+    "OnlineGamesView",
     "OnlineView",
     "Optimum",
     "Packing",
     "Partition",
     "Probabilities",
+    "Program",
+    "Response",
     "Result",
     "Row",
     "Scheme",
+    "ScriptView",
+    "SearchAdversary",
     "SingleItem",
+    "Solution",
     "StressResult",
+    "TargetTable",
     "ThinningScheme",
+    "Toolkit",
     "Tournament",
     "Transversal",
     "Uniform",
     "UnsupportedError",
     "check",
     "evaluate",
+    "kernel",
     "load_results",
     "load_scenario",
     "optimal",

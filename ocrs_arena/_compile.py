@@ -1,76 +1,68 @@
-"""How hot loops are compiled. Importing this module imports Numba, which is slow."""
+"""How hot loops are compiled. Numba is imported when the first of them is called."""
 
-import contextlib
-import hashlib
-import pickle
+import threading
 from collections.abc import Callable
-from typing import Any, TypeVar, cast
-
-import numba
-from numba.core import caching, serialize
-from numba.extending import register_jitable
+from typing import Any, Literal, TypeVar, cast
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Style = Literal["kernel", "inline", "leaf", "either way"]
+
+_lock = threading.RLock()
 
 
-class _CheckedFiles(caching.IndexDataCacheFile):
-    """Numba would run damaged machine code, or another signature's after a failed write."""
+class _Deferred:
+    def __init__(self, function: Callable[..., Any], style: Style) -> None:
+        self.__wrapped__, self._style = function, style
+        self._compiled: Any = None
 
-    _source_stamp: object
+    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+        return (self._compiled or self.resolved())(*arguments, **keywords)
 
-    def save(self, key: Any, data: Any) -> None:
-        content = serialize.dumps((self._source_stamp, key, data))
-        super().save(key, (hashlib.sha256(content).digest(), content))
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Deferred, (self.__wrapped__, self._style)
 
-    def load(self, key: Any) -> Any:
-        if (entry := super().load(key)) is None:
-            return None
-        digest, content = entry
-        if hashlib.sha256(content).digest() != digest:
-            return None
-        stamp, own_key, data = pickle.loads(content)
-        return data if (stamp, own_key) == (self._source_stamp, key) else None
+    def resolved(self, resolving: dict["_Deferred", Any] | None = None) -> Any:
+        """Numba reads a kernel's callees from its globals, so those are resolved with it."""
+        with _lock:
+            resolving = {} if resolving is None else resolving
+            if self._compiled is None and self not in resolving:
+                resolving[self] = self._handed_to_numba()
+                names = self.__wrapped__.__globals__
+                for name, callee in list(names.items()):
+                    if isinstance(callee, _Deferred):
+                        names[name] = callee.resolved(resolving)
+                self._compiled = resolving[self]
+            return self._compiled or resolving[self]
 
+    def _handed_to_numba(self) -> Any:
+        import numba.extending
 
-class _ForgivingCache(caching.FunctionCache):
-    """A cache that cannot be read or written costs a compilation, and never a match."""
+        from ocrs_arena._kernel_cache import cached_kernel
 
-    def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)
-        stamp = self._impl.locator.get_source_stamp()
-        self._cache_file = _CheckedFiles(self.cache_path, self._impl.filename_base, stamp)
-
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        try:
-            return super().load_overload(sig, target_context)
-        except Exception:  # unpickling damaged bytes can raise anything
-            with contextlib.suppress(OSError):
-                self.flush()
-            return None
-
-    def save_overload(self, sig: Any, data: Any) -> None:
-        with contextlib.suppress(Exception):
-            super().save_overload(sig, data)
+        decorators: dict[Style, Any] = {
+            "kernel": cached_kernel,
+            "inline": numba.njit(inline="always"),
+            "leaf": numba.njit(_nrt=False),  # type: ignore[call-overload]
+            "either way": numba.extending.register_jitable,
+        }
+        return decorators[self._style](self.__wrapped__)
 
 
 def kernel(function: Function) -> Function:
-    """Compile on first use, and cache the result on disk where there is a place for it."""
-    compiled: Any = numba.njit(nogil=True)(function)
-    with contextlib.suppress(RuntimeError, OSError):  # no writable cache folder
-        compiled._cache = _ForgivingCache(function)  # noqa: SLF001  (Numba has no option for it)
-    return cast(Function, compiled)
+    """Compile a function with Numba on first use, and cache the result on disk."""
+    return cast(Function, _Deferred(function, "kernel"))
 
 
 def inline(function: Function) -> Function:
     """A small step of a kernel, copied into its callers: a call would count array references."""
-    return cast(Function, numba.njit(inline="always")(function))
+    return cast(Function, _Deferred(function, "inline"))
 
 
 def leaf(function: Function) -> Function:
     """A step of a kernel that allocates nothing, and so need not count array references."""
-    return cast(Function, numba.njit(_nrt=False)(function))  # type: ignore[call-overload]
+    return cast(Function, _Deferred(function, "leaf"))
 
 
 def either_way(function: Function) -> Function:
     """A step that is compiled when a kernel calls it, and plain Python otherwise."""
-    return register_jitable(function)
+    return cast(Function, _Deferred(function, "either way"))

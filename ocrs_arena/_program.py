@@ -6,6 +6,7 @@ objective, and reads every answer from HiGHS itself. Limits count iterations and
 
 import contextlib
 import math
+import os
 import tempfile
 import threading
 from collections.abc import Callable, Iterable
@@ -19,6 +20,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ocrs_arena._errors import SolverError
+from ocrs_arena._text import write_file
 
 Terms = Iterable[tuple[int, float]]
 Sense = Literal["<=", "==", ">="]
@@ -33,7 +35,7 @@ _OPTIONS = {
     "small_matrix_value": 1e-12,
 }
 # Small MILPs solve several times faster without the solver's heuristics and preparation.
-PLAIN_BRANCHING: dict[str, Any] = {
+_PLAIN_BRANCHING: dict[str, Any] = {
     "presolve": "off",
     "mip_heuristic_effort": 0.0,
     "mip_heuristic_run_feasibility_jump": False,
@@ -86,11 +88,17 @@ class Solution:
 
 
 class Program:
-    """Rows and columns may be added after a solve; the next one starts from its basis."""
+    """A minimising LP or MILP. It may grow after a solve; the next one starts from its basis."""
 
-    def __init__(self, cost_scale: float = 1.0, **options: Any) -> None:
-        """`cost_scale` lifts small costs above the solver's tolerances. Answers are unscaled."""
-        self._scale, self._options = cost_scale, _OPTIONS | options
+    def __init__(
+        self, cost_scale: float = 1.0, *, plain_branching: bool = False, **options: Any
+    ) -> None:
+        """`cost_scale` lifts small costs above the solver's tolerances. Answers are unscaled.
+
+        `plain_branching` speeds up small MILPs. Any other option goes to HiGHS.
+        """
+        self._scale = cost_scale
+        self._options = _OPTIONS | (_PLAIN_BRANCHING if plain_branching else {}) | options
         self._costs: list[float] = []
         self._uppers: list[float] = []
         self._integers: set[int] = set()
@@ -159,12 +167,15 @@ class Program:
         _meter.work = solver_work() + work
         return self._solution(info)
 
-    def as_text(self) -> str:
-        """The program in the LP file format."""
+    def write(self, path: str | os.PathLike[str]) -> None:
+        """Save the program in the LP file format."""
+        heading = "" if self.rows else "\\* There is nothing to choose. *\\\n"
+        if not self.rows:  # the format has no empty program
+            self.row([(self.column(), 1.0)], "<=", 0.0)
         with tempfile.TemporaryDirectory() as folder:
-            path = Path(folder, "model.lp")
-            self._problem(1.0).writeLP(str(path))
-            return path.read_text()
+            draft = Path(folder, "model.lp")
+            self._problem(1.0).writeLP(str(draft))
+            write_file(Path(path), heading + draft.read_text())
 
     def _problem(self, scale: float) -> Any:
         import pulp

@@ -49,6 +49,10 @@ class BruteForce:
 
     def __init__(self, instance, scheme):
         self.x, self.n = instance.x.tolist(), instance.n
+        batched = {e for batch in instance.batches for e in batch}
+        steps = [*instance.batches, *((e,) for e in range(self.n) if e not in batched)]
+        self.step_of = {e: step for step in steps for e in step}
+        self.steps = frozenset(steps)
         prepared = scheme.prepare(instance)
         if isinstance(scheme, ThinningScheme):
             keep = np.broadcast_to(scheme.keep_probabilities(prepared), self.n)
@@ -60,34 +64,42 @@ class BruteForce:
             self.chance = lambda state, e: scheme.accept_probability(prepared, state, e)
             self.advance = lambda state, *arrival: scheme.advance(prepared, state, *arrival)
 
-    def split(self, cloud, e):
-        idle, rejected, accepted = [], [], []
+    def through(self, state, step, active, accepted):
+        for e in step:
+            state = self.advance(state, e, e == active, e == active and bool(accepted))
+        return state
+
+    def split(self, cloud, step):
+        """The parts of the cloud, by the active member or None, and by whether it is accepted."""
+        parts = {}
         for weight, state in cloud:
-            x, p = self.x[e], self.chance(state, e)
-            for part, share, arrival in (
-                (idle, 1 - x, (False, False)),
-                (rejected, x * (1 - p), (True, False)),
-                (accepted, x * p, (True, True)),
-            ):
-                if share > 0:
-                    part.append((weight * share, self.advance(state, e, *arrival)))
-        return idle, rejected, accepted
+            shares = {(None, False): 1 - sum(self.x[e] for e in step)}
+            for e in step:
+                p = self.chance(state, e)
+                shares |= {(e, False): self.x[e] * (1 - p), (e, True): self.x[e] * p}
+            for seen, share in shares.items():
+                if share > 1e-15 or (share > 0 and len(step) == 1):
+                    onward = self.through(state, step, *seen)
+                    parts.setdefault(seen, []).append((weight * share, onward))
+        return parts
 
     def now(self, cloud, target):
         return sum(weight * self.chance(state, target) for weight, state in cloud)
 
     def order(self, order, target):
-        cloud = self.opening
-        for e in order[: list(order).index(target)]:
-            cloud = [entry for part in self.split(cloud, e) for entry in part]
+        cloud, steps = self.opening, list(dict.fromkeys(self.step_of[e] for e in order))
+        for step in steps[: steps.index(self.step_of[target])]:
+            cloud = [entry for part in self.split(cloud, step).values() for entry in part]
         return self.now(cloud, target)
 
     def adaptive(self, cloud, rest, target, informed):
         values = [self.now(cloud, target)]
-        for e in rest if cloud else ():
-            idle, rejected, accepted = self.split(cloud, e)
-            seen = (idle, rejected, accepted) if informed else (idle, rejected + accepted)
-            values.append(sum(self.adaptive(part, rest - {e}, target, informed) for part in seen))
+        for step in rest:
+            parts = {}
+            for (active, accepted), part in self.split(cloud, step).items():
+                parts.setdefault((active, informed and accepted), []).extend(part)
+            onward = (self.adaptive(p, rest - {step}, target, informed) for p in parts.values())
+            values.append(sum(onward))
         return min(values)
 
     def realizations(self, target):
@@ -95,40 +107,49 @@ class BruteForce:
         cuts = [{0.0, 1.0} for _ in range(self.n)]
 
         def collect(state, rest):
-            for e in rest:
-                cuts[e].add(float(self.chance(state, e)))
-                if e != target:
-                    for part in self.split([(1, state)], e):
-                        for _, onward in part:
-                            collect(onward, rest - {e})
+            for step in rest:
+                for e in step:
+                    cuts[e].add(float(self.chance(state, e)))
+                if target not in step:
+                    for part in self.split([(1, state)], step).values():
+                        collect(part[0][1], rest - {step})
 
         for _, state in self.opening:
-            collect(state, frozenset(range(self.n)))
+            collect(state, self.steps)
         cells = []
-        for e in range(self.n):
-            x = 1.0 if e == target else self.x[e]
-            own = [(x * (b - a), True, (a + b) / 2) for a, b in pairwise(sorted(cuts[e]))]
-            cells.append([cell for cell in [*own, (1 - x, False, 0.5)] if cell[0] > 0])
+        for step in self.steps:
+            x = {e: float(e == target) if target in step else self.x[e] for e in step}
+            own = [
+                (x[e] * (b - a), e, (a + b) / 2) for e in step for a, b in pairwise(sorted(cuts[e]))
+            ]
+            cells.append(
+                [cell for cell in [*own, (1 - sum(x.values()), None, 0)] if cell[0] > 1e-15]
+            )
         for (weight, state), combination in product(self.opening, product(*cells)):
-            shares, active, coins = zip(*combination, strict=True)
-            yield weight * np.prod(shares), state, active, coins
+            coins = {e: coin for _, e, coin in combination}
+            active = tuple(e in coins for e in range(self.n))
+            share = np.prod([cell[0] for cell in combination])
+            yield weight * share, state, active, tuple(coins.get(e, 0.5) for e in range(self.n))
 
     def can_lose(self, state, rest, target, active, coins):
         if coins[target] >= self.chance(state, target):
             return True
-        for e in rest:
-            accepted = active[e] and coins[e] < self.chance(state, e)
-            onward = self.advance(state, e, active[e], bool(accepted))
-            if self.can_lose(onward, rest - {e}, target, active, coins):
+        for step in rest:
+            e = next((e for e in step if active[e]), None)
+            onward = self.through(
+                state, step, e, e is not None and coins[e] < self.chance(state, e)
+            )
+            if self.can_lose(onward, rest - {step}, target, active, coins):
                 return True
         return False
 
     def value(self, adversary, target):
-        others = frozenset(range(self.n)) - {target}
+        others = self.steps - {self.step_of[target]}
         if adversary == "given":
             return self.order(range(self.n), target)
         if adversary in ("random", "offline"):
-            values = [self.order(order, target) for order in permutations(range(self.n))]
+            orders = permutations(step[0] for step in self.steps)
+            values = [self.order(order, target) for order in orders]
             return min(values) if adversary == "offline" else np.mean(values)
         if adversary == "almighty":
             return sum(

@@ -64,12 +64,14 @@ def random_constraint(kind, n, rng):
     return arena.Intersection(random_constraint(each, n, rng) for each in rng.sample(KINDS[1:7], 2))
 
 
-def random_instance(kind, n, seed):
+def random_instance(kind, n, seed, batched=False):
     """Often with equal, zero or sure elements, where shortcuts are most likely to slip."""
     rng = random.Random(f"{kind} {n} {seed}")
     constraint = random_constraint(kind, n, rng)
     x = [rng.choice([0, 1, 1, 1, 0.5, rng.random(), rng.random()]) for _ in range(n - 1)]
-    return arena.Instance(constraint, [*x, 1], normalize=True)
+    order, cut = rng.sample(range(n), n), rng.randint(2, 3)
+    batches = [order[:cut], order[cut : cut + rng.randint(1, 2)]] if batched else []
+    return arena.Instance(constraint, [*x, 1], batches=batches, normalize=True)
 
 
 class Automaton(arena.Scheme):
@@ -181,8 +183,8 @@ def plugin(name):
 
 
 def make_match(instance, scheme, adversary, target=None, **options):
-    from ocrs_arena._engine.match import Match
-    from ocrs_arena._engine.score import targets_of
+    from ocrs_arena._engine.rules.match import Match
+    from ocrs_arena._engine.scoring.score import targets_of
     from ocrs_arena._model.options import Options
     from ocrs_arena._plugins.registry import Registry
 

@@ -18,7 +18,7 @@ def folder(tmp_path, monkeypatch):
 
 
 def is_loaded():
-    compiled = kernel(triple)
+    compiled = kernel(triple).resolved()
     assert compiled(2) == 6
     return bool(compiled.stats.cache_hits)
 
@@ -47,7 +47,7 @@ def test_another_signatures_code_is_not_run(folder):
 
 
 def test_a_cache_that_cannot_be_written_is_done_without(folder):
-    compiled = kernel(triple)
+    compiled = kernel(triple).resolved()
     shutil.rmtree(folder)
     folder.write_text("not a folder")
     assert compiled(2) == 6

@@ -20,13 +20,17 @@ from games import (
     plugin,
     random_instance,
 )
+from ocrs_arena.adversaries.lookahead import Lookahead
 
 import ocrs_arena as arena
-from ocrs_arena._engine.belief_search import BeliefSearch
-from ocrs_arena._engine.duel import make_duel
-from ocrs_arena._engine.referee import Realization, play
-from ocrs_arena._engine.score import score
-from ocrs_arena._engine.table_response import table_response
+from ocrs_arena._engine.methods.exact.every_active_set import EveryActiveSet
+from ocrs_arena._engine.methods.exact.table_search import TableSearch
+from ocrs_arena._engine.methods.tasks import Worst
+from ocrs_arena._engine.rules.referee import Realization, play
+from ocrs_arena._engine.scoring.responses import score
+from ocrs_arena._engine.tables.belief_search import BeliefSearch
+from ocrs_arena._engine.tables.tabulate import table_for
+from ocrs_arena._engine.tables.target_table import target_table, twin_groups
 
 
 def cases():
@@ -53,8 +57,23 @@ every_case = pytest.mark.parametrize(
     [
         pytest.param(random_instance(kind, n, seed), scheme, id=f"{kind}-{scheme.name}-{n}-{seed}")
         for kind, n, seed, scheme in cases()
+    ]
+    + [
+        pytest.param(
+            random_instance(kind, 5, seed, True), scheme, id=f"{kind}-{scheme.name}-batches"
+        )
+        for seed, kind in enumerate(KINDS)
+        for scheme in (
+            Thinning(seed),
+            Automaton(seed),
+            [OwnFamily(), Subfamily(1), Fading()][seed % 3],
+        )
     ],
 )
+
+
+def by_method(method, match, adversary):
+    return method.score(match, Worst(match.targets, adversary)).values
 
 
 @every_case
@@ -72,9 +91,12 @@ def test_all_methods_match_brute_force_and_classes_are_ordered(instance, scheme)
         by_class.append(np.array([value for value in result.per_element if value is not None]))
         # The general solvers too, where a shortcut came first.
         match = make_match(instance, scheme, adversary)
-        assert table_response(match, adversary).values == pytest.approx(by_class[-1], abs=1e-11)
+        assert by_method(TableSearch(), match, adversary) == pytest.approx(by_class[-1], abs=1e-11)
         if adversary != "almighty":
-            search = BeliefSearch(make_duel(match.table, result.target), adversary, np.inf)
+            table, target = table_for(match), result.target
+            search = BeliefSearch(
+                target_table(table, target), twin_groups(table, target), adversary, np.inf
+            )
             assert search.value() == pytest.approx(result.value, abs=1e-11)
     for weaker, stronger in pairwise(by_class):
         assert np.all(stronger <= weaker + 1e-12)
@@ -107,13 +129,9 @@ def test_the_referee_replays_each_strategy_to_its_value(instance, scheme):
 
 @pytest.mark.parametrize(("kind", "seed"), list(product(KINDS[1:], range(4))))
 def test_blocking_sets_match_the_general_solver_on_larger_games(kind, seed):
-    instance = random_instance(kind, 9, seed)
-    expected = table_response(make_match(instance, Thinning(seed), "almighty"), "almighty")
-    match = make_match(instance, Thinning(seed), "almighty")
-    from ocrs_arena._engine.greedy import greedy_methods
-
-    greedy = greedy_methods(match)
-    assert greedy.enumerate(greedy.at_worst) == pytest.approx(expected.values, abs=1e-11)
+    match = make_match(random_instance(kind, 9, seed, seed == 3), Thinning(seed), "almighty")
+    expected = by_method(TableSearch(), match, "almighty")
+    assert by_method(EveryActiveSet(), match, "almighty") == pytest.approx(expected, abs=1e-11)
 
 
 @pytest.mark.parametrize("adversary", ["target-last", "ambush", "informed-ambush", "rehearsal"])
@@ -131,18 +149,20 @@ def test_heuristics_are_exact_and_never_beat_their_class(adversary, kind):
 @pytest.mark.parametrize("width", [1, 2, 4])
 @pytest.mark.parametrize("informed", [True, False])
 def test_lookahead_lies_between_its_order_and_the_best_response(width, informed):
-    from ocrs_arena._engine.lookahead import BlockPolicy
+    class Blocks(arena.SearchAdversary):
+        adversary_class = "online-informed" if informed else "online"
+
+        def respond(self, toolkit):
+            return arena.Response(Lookahead(toolkit.table(4), [2, 0, 3, 1, 4], width))
 
     instance = random_instance("uniform", 5, 1)
-    match = make_match(instance, PATIENT, "online")
-    brute = BruteForce(instance, match.scheme)
-    duel = make_duel(match.table, 4, merge=False)
-    policy = BlockPolicy(match.table, duel, [2, 0, 3, 1, 4], width, informed)
-    value = replayed(match, policy.strategy(), 4)
+    match = make_match(instance, PATIENT, Blocks(), target=4)
+    brute, scores = BruteForce(instance, match.scheme), score(match)
+    value = replayed(match, scores.strategy(4), 4)
     best = brute.value("online-informed" if informed else "online", 4)
     assert value >= best - 1e-12
     if informed:
-        assert value == pytest.approx(policy.value_if_state_is_known, abs=1e-11)
+        assert value == pytest.approx(scores.values[0], abs=1e-11)
         assert value <= brute.order([2, 0, 3, 1, 4], 4) + 1e-12
         assert width < 4 or value == pytest.approx(best, abs=1e-11)
 

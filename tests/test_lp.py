@@ -21,9 +21,9 @@ from games import (
     reference,
     reference_rows,
 )
+from ocrs_arena.adversaries.blocking_milp import solve_blocking
 
 import ocrs_arena as arena
-from ocrs_arena._engine.blocking_milp import solve_blocking
 from ocrs_arena._program import Program
 
 GENERAL = ("alaei", "oblivious", "patient")
@@ -84,7 +84,7 @@ def test_the_lp_beats_sorting_and_polishes_to_the_best_known(row):
     )
     assert own.value < row["best_by_sorting"]
     assert own.lower_bound <= polished.value <= row["best_known"] + 0.002
-    assert own.lower_bound_method == ("exact" if row["scenario"] == "ordering-12" else "sampled")
+    assert own.lower_bound_method == "exact"
 
 
 @pytest.mark.parametrize("kind", ["knapsack", "matching", "intersection"])
@@ -119,7 +119,7 @@ def test_windows_come_close_and_do_not_claim_to_be_optimal():
 def test_windows_work_without_a_table():
     instance = arena.Instance(arena.SingleItem(25), "random")
     result = arena.evaluate(instance, "alaei", "lp", target=3, effort=0.02)
-    assert (result.value, result.lower_bound) == (pytest.approx(0.5), None)
+    assert (result.value, result.lower_bound) == (pytest.approx(0.5), 0)
 
 
 def test_the_written_model_has_the_lps_optimum(tmp_path):

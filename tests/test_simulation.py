@@ -20,7 +20,10 @@ from games import (
 from scipy.stats import binom
 
 import ocrs_arena as arena
-from ocrs_arena._engine.sampling import clopper_pearson
+from ocrs_arena._engine.rules.referee import play
+from ocrs_arena._engine.rules.sample import samples
+from ocrs_arena._engine.scoring.responses import score
+from ocrs_arena._engine.simulation.intervals import clopper_pearson
 
 # So little work that nothing is tabulated or solved.
 STARVED = 1e-6
@@ -68,7 +71,7 @@ def test_intervals_cover_all_targets_at_the_stated_rate(scheme, adversary):
     ids=lambda s: s.name,
 )
 def test_simulation_agrees_with_exact_values(kind, scheme):
-    instance = random_instance(kind, 5, 7)
+    instance = random_instance(kind, 5, 7, batched=(len(kind) + len(scheme.name)) % 3 == 0)
     for adversary in ["given", "target-last", *CLASSES]:
         exact = arena.evaluate(instance, scheme, adversary)
         simulated = arena.evaluate(
@@ -115,13 +118,12 @@ def test_a_match_is_the_same_alone_and_in_a_crowd():
 
 
 @pytest.mark.parametrize("adversary", CLASSES[1:4])
-def test_past_the_budget_the_adversary_is_strong_and_says_it_is_unproven(adversary):
+def test_past_the_budget_the_adversary_is_strong_and_says_it_is_unproven(adversary, monkeypatch):
     instance = arena.Instance(arena.Uniform(9, 2), "random", seed=3)
     best = arena.evaluate(instance, PATIENT, adversary, target=4)
     offline = arena.evaluate(instance, PATIENT, "offline", target=4)
-    from ocrs_arena._engine.best_response import _past_exact
-
-    scores = _past_exact(make_match(instance, PATIENT, adversary, target=4), adversary)
+    monkeypatch.setattr(arena.Toolkit, "best_response", lambda *_: None)
+    scores = score(make_match(instance, PATIENT, adversary, target=4))
     assert not scores.optimal
     assert best.value - 0.01 <= scores.values[0] <= offline.value + 0.005
     assert scores.values[0] <= best.value + 0.02
@@ -194,13 +196,20 @@ def test_real_networks_get_narrow_intervals(tmp_path, file, kind, n):
 
 
 def test_many_orders_come_close_to_the_almighty_search():
-    from ocrs_arena._engine.attenuation import worst_of_many_orders
-    from ocrs_arena._engine.sampling import refereed, simulate
+    class ManyOrders(arena.SearchAdversary):
+        adversary_class = "almighty"
+
+        def respond(self, toolkit):
+            orders = [toolkit.rng(index).permutation(6).tolist() for index in range(50)]
+            return arena.Response(arena.Hindsight(orders=orders, steps=0))
 
     instance = arena.load_scenario("hard-k4")
-    match = make_match(instance, "ezra", "almighty", target=0, trials=1500, effort=0.03)
-    scores = worst_of_many_orders(match, match.attenuation)
+    match = make_match(instance, "ezra", ManyOrders(), target=0, trials=1500)
+    scores = score(match)
     best = arena.evaluate(instance, "ezra", "almighty", target=0, trials=1500, method="simulate")
     assert best.value <= scores.values[0] < best.value + 0.02
     assert not scores.optimal
-    assert simulate(match, refereed(match, scores.strategy), None, "").values == scores.values
+    assert "for all targets at once: used" in match.log[-1]
+    worlds = (world for own in samples(match, "score", 1500) for world in own.realizations(0))
+    wins = sum(play(match.states, world, scores.strategy(0), 0).wins(0) for world in worlds)
+    assert wins / 1500 == scores.values[0]

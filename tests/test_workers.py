@@ -211,7 +211,7 @@ def test_a_plugin_file_that_cannot_be_pickled_travels_as_source(folder):
 
 
 def test_a_split_simulation_equals_a_whole_one(monkeypatch):
-    from ocrs_arena._engine import sampling
+    from ocrs_arena._engine.simulation import estimate
     from ocrs_arena._workers import crew
 
     def play(jobs):
@@ -225,7 +225,7 @@ def test_a_split_simulation_equals_a_whole_one(monkeypatch):
         return crew.Job(lambda: function(*arguments))
 
     whole = play(1)
-    monkeypatch.setattr(sampling, "_WORK_PER_PART", 1)
+    monkeypatch.setattr(estimate, "_WORK_PER_PART", 1)
     monkeypatch.setattr(crew.Crew, "submit", submit_here)
     assert play(3).matches == whole.matches
     assert submitted.count((2, 3)) == 2

@@ -84,6 +84,6 @@ def check(
         lambda: check_blocks(results),
         lambda: [{"plugin": name, "kind": f.kind, "message": f.message} for name, f in faults],
     )
-    output.show_traces(debug, (fault._trace for _, fault in faults))
+    output.show_traces(debug, (fault.trace for _, fault in faults))
     if faults:
         raise typer.Exit(output.FAILURE_FOUND)

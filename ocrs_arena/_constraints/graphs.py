@@ -8,6 +8,8 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ocrs_arena._arrays import Flags, Indices, Probabilities
+from ocrs_arena._constraints.algorithms.flow import densest_subgraph
+from ocrs_arena._constraints.algorithms.span_kernels import fit_last_in_forest, set_labels
 from ocrs_arena._constraints.base import Constraint, Forest, Matroid, Sealed, is_within
 from ocrs_arena._constraints.inputs.arguments import element_count, plain_labels
 from ocrs_arena._constraints.inputs.containers import listed
@@ -84,8 +86,6 @@ class Graphic(Sealed, EdgeSet, Matroid):
         return len(parent)
 
     def spanned(self, present: Flags) -> Flags:
-        from ocrs_arena._constraints.algorithms.span_kernels import fit_last_in_forest, set_labels
-
         fit = np.empty(present.shape, dtype=np.bool_)
         fit_last_in_forest(self.ends.copy(), len(self.vertices), set_labels(self.n), present, fit)
         return ~fit
@@ -126,8 +126,6 @@ class Graphic(Sealed, EdgeSet, Matroid):
         return components.difference(touched) | {pair | sum(touched)}
 
     def _tightest(self, x: Probabilities) -> Inequality | None:
-        from ocrs_arena._constraints.algorithms.flow import densest_subgraph
-
         edges = densest_subgraph(self.ends, len(self.vertices), x)
         if not len(edges):
             return None

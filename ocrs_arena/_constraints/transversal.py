@@ -10,6 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ocrs_arena._arrays import Flags, Indices, Probabilities
+from ocrs_arena._constraints.algorithms.flow import spread_evenly
+from ocrs_arena._constraints.algorithms.span_kernels import fit_last_in_matching
 from ocrs_arena._constraints.base import (
     Bipartite,
     Constraint,
@@ -98,8 +100,6 @@ class Transversal(Sealed, Matroid):
         return sum(self._augment(owner, element) for element in set(elements))
 
     def spanned(self, present: Flags) -> Flags:
-        from ocrs_arena._constraints.algorithms.span_kernels import fit_last_in_matching
-
         fit, ends = np.empty(present.shape, dtype=np.bool_), self._all_edges[:, 1].copy()
         fit_last_in_matching(self._starts, ends, len(self.vertices), self._kept[None], present, fit)
         return ~fit
@@ -144,8 +144,6 @@ class Transversal(Sealed, Matroid):
         return np.flatnonzero(np.diff(self._own_starts()) == 0)
 
     def _spread(self, x: Probabilities) -> tuple[Indices, Probabilities]:
-        from ocrs_arena._constraints.algorithms.flow import spread_evenly
-
         return spread_evenly(self.edges, self._own_starts(), len(self.vertices), x)
 
     def _tightest(self, x: Probabilities) -> Inequality | None:

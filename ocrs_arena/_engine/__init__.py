@@ -1,1 +1,1 @@
-"""Scoring one match: the referee, closed forms, exact search and simulation."""
+"""Scoring one match. docs/architecture.md shows the rooms."""

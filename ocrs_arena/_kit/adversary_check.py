@@ -2,16 +2,21 @@
 
 import re
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
-from ocrs_arena._engine.match import Match
-from ocrs_arena._engine.plugin_play import moves_in_samples
-from ocrs_arena._engine.purity import global_generators
-from ocrs_arena._engine.score import play_match, targets_of
+from ocrs_arena._engine.rules.match import Match
+from ocrs_arena._engine.rules.purity import global_generators
+from ocrs_arena._engine.rules.referee import play
+from ocrs_arena._engine.rules.sample import Sample
+from ocrs_arena._engine.scoring.responses import response_of, score
+from ocrs_arena._engine.scoring.runners import runners_for
+from ocrs_arena._engine.scoring.score import play_match, targets_of
 from ocrs_arena._errors import IllegalMoveError, UnsupportedError
 from ocrs_arena._files.scenario import builtin_suite
-from ocrs_arena._kit.findings import CheckResult
-from ocrs_arena._model.adversary import Adversary, BestResponse, class_of
+from ocrs_arena._kit.findings import CheckResult, add_fault
+from ocrs_arena._model.adversary import Adversary, SearchAdversary, class_of
+from ocrs_arena._model.claim import TOLERANCE
 from ocrs_arena._model.coins import Coins
 from ocrs_arena._model.instance import Instance
 from ocrs_arena._model.options import Options
@@ -19,7 +24,12 @@ from ocrs_arena._model.scheme import AnyScheme, Scheme, ThinningScheme
 from ocrs_arena._plugins.plugin_files import fault_of
 from ocrs_arena._plugins.registry import Registry
 
-_MOVES = {"repeats": "repeated-element", "drops": "dropped-element", "invents": "invented-element"}
+_MOVES = {
+    "repeats": "repeated-element",
+    "drops": "dropped-element",
+    "invents": "invented-element",
+    "states the floor": "false-floor",
+}
 
 
 class _Eager(ThinningScheme):
@@ -52,9 +62,12 @@ def check_adversary(
     new: Callable[[], Adversary], games: list[Instance], result: CheckResult
 ) -> None:
     used = new()
-    for instance in games if not isinstance(used, BestResponse) else ():
+    for instance in games:
         result.games += 1
         for scheme in (_Eager(), _Moody()):
+            if isinstance(used, SearchAdversary):
+                _try_search(instance, scheme, new, result)
+                continue
             for target in range(instance.n):
                 _try_game(instance, scheme, target, used, new, result)
     if not result.faults:
@@ -73,23 +86,67 @@ def _try_game(
         match = Match(
             instance, scheme, adversary, targets_of(instance, target), Options(effort=0.01)
         )
-        return moves_in_samples(match, target, 4)
+        plan = response_of(match).plays
+        runner = runners_for(match, plan[target] if isinstance(plan, dict) else plan, [target])[
+            target
+        ]
+        strategy = runner.afresh().strategy(cache(lambda: match.rng("adversary", target)))
+        worlds = Sample(match, "check", 0, 4).realizations(target)
+        return [[e for e, _, _ in play(match.states, world, strategy).arrivals] for world in worlds]
 
     try:
         generators, first = global_generators(), moves(new())
         if global_generators() != generators or any(moves(new()) != first for _ in range(2)):
             message = "it plays the same games in different ways. Take randomness from view.rng."
-            result._add("hidden-randomness", message, instance)
+            add_fault(result, "hidden-randomness", message, instance)
         elif moves(used) != first:
-            result._add(
-                "kept-state", "its moves depend on the games that it played before.", instance
+            add_fault(
+                result,
+                "kept-state",
+                "its moves depend on the games that it played before.",
+                instance,
             )
     except (Exception, SystemExit) as error:
-        fault, kind = fault_of(error), "crash"
-        if isinstance(error, IllegalMoveError):
-            found = re.search(r"' (repeats|drops|invents) ", str(error))
-            kind = _MOVES[found[1]] if found else "illegal-move"
-        result._add(kind, f"with the target {target}: {fault.message}", instance, fault.trace)
+        _add_error(result, error, instance, f"with the target {target}: ")
+
+
+def _try_search(
+    instance: Instance, scheme: AnyScheme, new: Callable[[], Adversary], result: CheckResult
+) -> None:
+    """Floors and proofs are the adversary's word, so they are held against the exact values."""
+    strongest, targets = Registry().create("adversary", class_of(new())), targets_of(instance, None)
+    truths = score(Match(instance, scheme, strongest, targets, Options())).values
+    # With next to no budget, the adversary's own search takes over from the exact methods.
+    for effort in (0.02, 1e-6):
+        options = Options(effort=effort, trials=200, confidence=1 - 1e-6)
+        try:
+            own, again = (score(Match(instance, scheme, new(), targets, options)) for _ in range(2))
+        except UnsupportedError:
+            return None
+        except (Exception, SystemExit) as error:
+            return _add_error(result, error, instance)
+        if own.values.tolist() != again.values.tolist():
+            message = "it answers one match in different ways. Take randomness from toolkit.rng."
+            add_fault(result, "hidden-randomness", message, instance)
+        if own.floors is not None and (excess := own.floors - truths).max() > TOLERANCE:
+            place = int(excess.argmax())
+            message = (
+                f"it {'claims to be optimal with' if own.optimal else 'states the floor'} "
+                f"{own.floors[place]:.10g} for element {instance.names[targets[place]]} against "
+                f"{scheme.name}, but an adversary of its class reaches {truths[place]:.10g}."
+            )
+            add_fault(result, "false-floor", message, instance)
+    return None
+
+
+def _add_error(
+    result: CheckResult, error: BaseException, instance: Instance, place: str = ""
+) -> None:
+    fault, kind = fault_of(error), "crash"
+    if isinstance(error, IllegalMoveError):
+        found = re.search(r"' (repeats|drops|invents|states the floor) ", str(error))
+        kind = _MOVES[found[1]] if found else "illegal-move"
+    add_fault(result, kind, place + fault.message, instance, fault.trace)
 
 
 def _measure(new: Callable[[], Adversary], result: CheckResult) -> None:
@@ -105,8 +162,7 @@ def _measure(new: Callable[[], Adversary], result: CheckResult) -> None:
             except UnsupportedError:
                 continue
             except (Exception, SystemExit) as error:
-                fault = fault_of(error)
-                return result._add("crash", fault.message, instance, fault.trace)
+                return _add_error(result, error, instance)
             assert own.value is not None and best.value is not None
             result.games += 1
             row = {"scheme": own.scheme, "scenario": instance.name, "method": own.method}

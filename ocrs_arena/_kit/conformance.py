@@ -7,10 +7,10 @@ from pathlib import Path
 from random import Random
 from typing import Any
 
-from ocrs_arena._engine.score import check_support, claims_of
+from ocrs_arena._engine.scoring.score import check_support, claims_of
 from ocrs_arena._errors import ArenaError, InputError, UnsupportedError
 from ocrs_arena._kit.adversary_check import check_adversary
-from ocrs_arena._kit.findings import CheckResult
+from ocrs_arena._kit.findings import CheckResult, add_fault
 from ocrs_arena._kit.monotone import monotonicity_fault
 from ocrs_arena._kit.scheme_walk import Walk
 from ocrs_arena._model.identity import label_of
@@ -98,23 +98,27 @@ def _check_scheme(
             continue
         except (Exception, SystemExit) as error:
             fault = fault_of(error)
-            result._add("crash", fault.message, instance, fault.trace)
+            add_fault(result, "crash", fault.message, instance, fault.trace)
     if not result.games:
-        result._add("nothing-checked", "it supports none of the small games that were tried.", None)
+        add_fault(
+            result, "nothing-checked", "it supports none of the small games that were tried.", None
+        )
     if isinstance(used, OfflineCRS) and not used.monotone:
         result.notes.append("It sets monotone = False, so monotonicity was not tested.")
     _check_claims(new, list(claimed), instances, result)
 
 
 def _add_to(result: CheckResult, instance: Instance, kind: str, message: str) -> None:
-    result._add(kind, message, instance)
+    add_fault(result, kind, message, instance)
 
 
 def _check_monotone(instance: Instance, scheme: OfflineCRS, result: CheckResult) -> None:
     if any(fault.kind != "not-monotone" for fault in result.faults):
         return
     if fault := monotonicity_fault(instance, scheme):
-        result._add("not-monotone", f"{fault} If that is meant, set monotone = False.", instance)
+        add_fault(
+            result, "not-monotone", f"{fault} If that is meant, set monotone = False.", instance
+        )
 
 
 def _check_claims(
@@ -126,7 +130,7 @@ def _check_claims(
             found = stress(new(), kind, max_elements=_CLAIM_ELEMENTS, instances=instances)
         except ArenaError as error:
             if not result.faults:
-                result._add("crash", str(error), None)
+                add_fault(result, "crash", str(error), None)
             continue
         if found.interrupted:
             raise KeyboardInterrupt
@@ -134,7 +138,7 @@ def _check_claims(
         refutations += [found.instance] if found.verdict == "refuted" and found.instance else []
     if refutations:
         smallest = min(refutations, key=lambda instance: instance.n)
-        result._add("claim-refuted", smallest.description, smallest)
+        add_fault(result, "claim-refuted", smallest.description, smallest)
     elif tested:
         result.notes.append(
             f"No claim was refuted on {', '.join(tested)}, in {instances:,} instances each. "

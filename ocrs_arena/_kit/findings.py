@@ -13,7 +13,7 @@ class Fault:
     message: str
     instance: Instance | None
     """The smallest game in which it was seen."""
-    _trace: str = field(default="", repr=False)
+    trace: str = field(default="", repr=False)
 
 
 @dataclass
@@ -39,7 +39,10 @@ class CheckResult:
         ]
         return vars(self) | {"faults": faults}
 
-    def _add(self, kind: str, message: str, instance: Instance | None, trace: str = "") -> None:
-        """Games come from small to large, so the first of a kind is kept."""
-        if all(fault.kind != kind for fault in self.faults):
-            self.faults.append(Fault(kind, message, instance, trace))
+
+def add_fault(
+    result: CheckResult, kind: str, message: str, instance: Instance | None, trace: str = ""
+) -> None:
+    """Games come from small to large, so the first of a kind is kept."""
+    if all(fault.kind != kind for fault in result.faults):
+        result.faults.append(Fault(kind, message, instance, trace))

@@ -6,8 +6,8 @@ from itertools import combinations
 import numpy as np
 
 from ocrs_arena._arrays import Probabilities
-from ocrs_arena._engine.offline_crs import Selector
-from ocrs_arena._engine.sampling import clopper_pearson
+from ocrs_arena._engine.rules.selector import Selector
+from ocrs_arena._engine.simulation.intervals import clopper_pearson
 from ocrs_arena._errors import NotExactError
 from ocrs_arena._model.claim import TOLERANCE
 from ocrs_arena._model.coins import SampledCoins

@@ -13,14 +13,14 @@ from typing import Any
 import numpy as np
 
 from ocrs_arena._constraints.base import Constraint
-from ocrs_arena._engine.game import (
+from ocrs_arena._engine.rules.game import (
     AttenuationGame,
     GreedyGame,
     SubfamilyGame,
     ThinningGame,
     game_sort,
 )
-from ocrs_arena._engine.purity import global_generators
+from ocrs_arena._engine.rules.purity import global_generators
 from ocrs_arena._model.coins import ROUNDING, SampledCoins
 from ocrs_arena._model.fingerprint import fingerprint
 from ocrs_arena._model.instance import Instance, by_element

@@ -2,9 +2,13 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
+from typing import Any, NoReturn
 
 from ocrs_arena._model.claim import AdversaryClass
 from ocrs_arena._model.views import AlmightyView, OfflineView, OnlineView
+
+ONLINE_STYLES = ("next_element", "arrivals", "next_elements")
+ALMIGHTY_STYLES = ("order", "priorities")
 
 
 class Adversary:
@@ -25,10 +29,17 @@ class OfflineAdversary(Adversary, ABC):
 
 
 class OnlineAdversary(Adversary, ABC):
-    """An adversary that picks each arrival after seeing which earlier ones were active."""
+    """An adversary that picks each arrival after seeing which earlier ones were active.
+
+    Define one method: `next_element`, the generator `arrivals`, or `next_elements`.
+    """
 
     informed: bool = False
     """Set to True to see the scheme's decisions too."""
+
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        super().__init_subclass__(**keywords)
+        _allow_another_style(cls, ONLINE_STYLES)
 
     @abstractmethod
     def next_element(self, view: OnlineView) -> int:
@@ -36,21 +47,39 @@ class OnlineAdversary(Adversary, ABC):
 
 
 class AlmightyAdversary(Adversary, ABC):
-    """An adversary that sees the active set and every coin before it picks the order."""
+    """An adversary that sees the active set and every coin before it picks the order.
+
+    Define one method: `order`, or `priorities`.
+    """
+
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        super().__init_subclass__(**keywords)
+        _allow_another_style(cls, ALMIGHTY_STYLES)
 
     @abstractmethod
     def order(self, view: AlmightyView) -> Iterable[int]:
         """Return every element once, in the order of arrival."""
 
 
-class BestResponse(Adversary):
-    """The strongest adversary of `adversary_class`, which the engine works out for each match."""
+class SearchAdversary(Adversary, ABC):
+    """An adversary of `adversary_class` that works out its play with the toolkit."""
 
     adversary_class: AdversaryClass
 
+    @abstractmethod
+    def respond(self, toolkit: Any) -> Any:
+        """Given the match's `Toolkit`, return a `Response`."""
+
+
+class BestResponse(SearchAdversary):
+    """Plays as the strongest adversary of `adversary_class`."""
+
+    def respond(self, toolkit: Any) -> Any:
+        return toolkit.response_of(self.adversary_class)
+
 
 class LPResponse(BestResponse):
-    """A best response that the engine seeks by linear programming: offline, or almighty."""
+    """Plays as `lp` or, in the class almighty, as `lp-almighty`."""
 
     polish: bool = True
     """Offline: improve the LP's order by local moves."""
@@ -58,6 +87,32 @@ class LPResponse(BestResponse):
     """Offline: a file for the model against the worst target."""
     search_steps: int = 10_000
     """Almighty: how long to search in a realization before it goes to the solver."""
+
+    def respond(self, toolkit: Any) -> Any:
+        if self.adversary_class == "offline":
+            return toolkit.response_of("lp", polish=self.polish, write=self.write)
+        if self.adversary_class == "almighty":
+            return toolkit.response_of("lp-almighty", search_steps=self.search_steps)
+        return super().respond(toolkit)
+
+
+def _by_another_style(self: Adversary, view: object) -> NoReturn:
+    raise NotImplementedError(f"{type(self).__name__} plays by {style_of(self)}")
+
+
+def _allow_another_style(sort: type, styles: tuple[str, ...]) -> None:
+    """The first style's method is abstract only until some style is defined."""
+    is_abstract = getattr(getattr(sort, styles[0]), "__isabstractmethod__", False)
+    if is_abstract and any(callable(getattr(sort, style, None)) for style in styles[1:]):
+        setattr(sort, styles[0], _by_another_style)
+
+
+def style_of(adversary: Adversary) -> str:
+    """The method by which an online or almighty adversary plays. The others may be its helpers."""
+    styles = ONLINE_STYLES if isinstance(adversary, OnlineAdversary) else ALMIGHTY_STYLES
+    if getattr(type(adversary), styles[0]) is not _by_another_style:
+        return styles[0]
+    return next(s for sort in type(adversary).__mro__ for s in styles[1:] if s in vars(sort))
 
 
 def class_of(adversary: Adversary | type[Adversary]) -> AdversaryClass:

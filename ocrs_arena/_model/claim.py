@@ -22,6 +22,8 @@ class Claim:
     against: AdversaryClass = "almighty"
     conditions: str = ""
     source: str = ""
+    batches: bool = False
+    """Whether it also holds where elements arrive in batches."""
 
     def __post_init__(self) -> None:
         if not 0 <= self.value <= 1:
@@ -37,10 +39,10 @@ def strongest_claim(claims: Iterable[Claim], adversary_class: AdversaryClass) ->
     return max(covering, key=lambda claim: claim.value, default=None)
 
 
-def judge(claim: float | None, low: float, high: float, optimal: bool) -> Verdict:
-    """Compare a score's interval with a claim. Only an optimal adversary can confirm one."""
+def judge(claim: float | None, floor: float | None, high: float) -> Verdict:
+    """A score can refute a claim. Only a floor under all adversaries of the class confirms one."""
     if claim is None:
         return "no-claim"
     if high < claim - TOLERANCE:
         return "refuted"
-    return "holds" if optimal and low >= claim - TOLERANCE else "undecided"
+    return "holds" if floor is not None and floor >= claim - TOLERANCE else "undecided"

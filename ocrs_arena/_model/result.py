@@ -56,7 +56,7 @@ class Result:
     order: list[int] | None = field(default=None, repr=False)
     """An offline adversary's order against `target`."""
     lower_bound: float | None = None
-    """From the `lp` adversary: no fixed order gives any target less."""
+    """The floor: no adversary of the class gives any target less."""
     lower_bound_method: Literal["exact", "sampled"] | None = None
     """A sampled bound holds at the run's confidence."""
     best_class: str | None = None
@@ -72,7 +72,7 @@ class Result:
     lost_game: GameRecord | None = field(default=None, repr=False, compare=False)
     """In a tournament: one game against `target`, lost if a few attempts found one. For reports."""
     trace: str = field(default="", repr=False, compare=False)
-    """An error's whole traceback. It is not saved."""
+    """An error's whole traceback, or the methods that were tried. It is not saved."""
     seconds: float = field(default=0.0, compare=False)
 
     def to_dict(self) -> dict[str, Any]:

@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, field
+from typing import Any, Protocol
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ocrs_arena._arrays import Probabilities
+from ocrs_arena._arrays import Flags, Indices, Probabilities
 from ocrs_arena._model.instance import Instance
 from ocrs_arena._model.scheme import AnyScheme
 
@@ -85,3 +87,99 @@ class AlmightyView(View):
     def play(self, order: Iterable[int]) -> frozenset[int]:
         """Return the set that the scheme accepts under this order, or this start of an order."""
         return self._play(order)
+
+
+@dataclass(frozen=True, eq=False)
+class ScriptView(View):
+    """What `arrivals` is shown. `remaining` and `history` follow the game as it goes on."""
+
+    _now: Callable[[], OnlineView] = field(repr=False)
+
+    @property
+    def remaining(self) -> tuple[int, ...]:
+        return self._now().remaining
+
+    @property
+    def history(self) -> tuple[Arrival, ...]:
+        return self._now().history
+
+
+@dataclass(frozen=True, eq=False)
+class OnlineGamesView(View):
+    """What `next_elements` is shown: flags [games, n] for games whose target is still to come."""
+
+    remaining: Flags
+    active: Flags
+    """Of the arrivals so far."""
+    _accepted: Flags | None = field(repr=False)
+
+    @property
+    def accepted(self) -> Flags:
+        """The scheme's decisions, which only an informed adversary is told."""
+        if self._accepted is None:
+            raise AttributeError("only an adversary with informed = True sees what was accepted")
+        return self._accepted
+
+
+@dataclass(frozen=True, eq=False)
+class BeliefView(View):
+    """What a `BeliefPolicy` is shown, for games whose target is still to come.
+
+    In game g, the scheme is in `states[g, k]` with probability `weights[g, k]`, given all that the
+    adversary's class has seen.
+    """
+
+    remaining: Flags
+    states: Indices
+    weights: Probabilities
+    _chance: Callable[[Indices | None], Probabilities] = field(repr=False)
+
+    def chance(self, after: Indices | None = None) -> Probabilities:
+        """Return the target's expected chance in each game: now, or after one more arrival."""
+        return self._chance(after)
+
+
+class Realizations(Protocol):
+    """Games whose randomness is all known, with the scheme's states numbered as they are met."""
+
+    @property
+    def coins(self) -> Probabilities: ...
+
+    @property
+    def starts(self) -> Indices: ...
+
+    def chance(self, states: Any, elements: Any) -> Probabilities: ...
+
+    def after(self, games: Any, states: Any, elements: Any) -> Indices: ...
+
+    def outcomes(self, state: int, element: int) -> list[tuple[int, float]]: ...
+
+
+@dataclass(frozen=True, eq=False)
+class AlmightyGamesView(View):
+    """What `priorities` is shown: whole games, one to a row, in which the target is active."""
+
+    active: Flags
+    _games: Realizations = field(repr=False)
+
+    @property
+    def coins(self) -> Probabilities:
+        """U, as an array [games, n]."""
+        return self._games.coins
+
+    @property
+    def starts(self) -> Indices:
+        """The number of the scheme's first state in each game."""
+        return self._games.starts
+
+    def chance(self, states: ArrayLike, elements: ArrayLike) -> Probabilities:
+        """Return the probability that the scheme states for each element in each state."""
+        return self._games.chance(states, elements)
+
+    def after(self, games: ArrayLike, states: ArrayLike, elements: ArrayLike) -> Indices:
+        """Return the state that follows when each element arrives in each of these games."""
+        return self._games.after(games, states, elements)
+
+    def outcomes(self, state: int, element: int) -> list[tuple[int, float]]:
+        """Return each state that an arrival can lead to in any game, with its probability."""
+        return self._games.outcomes(state, element)

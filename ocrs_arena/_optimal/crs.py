@@ -8,8 +8,8 @@ import numpy as np
 from ocrs_arena._arrays import Indices, Probabilities
 from ocrs_arena._constraints.base import Constraint
 from ocrs_arena._constraints.partition import Partition
-from ocrs_arena._engine.closed_form import count_laws
-from ocrs_arena._engine.work import COMPILED_STEP, PYTHON_STEP
+from ocrs_arena._engine.greedy.formulas import count_laws
+from ocrs_arena._engine.rules.work import COMPILED_STEP, PYTHON_STEP
 from ocrs_arena._errors import UnsupportedError
 from ocrs_arena._model.coins import Coins
 from ocrs_arena._model.instance import Instance

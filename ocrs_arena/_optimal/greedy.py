@@ -10,7 +10,7 @@ import numpy as np
 from ocrs_arena._arrays import Flags, Indices, Probabilities
 from ocrs_arena._constraints.base import Constraint, is_within
 from ocrs_arena._constraints.partition import Partition
-from ocrs_arena._engine.work import COMPILED_STEP, PYTHON_STEP
+from ocrs_arena._engine.rules.work import COMPILED_STEP, PYTHON_STEP
 from ocrs_arena._errors import UnsupportedError
 from ocrs_arena._model.coins import Coins
 from ocrs_arena._model.instance import Instance

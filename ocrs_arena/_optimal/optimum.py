@@ -7,8 +7,8 @@ from typing import Any, Literal, get_args
 
 import numpy as np
 
-from ocrs_arena._engine.referee import legal_moves
-from ocrs_arena._engine.work import Budget
+from ocrs_arena._engine.rules.referee import legal_order
+from ocrs_arena._engine.rules.work import Budget
 from ocrs_arena._errors import IllegalMoveError, InputError
 from ocrs_arena._files.scenario import as_instance
 from ocrs_arena._model.instance import Instance
@@ -82,9 +82,7 @@ def optimal(
     loaded, work = as_instance(instance), 2 * Budget(Options(effort=effort).effort).linear_programs
     if scheme_class == "known-order":
         try:
-            moves = tuple(
-                legal_moves(range(loaded.n) if order is None else order, loaded.n, "order")
-            )
+            moves = tuple(legal_order(range(loaded.n) if order is None else order, loaded, "order"))
         except IllegalMoveError as fault:
             raise InputError(str(fault)) from None
         solved = best_known_order(loaded, moves)

@@ -10,12 +10,12 @@ from ocrs_arena._arrays import Flags, Indices, Probabilities
 from ocrs_arena._constraints.base import Constraint, Matroid, basis_of
 from ocrs_arena._constraints.graphs import Matching
 from ocrs_arena._constraints.partition import Partition
-from ocrs_arena._engine.blocking_milp import solve_heaviest
-from ocrs_arena._engine.closed_form import count_laws
-from ocrs_arena._engine.work import PLUGIN_CALL, Budget
+from ocrs_arena._engine.greedy.formulas import count_laws
+from ocrs_arena._engine.rules.work import PLUGIN_CALL, Budget
 from ocrs_arena._errors import NotExactError
 from ocrs_arena._model.instance import Instance
 from ocrs_arena._model.options import Options
+from ocrs_arena._optimal.heaviest import solve_heaviest
 from ocrs_arena._optimal.subsets import feasible_masks, heaviest_subsets, mask_chances, mask_sums
 from ocrs_arena._program import solver_work
 

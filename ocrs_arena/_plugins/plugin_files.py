@@ -37,13 +37,22 @@ def run_source(path: Path, source: str) -> ModuleType:
     name = f"_ocrs_arena_plugin_{digest}"
     if name not in sys.modules:
         module = sys.modules[name] = ModuleType(name)
-        vars(module).update(__file__=str(path), _arena_text=source)
+        vars(module).update(
+            __file__=str(path), __package__=_package(path.parent), _arena_text=source
+        )
         try:
             exec(compile(source, path, "exec", dont_inherit=True), vars(module))
         except BaseException:
             del sys.modules[name]
             raise
     return sys.modules[name]
+
+
+def _package(folder: Path) -> str:
+    """The folder as a package, so that `from .helper import ...` finds a file beside the plugin."""
+    name = f"_ocrs_arena_plugins_{hashlib.sha256(bytes(folder)).hexdigest()[:16]}"
+    sys.modules.setdefault(name, ModuleType(name)).__path__ = [str(folder)]
+    return name
 
 
 def source_of(module: ModuleType) -> str | None:

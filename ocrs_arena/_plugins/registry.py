@@ -17,9 +17,9 @@ from ocrs_arena._errors import InputError
 from ocrs_arena._model.adversary import (
     Adversary,
     AlmightyAdversary,
-    BestResponse,
     OfflineAdversary,
     OnlineAdversary,
+    SearchAdversary,
 )
 from ocrs_arena._model.identity import name_of
 from ocrs_arena._model.scheme import AnyScheme, OfflineCRS, Scheme
@@ -31,7 +31,7 @@ Sort = Literal["scheme", "adversary"]
 
 BASES: dict[Sort, tuple[type, ...]] = {
     "scheme": (Scheme, OfflineCRS),
-    "adversary": (OfflineAdversary, OnlineAdversary, AlmightyAdversary, BestResponse),
+    "adversary": (OfflineAdversary, OnlineAdversary, AlmightyAdversary, SearchAdversary),
 }
 PLURALS: dict[Sort, str] = {"scheme": "schemes", "adversary": "adversaries"}
 BUILT_IN = "built-in"

@@ -10,7 +10,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from ocrs_arena._engine.score import targets_of
+from ocrs_arena._engine.scoring.score import targets_of
 from ocrs_arena._errors import InputError
 from ocrs_arena._files.scenario import scenario_document
 from ocrs_arena._model.fingerprint import fingerprint

@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ocrs_arena._engine.match import Match
-from ocrs_arena._engine.score import check_support, claims_of, score, targets_of
+from ocrs_arena._engine.rules.match import Match
+from ocrs_arena._engine.scoring.responses import score
+from ocrs_arena._engine.scoring.score import check_support, claims_of, targets_of
 from ocrs_arena._errors import UnsupportedError
 from ocrs_arena._model.adversary import Adversary
 from ocrs_arena._model.claim import TOLERANCE, AdversaryClass, strongest_claim

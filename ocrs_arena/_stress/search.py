@@ -8,7 +8,7 @@ from dataclasses import replace
 from numbers import Integral, Real
 from random import Random
 
-from ocrs_arena._engine.score import check_support, claims_of
+from ocrs_arena._engine.scoring.score import check_support, claims_of
 from ocrs_arena._errors import ArenaError, IllegalMoveError, InputError, UnsupportedError
 from ocrs_arena._files.scenario import as_instance, scenario_document, scenario_text
 from ocrs_arena._model.claim import CLASSES, AdversaryClass, Claim

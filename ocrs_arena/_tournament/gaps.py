@@ -4,11 +4,13 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
 
+from ocrs_arena._engine.rules.game import GreedyGame, game_sort
 from ocrs_arena._errors import UnsupportedError
 from ocrs_arena._model.instance import Instance
 from ocrs_arena._model.result import Result
-from ocrs_arena._model.scheme import AnyScheme, GreedyScheme, OfflineCRS
+from ocrs_arena._model.scheme import AnyScheme, GreedyScheme, KnownOrderScheme, OfflineCRS
 from ocrs_arena._optimal.optimum import SchemeClass, optimal
+from ocrs_arena._plugins.plugin_files import fresh_copy
 
 
 def gap_finder(
@@ -26,7 +28,7 @@ def gap_finder(
         return best.value if best.optimal else bounds
 
     def compared(match: Result) -> Result:
-        scheme_class = _class_of(schemes[match.scheme], match)
+        scheme_class = _class_of(instances[match.scenario], schemes[match.scheme], match)
         best = best_or_reason(match.scenario, scheme_class)
         if isinstance(best, str):
             return replace(match, note=f"{match.note}; no gap because {best}")
@@ -35,8 +37,12 @@ def gap_finder(
     return compared
 
 
-def _class_of(scheme: AnyScheme, match: Result) -> SchemeClass:
+def _class_of(instance: Instance, scheme: AnyScheme, match: Result) -> SchemeClass:
     """Under a random order, only the offline optimum bounds an online scheme."""
     if isinstance(scheme, OfflineCRS) or match.adversary_class == "random":
         return "crs"
-    return "greedy" if isinstance(scheme, GreedyScheme) else "known-order"
+    if not isinstance(scheme, GreedyScheme) or isinstance(scheme, KnownOrderScheme):
+        return "known-order"
+    # A subclass that overrides the rule of play is greedy in name only.
+    sort = game_sort(instance, scheme, fresh_copy(scheme).prepare(instance))
+    return "greedy" if issubclass(sort, GreedyGame) else "known-order"

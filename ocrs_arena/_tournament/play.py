@@ -7,7 +7,7 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any, TypeVar
 
-from ocrs_arena._engine.score import play_match, targets_of
+from ocrs_arena._engine.scoring.score import play_match, targets_of
 from ocrs_arena._errors import InputError
 from ocrs_arena._files.networks import distinct
 from ocrs_arena._files.scenario import as_instance

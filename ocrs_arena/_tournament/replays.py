@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ocrs_arena._engine.score import play_match, targets_of
+from ocrs_arena._engine.scoring.score import play_match, targets_of
 from ocrs_arena._errors import InputError
 from ocrs_arena._files.scenario import as_instance, scenario_document
 from ocrs_arena._model.claim import AdversaryClass

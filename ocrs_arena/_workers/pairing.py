@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ocrs_arena._constraints.intersection import Intersection
-from ocrs_arena._engine.score import play_match, targets_of
-from ocrs_arena._engine.shares import HandOver, Shares
+from ocrs_arena._engine.rules.splitting import HandOver, Shares
+from ocrs_arena._engine.scoring.score import play_match, targets_of
 from ocrs_arena._errors import UnsupportedError
 from ocrs_arena._model.adversary import Adversary, class_of
 from ocrs_arena._model.instance import Instance

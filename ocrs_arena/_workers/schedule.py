@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from functools import reduce
 from typing import Any
 
-from ocrs_arena._engine.shares import Shares
+from ocrs_arena._engine.rules.splitting import Shares
 from ocrs_arena._model.result import Result
 from ocrs_arena._plugins.plugin_files import describe
 from ocrs_arena._workers.crew import Crew

@@ -1,0 +1,1 @@
+"""Greedy schemes, for which one realization answers for all targets."""

@@ -1,0 +1,1 @@
+"""Methods that are right to 1e-9."""

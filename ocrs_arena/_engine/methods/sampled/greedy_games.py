@@ -1,0 +1,50 @@
+"""A greedy scheme in sampled games. The target's own keep coin is multiplied in, and not drawn."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ocrs_arena._arrays import Indices, Probabilities
+from ocrs_arena._engine.methods.greedy_questions import (
+    answers,
+    check_greedy,
+    greedy_scores,
+    has_targets_last,
+)
+from ocrs_arena._engine.methods.sampled.sampling import SampledMethod, sampled_scores
+from ocrs_arena._engine.methods.tasks import Orders, Scores, Task, Worst
+from ocrs_arena._engine.rules.match import Match
+from ocrs_arena._engine.rules.sample import Sample
+from ocrs_arena._engine.simulation.estimate import estimate
+from ocrs_arena._engine.simulation.tally import Counter, Tally
+
+
+class SampledGreedy(SampledMethod):
+    name = "sampled greedy games"
+
+    def price(self, match: Match, task: Task) -> float:
+        check_greedy(match, task, is_sampled=True)
+        return 0.0
+
+    def score(self, match: Match, task: Task) -> Scores:
+        supply = check_greedy(match, task, is_sampled=True)
+
+        def count(sample: Sample, targets: Indices) -> Tally:
+            fit, unsure, settled = answers(games := supply.sampled(sample), task, targets, sample)
+            doubts = 0 if unsure is None or not unsure.any() else unsure.sum(axis=0)[targets]
+            wins = fit.sum(axis=0, dtype=np.uint16)[targets].astype(np.int64)
+            return Tally(wins, unsure=doubts, settled=settled, unordered=not games.is_ordered)
+
+        def scores(values: Probabilities) -> Scores:
+            own = greedy_scores(match, task, values, not found.total.unordered)
+            if not isinstance(task, Worst) or task.adversary_class == "random":
+                return replace(own, note="sampled orders" * own.optimal)
+            sought = "a blocking set sought in each sampled game"
+            return replace(own, note="the provably worst order, sampled" if own.order else sought)
+
+        is_shared = not isinstance(task, Orders) or len(task.plan) == 1 or (
+            supply.seems_ordered and has_targets_last(match, task)
+        )  # fmt: skip
+        counter = Counter(count, is_shared, scale=supply.game.keep[task.targets])
+        found = estimate(match, task.targets, counter, isinstance(task, Worst) and task.is_floor)
+        return sampled_scores(match, counter, found, scores)

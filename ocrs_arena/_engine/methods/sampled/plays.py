@@ -1,0 +1,48 @@
+"""Adaptive plays in sampled games, target by target."""
+
+from functools import cache, partial
+
+import numpy as np
+
+from ocrs_arena._arrays import Indices, Probabilities
+from ocrs_arena._engine.greedy.supply import supply_for
+from ocrs_arena._engine.methods.sampled.sampling import SampledMethod, sampled_scores
+from ocrs_arena._engine.methods.tasks import Plays, Scores, Task, only, own_strategies
+from ocrs_arena._engine.rules.match import Match
+from ocrs_arena._engine.rules.sample import Sample
+from ocrs_arena._engine.simulation.estimate import estimate
+from ocrs_arena._engine.simulation.runner import Deals
+from ocrs_arena._engine.simulation.tally import Counter, Tally
+
+
+class OwnGames(SampledMethod):
+    name = "sampled games of each target"
+
+    def price(self, match: Match, task: Task) -> float:
+        only(task, Plays)
+        return 0.0
+
+    def score(self, match: Match, task: Task) -> Scores:
+        runners, supply = only(task, Plays).runners, supply_for(match)
+        sees_coins = any(runner.sees_coins for runner in runners.values())
+        # A greedy scheme states either 0 or the target's keep probability.
+        scale = 1.0 if sees_coins or supply is None else supply.game.keep[task.targets]
+        is_binary = sees_coins or supply is not None
+
+        def count(sample: Sample, targets: Indices) -> Tally:
+            sums = np.empty((4, len(targets)))
+            for column, target in zip(sums.T, targets.tolist(), strict=True):
+                rng = cache(partial(sample.adversary_rng, target))
+                values = runners[target].values(Deals.of(sample, target), rng)
+                values = np.sign(values) if is_binary else values
+                flips = np.count_nonzero(sample.coins[:, target] < values)
+                column[:] = values.sum(), np.square(values).sum(), flips, runners[target].unsure
+            return Tally(*sums)
+
+        def scores(values: Probabilities) -> Scores:
+            is_proof = all(runner.is_exhaustive for runner in runners.values())
+            strategy = own_strategies(match, only(task, Plays))
+            return Scores(values=values, strategy=strategy, optimal=is_proof)
+
+        counter = Counter(count, False, is_binary, scale)
+        return sampled_scores(match, counter, estimate(match, task.targets, counter), scores)

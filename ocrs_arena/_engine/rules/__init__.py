@@ -1,0 +1,1 @@
+"""The bound game, the referee, the draws and the work budget."""

@@ -1,0 +1,299 @@
+"""A scheme bound to an instance, with every statement of the scheme checked."""
+
+import reprlib
+from collections.abc import Hashable
+from functools import cached_property
+from numbers import Real
+from types import MethodType
+from typing import Any
+
+import numpy as np
+
+from ocrs_arena._arrays import Probabilities
+from ocrs_arena._constraints.axioms import axiom_fault
+from ocrs_arena._constraints.base import Constraint, Restriction, is_within
+from ocrs_arena._engine.rules.purity import PurityCheck
+from ocrs_arena._engine.rules.steps import ACCEPTED, IDLE, Steps
+from ocrs_arena._errors import IllegalMoveError
+from ocrs_arena._model.coins import ROUNDING, Coins, SampledCoins
+from ocrs_arena._model.instance import Instance, by_element
+from ocrs_arena._model.scheme import AttenuationScheme, GreedyScheme, Scheme, ThinningScheme
+
+_CHECKED_FAMILIES = 8
+_PLAY_METHODS = ("start", "accept_probability", "advance")
+
+
+class Game:
+    """Any scheme. A position is the scheme's state together with the accepted set's load."""
+
+    def __init__(self, instance: Instance, scheme: Scheme, prepared: Any) -> None:
+        self.instance, self.scheme, self.prepared = instance, scheme, prepared
+        self.constraint, self.n = instance.constraint, instance.n
+        self.steps = Steps(instance)
+        self.player = f"scheme {getattr(scheme, 'name', type(scheme).__name__)!r}"
+        self.is_surely_feasible = False
+        """Whether the scheme has so far been unable to accept an infeasible set."""
+        self._purity = PurityCheck(self.player)
+
+    def start(self, coins: Coins) -> Hashable:
+        state = self._purity.draw("start", self.scheme.start, self.prepared, coins)
+        return self.constraint.empty_load(), self._hashable(state, "start")
+
+    def chance(self, position: Any, element: int, held: tuple[int, ...]) -> float:
+        """The probability of accepting an active element. `held` is a set with this position."""
+        load, state = position
+        stated = self._purity.call(
+            "accept_probability", self.scheme.accept_probability, self.prepared, state, element
+        )
+        probability = self._probability(stated, state, element)
+        if probability > 0 and self.constraint.load_with(load, element) is None:
+            raise self.infeasible(element, held, probability)
+        return probability
+
+    def _probability(self, stated: Any, state: Hashable, element: int) -> float:
+        is_number = type(stated) is float or isinstance(stated, Real | np.bool_)
+        if not is_number or not -ROUNDING <= float(stated) <= 1 + ROUNDING:
+            raise IllegalMoveError(
+                f"{self.player} states the probability {stated!r:.60} for element "
+                f"{self.instance.names[element]} in state {reprlib.repr(state)}. "
+                "A probability is a number in [0, 1]."
+            )
+        return min(max(float(stated), 0.0), 1.0)
+
+    def after(self, position: Any, element: int, outcome: int) -> Hashable:
+        load, state = position
+        active, accepted = outcome != IDLE, outcome == ACCEPTED
+        state = self._purity.call(
+            "advance", self.scheme.advance, self.prepared, state, element, active, accepted
+        )
+        if accepted:
+            load = self.constraint.load_with(load, element)
+        return load, self._hashable(state, "advance")
+
+    def first_state(self, position: Any) -> Hashable:
+        """The scheme's own state in a position that `start` gave."""
+        state: Hashable = position[1]
+        return state
+
+    def infeasible(self, element: int, held: tuple[int, ...], chance: float) -> IllegalMoveError:
+        name = self.instance.names.__getitem__
+        return IllegalMoveError(
+            f"{self.player} accepts element {name(element)} (with probability {chance:.6g}) while "
+            f"it holds {{{', '.join(map(name, sorted(held)))}}}, which makes an infeasible set."
+        )
+
+    def _hashable(self, state: Hashable, method: str) -> Hashable:
+        try:
+            hash(state)
+        except TypeError:
+            raise IllegalMoveError(
+                f"{self.player} returns the unhashable state {reprlib.repr(state)} from {method}. "
+                "Use numbers, tuples and frozensets."
+            ) from None
+        return state
+
+
+class GreedyGame(Game):
+    """A greedy scheme. A position is the family, its load and the constraint's load."""
+
+    scheme: GreedyScheme
+
+    def __init__(self, instance: Instance, scheme: GreedyScheme, prepared: Any) -> None:
+        super().__init__(instance, scheme, prepared)
+        self.keep: Probabilities = (instance.x > 0).astype(np.float64)
+        self.is_surely_feasible = True
+        self._draw, self._families_checked = scheme.family, 0
+
+    def family(self, coins: Coins) -> Constraint:
+        method = getattr(self._draw, "__name__", "family")
+        family = self._purity.draw(method, self._draw, self.prepared, coins)
+        if not isinstance(family, Constraint):
+            raise IllegalMoveError(
+                f"{self.player} returns {reprlib.repr(family)} from {method}, not a Constraint."
+            )
+        if getattr(family, "n", self.n) != self.n:
+            raise IllegalMoveError(
+                f"{self.player} returns a family on {family.n} elements, not on {self.n}."
+            )
+        if self._families_checked < _CHECKED_FAMILIES:
+            self._families_checked += 1
+            if family is not self.constraint and (fault := axiom_fault(family, self.n)):
+                raise IllegalMoveError(f"{self.player} returns a family that {fault}.")
+        self.is_surely_feasible &= is_within(family, self.constraint)
+        return family
+
+    def start(self, coins: Coins) -> Hashable:
+        return self.opening(self.family(coins))
+
+    def opening(self, family: Constraint) -> Hashable:
+        """The first position. The constraint's load is None where no check is needed."""
+        load = None if is_within(family, self.constraint) else self.constraint.empty_load()
+        return _Same(family), family.empty_load(), load
+
+    def chance(self, position: Any, element: int, held: tuple[int, ...]) -> float:
+        return 0.0 if self.grown(position, element, held) is None else float(self.keep[element])
+
+    def grown(self, position: Any, element: int, held: tuple[int, ...]) -> Hashable | None:
+        """The position once `element` is accepted, or None if the family refuses it."""
+        same, family_load, load = position
+        family_load = same.family.load_with(family_load, element)
+        if family_load is None:
+            return None
+        if load is not None and (load := self.constraint.load_with(load, element)) is None:
+            raise self.infeasible(element, held, 1.0)
+        return same, family_load, load
+
+    def after(self, position: Any, element: int, outcome: int) -> Hashable:
+        return self.grown(position, element, ()) if outcome == ACCEPTED else position
+
+    def first_state(self, position: Any) -> Hashable:
+        return self.family_at(position), frozenset()
+
+    def family_at(self, position: Any) -> Constraint:
+        family: Constraint = position[0].family
+        return family
+
+
+class _Same:
+    """Compares families by identity, so that they need not be hashable."""
+
+    __slots__ = ("family",)
+
+    def __init__(self, family: Constraint) -> None:
+        self.family = family
+
+    def __hash__(self) -> int:
+        return id(self.family)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Same) and other.family is self.family
+
+
+class SubfamilyGame(GreedyGame):
+    """A thinning scheme with a family of its own. U[e] is the keep coin."""
+
+    scheme: ThinningScheme
+
+    def __init__(self, instance: Instance, scheme: ThinningScheme, prepared: Any) -> None:
+        super().__init__(instance, scheme, prepared)
+        stated = self._purity.call("keep_probabilities", scheme.keep_probabilities, self.prepared)
+        self.keep, self._draw = self._checked_keep(stated), scheme.subfamily
+
+    @cached_property
+    def plain_keep(self) -> Probabilities | None:
+        """The keep probabilities of plain thinning that plays the same, if there is such."""
+        family, keep = self.family(coins := SampledCoins(np.random.default_rng(0))), self.keep
+        if isinstance(family, Restriction):
+            keep, family = keep * np.isin(np.arange(self.n), list(family.allowed)), family.whole
+        return keep if family is self.constraint and not coins.used else None
+
+    def _checked_keep(self, stated: Any) -> Probabilities:
+        try:
+            listed = by_element(self.instance, stated, "keep_probabilities")
+            keep = np.broadcast_to(np.asarray(listed, dtype=np.float64), self.n)
+        except (TypeError, ValueError):
+            raise IllegalMoveError(
+                f"{self.player} returns {reprlib.repr(stated)} from keep_probabilities. "
+                f"Return {self.n} probabilities, or one for all."
+            ) from None
+        # An element with x = 0 is never active, so 0/0 in a rule does no harm there.
+        keep = np.where(self.instance.x > 0, keep, 0.0)
+        if not -ROUNDING <= keep.min() <= keep.max() <= 1 + ROUNDING:
+            element = int(np.argmin(np.abs(keep - 0.5) <= 0.5 + ROUNDING))
+            raise IllegalMoveError(
+                f"{self.player} states the keep probability {keep[element]} for element "
+                f"{self.instance.names[element]}. A probability is a number in [0, 1]."
+            )
+        return np.clip(keep, 0.0, 1.0, out=keep)
+
+
+class ThinningGame(SubfamilyGame):
+    """A plain thinning scheme, whose position is a load alone."""
+
+    def family(self, coins: Coins) -> Constraint:
+        return self.constraint
+
+    def opening(self, family: Constraint) -> Hashable:
+        return self.constraint.empty_load()
+
+    def grown(self, position: Any, element: int, held: tuple[int, ...]) -> Hashable | None:
+        return self.constraint.load_with(position, element)
+
+    def chance(self, position: Any, element: int, held: tuple[int, ...]) -> float:
+        fits = self.constraint.load_with(position, element) is not None
+        return float(self.keep[element]) if fits else 0.0
+
+    def family_at(self, position: Any) -> Constraint:
+        return self.constraint
+
+
+class AttenuationGame(Game):
+    """An attenuation scheme. A position is the load and the scheme's memory."""
+
+    scheme: AttenuationScheme
+
+    def __init__(self, instance: Instance, scheme: AttenuationScheme, prepared: Any) -> None:
+        super().__init__(instance, scheme, prepared)
+        self.is_surely_feasible = True
+
+    def start(self, coins: Coins) -> Hashable:
+        memory = self._purity.draw("first_memory", self.scheme.first_memory, self.prepared, coins)
+        return self.constraint.empty_load(), self._hashable(memory, "first_memory")
+
+    def chance(self, position: Any, element: int, held: tuple[int, ...]) -> float:
+        load, memory = position
+        return (
+            0.0 if self.constraint.load_with(load, element) is None else self._keep(memory, element)
+        )
+
+    def after(self, position: Any, element: int, outcome: int) -> Hashable:
+        load, memory = position
+        memory = self._purity.call("remember", self.scheme.remember, self.prepared, memory, element)
+        if outcome == ACCEPTED:
+            load = self.constraint.load_with(load, element)
+        return load, self._hashable(memory, "remember")
+
+    def first_state(self, position: Any) -> Hashable:
+        return position[1], frozenset()
+
+    def keep_along(self, position: Any, order: list[int]) -> Probabilities:
+        """Each element's keep probability under this order of steps, from a first position."""
+        keep = np.zeros(self.n)
+        for members in map(self.steps.members, order):
+            for element in members:
+                if self.instance.x[element] > 0:
+                    keep[element] = self._keep(position[1], element)
+            for element in members:
+                position = self.after(position, element, IDLE)
+        return keep
+
+    def _keep(self, memory: Hashable, element: int) -> float:
+        ask = self.scheme.keep_probability
+        stated = self._purity.call("keep_probability", ask, self.prepared, memory, element)
+        return self._probability(stated, memory, element)
+
+
+def bind(instance: Instance, scheme: Scheme, prepared: Any) -> Game:
+    """`prepared` is what the methods that play are handed in place of the instance."""
+    return game_sort(instance, scheme, prepared)(instance, scheme, prepared)
+
+
+def game_sort(instance: Instance, scheme: Scheme, prepared: Any) -> type[Game]:
+    """The most special sort whose shortcuts do just what the scheme's own methods would."""
+    # The inherited methods read the constraint from what the scheme prepared, if that has one.
+    own = getattr(prepared, "constraint", None)
+    is_unchanged = own is instance.constraint or not isinstance(own, Constraint)
+    if _inherits(scheme, AttenuationScheme, *_PLAY_METHODS):
+        return AttenuationGame if is_unchanged else Game
+    if not _inherits(scheme, GreedyScheme, *_PLAY_METHODS):
+        return Game
+    if not _inherits(scheme, ThinningScheme, "family"):
+        return GreedyGame
+    is_plain = is_unchanged and _inherits(scheme, ThinningScheme, "subfamily")
+    return ThinningGame if is_plain else SubfamilyGame
+
+
+def _inherits(scheme: Scheme, base: type, *methods: str) -> bool:
+    return isinstance(scheme, base) and all(
+        getattr(scheme, method) == MethodType(getattr(base, method), scheme) for method in methods
+    )

@@ -1,0 +1,118 @@
+"""One match's fixed parts: the players, the targets, the budget and the random streams."""
+
+import hashlib
+from collections.abc import Callable, Iterable
+from functools import cached_property, wraps
+from typing import Any, Literal, TypeVar
+
+import numpy as np
+
+from ocrs_arena._arrays import Indices
+from ocrs_arena._engine.rules.game import Game, bind
+from ocrs_arena._engine.rules.splitting import Shares
+from ocrs_arena._engine.rules.states import States
+from ocrs_arena._engine.rules.steps import Steps
+from ocrs_arena._engine.rules.work import Budget
+from ocrs_arena._errors import NotExactError
+from ocrs_arena._model.adversary import Adversary, LPResponse, SearchAdversary, class_of
+from ocrs_arena._model.identity import instance_digest, label_of, name_of
+from ocrs_arena._model.instance import Instance
+from ocrs_arena._model.options import Options
+from ocrs_arena._model.scheme import AnyScheme, KnownOrderScheme, OfflineCRS, Scheme
+from ocrs_arena._program import solver_work
+
+Stream = Literal["activity", "scheme", "adversary"]
+Kept = TypeVar("Kept")
+
+
+class Match:
+    def __init__(
+        self,
+        instance: Instance,
+        scheme: AnyScheme,
+        adversary: Adversary,
+        targets: Indices,
+        options: Options,
+        shares: Shares | None = None,
+    ) -> None:
+        self.shares, self.splits = shares or Shares(), 0
+        self.instance, self.scheme, self.adversary = instance, scheme, adversary
+        self.targets, self.options = targets, options
+        self.n, self.steps = instance.n, Steps(instance)
+        self.opponent = f"adversary {name_of(adversary)!r}"
+        self.budget = Budget(options.effort)
+        self.is_crs = isinstance(scheme, OfflineCRS)
+        self.is_told = isinstance(scheme, KnownOrderScheme) and not self.is_crs
+        self.kept: dict[object, Any] = {}
+        self.log: list[str] = []
+        """What became of each method that was tried."""
+        self.refusal = ""
+        """Why there is no exact best response, if one was sought."""
+        self.work = -solver_work()
+        """Add to it what neither the scheme's calls nor the LP solver count by themselves."""
+
+    @property
+    def spent(self) -> float:
+        return self.work + solver_work() + (self.states.work if "states" in vars(self) else 0.0)
+
+    @cached_property
+    def game(self) -> Game:
+        """A known-order scheme has no structure until it is `told` an order."""
+        assert isinstance(self.scheme, Scheme)
+        prepared = self.scheme.prepare(self.instance)
+        return (Game if self.is_told else bind)(self.instance, self.scheme, prepared)
+
+    @cached_property
+    def states(self) -> States:
+        return States(self.game, self.budget.setups)
+
+    @property
+    def plan_work(self) -> float:
+        """The price of one call of `plan`, besides its linear programs."""
+        return 8e6 * max(self.n / 6, 1) ** 2
+
+    def told(self, order: Iterable[int]) -> "Match":
+        """The match as it is played under one order of steps, which some schemes are told."""
+        if not isinstance(self.scheme, KnownOrderScheme):
+            return self
+        self.work += self.plan_work
+        told = Match(self.instance, self.scheme, self.adversary, self.targets, self.options)
+        elements = tuple(self.steps.elements_of(map(int, order)))
+        told.game = bind(self.instance, self.scheme, self.scheme.plan(self.game.prepared, elements))
+        return told
+
+    def rng(self, stream: Stream, *path: object) -> np.random.Generator:
+        """A generator that depends on the seed and on the content that its stream is about."""
+        label = f"{self.options.seed}|{stream}|{self._owners[stream]}|{'|'.join(map(str, path))}"
+        digest = hashlib.sha256(self._digest + label.encode(errors="backslashreplace")).digest()
+        return np.random.Generator(np.random.SFC64(int.from_bytes(digest)))
+
+    @cached_property
+    def _digest(self) -> bytes:
+        return instance_digest(self.instance)
+
+    @cached_property
+    def _owners(self) -> dict[Stream, str]:
+        adversary, opponent = self.adversary, label_of(self.adversary)
+        if isinstance(adversary, SearchAdversary):  # a search is the same under any name
+            sort = "lp" if isinstance(adversary, LPResponse) else class_of(adversary)
+            opponent = sort + opponent.removeprefix(name_of(adversary))
+        return {"activity": "", "scheme": label_of(self.scheme), "adversary": opponent}
+
+
+def per_match(make: Callable[[Match], Kept]) -> Callable[[Match], Kept]:
+    """Remember the answer for each match, and also a refusal past the budget."""
+
+    @wraps(make)
+    def remembered(match: Match) -> Kept:
+        if make not in match.kept:
+            try:
+                match.kept[make] = make(match)
+            except NotExactError as refusal:
+                match.kept[make] = refusal.with_traceback(None)
+        kept: Kept = match.kept[make]
+        if isinstance(kept, NotExactError):
+            raise NotExactError(str(kept))
+        return kept
+
+    return remembered

@@ -1,0 +1,137 @@
+"""The referee: plays one game, and checks an adversary's moves. `Game` checks the scheme's."""
+
+import operator
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from ocrs_arena._engine.rules.states import States
+from ocrs_arena._engine.rules.steps import ACCEPTED, IDLE, fate
+from ocrs_arena._engine.rules.work import PYTHON_STEP
+from ocrs_arena._errors import IllegalMoveError
+from ocrs_arena._model.instance import Instance
+
+
+class Realization:
+    """All the randomness of one game: the first state, the active set, and U."""
+
+    def __init__(self, start: int, active: Sequence[bool], coins: Sequence[float]) -> None:
+        self.start, self._active, self._coins = start, active, coins
+
+    def is_active(self, element: int) -> bool:
+        return self._active[element]
+
+    def is_below(self, element: int, chance: float) -> bool:
+        return self._coins[element] < chance
+
+    def coins(self) -> Sequence[float]:
+        return self._coins
+
+    def code(self, members: tuple[int, ...]) -> int:
+        for place, element in enumerate(members):
+            if self.is_active(element):
+                return 2 * place + 1
+        return IDLE
+
+    def outcome(self, states: States, state: int, members: tuple[int, ...]) -> int:
+        if not (code := self.code(members)):
+            return IDLE
+        element = members[code // 2]
+        return code + self.is_below(element, states.chance[state, element])
+
+
+@dataclass
+class Transcript:
+    """A game so far. Each arrival is (element, its fate, the stated probability)."""
+
+    realization: Realization
+    arrivals: list[tuple[int, int, float]] = field(default_factory=list)
+    outcome: int = IDLE
+    """Of the last step."""
+
+    @property
+    def accepted(self) -> frozenset[int]:
+        return frozenset(element for element, outcome, _ in self.arrivals if outcome == ACCEPTED)
+
+    def wins(self, target: int) -> bool:
+        """Whether the target's coin was below its chance: it is accepted if active."""
+        chance = next(chance for element, _, chance in reversed(self.arrivals) if element == target)
+        return self.realization.is_below(target, chance)
+
+
+# Yields the arrivals one by one, and may look at the play in between.
+Strategy = Callable[[Transcript], Iterable[int]]
+
+
+def play(
+    states: States, realization: Realization, strategy: Strategy, target: int | None = None
+) -> Transcript:
+    """Play a game, until the target has arrived or the strategy stops.
+
+    Naming an element brings its whole step, and later mentions of that step are skipped.
+    """
+    game, state, members_of = Transcript(realization), realization.start, states.game.steps.members
+    arrived: set[int] = set()
+    for named in strategy(game):
+        members = members_of(named)
+        if members[0] in arrived:
+            continue
+        arrived.add(members[0])
+        game.outcome = outcome = realization.outcome(states, state, members)
+        for place, element in enumerate(members):
+            game.arrivals.append((element, fate(outcome, place), states.chance[state, element]))
+        if target in members:
+            break
+        state = states.after[state, members[0], outcome]
+    states.work += PYTHON_STEP * (2 + len(game.arrivals))
+    return game
+
+
+def legal_order(moves: Any, instance: Instance, player: str, whole: bool = True) -> list[int]:
+    """An adversary's order, unless it repeats, drops or invents an element."""
+    if not isinstance(moves, Iterable):
+        raise IllegalMoveError(f"{player} returns {moves!r:.60}, not an order of the elements.")
+    named: dict[int, None] = {}
+    for move in moves:
+        named[legal_move(move, named, instance.n, player)] = None
+    if whole and len(named) < instance.n:
+        arrived = {member for element in named for member in instance.batch_of(element)}
+        if dropped := set(range(instance.n)) - arrived:
+            raise IllegalMoveError(
+                f"{player} drops element {min(dropped)}: its order has {len(named)} of the "
+                f"{instance.n} elements. Every element arrives, active or not."
+            )
+    return list(named)
+
+
+def legal_move(move: Any, named: Collection[int], n: int, player: str, call: str = "") -> int:
+    try:
+        element = -1 if isinstance(move, bool) else operator.index(move)
+    except TypeError:
+        element = -1
+    if 0 <= element < n and element not in named:
+        return element
+    place = f"at move {len(named) + 1}" + (f", in {call}" if call else "")
+    if element in named:
+        raise IllegalMoveError(
+            f"{player} repeats element {element} {place}. Every element arrives once."
+        )
+    raise IllegalMoveError(
+        f"{player} invents the element {move!r:.60} {place}. "
+        f"The elements are the whole numbers 0 to {n - 1}."
+    )
+
+
+def completed(prefix: Iterable[int], n: int) -> Iterator[int]:
+    """The prefix, then all other elements by index."""
+    sent = set()
+    for element in prefix:
+        sent.add(element)
+        yield element
+    yield from (element for element in range(n) if element not in sent)
+
+
+def following(order: Iterable[int]) -> Strategy:
+    """The strategy that plays one fixed order."""
+    fixed = list(order)
+    return lambda _: fixed

@@ -1,0 +1,59 @@
+"""Refereeing an offline CRS. It sees the whole active set, so no order matters."""
+
+import operator
+import reprlib
+from collections.abc import Iterable, Mapping
+from functools import partial
+
+import numpy as np
+
+from ocrs_arena._arrays import Probabilities
+from ocrs_arena._engine.rules.purity import PurityCheck
+from ocrs_arena._engine.rules.work import PLUGIN_CALL
+from ocrs_arena._errors import IllegalMoveError
+from ocrs_arena._model.coins import Coins, enumerate_outcomes
+from ocrs_arena._model.identity import name_of
+from ocrs_arena._model.instance import Instance
+from ocrs_arena._model.scheme import OfflineCRS
+
+
+class Selector:
+    """An offline CRS bound to an instance, with every selection checked."""
+
+    def __init__(self, instance: Instance, scheme: OfflineCRS) -> None:
+        self._instance, self._scheme = instance, scheme
+        self._player = f"scheme {name_of(scheme)!r}"
+        self._prepared = scheme.prepare(instance)
+        self._purity = PurityCheck(self._player)
+        self.work = 0.0
+
+    def select(self, active: frozenset[int], coins: Coins) -> frozenset[int]:
+        def draw(prepared: object, own: Coins) -> frozenset[int]:
+            return self._as_set(self._scheme.select(prepared, active, own))
+
+        self.work += PLUGIN_CALL * (10 + 8 * len(active))
+        chosen = self._purity.draw(f"select on {min(len(active), 4)}", draw, self._prepared, coins)
+        if chosen <= active and self._instance.constraint.is_feasible(chosen):
+            return chosen
+        fault = "an infeasible set" if chosen <= active else "not a subset of it"
+        raise IllegalMoveError(
+            f"{self._player} selects {sorted(chosen)} from the active set {sorted(active)}, "
+            f"which is {fault}."
+        )
+
+    def chances(self, active: frozenset[int], most_outcomes: int) -> Probabilities:
+        """Each element's exact chance of being selected from this active set."""
+        chances = np.zeros(self._instance.n)
+        draw = partial(self.select, active)
+        for chosen, weight in enumerate_outcomes(draw, most_outcomes, "the scheme's coins"):
+            chances[list(chosen)] += weight
+        return chances
+
+    def _as_set(self, chosen: Iterable[int]) -> frozenset[int]:
+        if isinstance(chosen, Iterable) and not isinstance(chosen, Mapping):
+            chosen = list(chosen)
+            if all(hasattr(e, "__index__") and not isinstance(e, bool) for e in chosen):
+                return frozenset(map(operator.index, chosen))
+        raise IllegalMoveError(
+            f"{self._player} returns {reprlib.repr(chosen)} from select, not a set of elements."
+        )

@@ -1,0 +1,1 @@
+"""From two players to a result: the adversary's response, its score, and the verdict."""

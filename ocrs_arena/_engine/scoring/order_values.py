@@ -1,0 +1,83 @@
+"""Valuing candidate orders: exactly where that is cheap, and otherwise on one training sample."""
+
+from functools import cached_property
+
+import numpy as np
+
+from ocrs_arena._arrays import Indices, Probabilities
+from ocrs_arena._engine.greedy.games import Games
+from ocrs_arena._engine.greedy.supply import supply_for
+from ocrs_arena._engine.methods.exact.forward_pass import forward_values
+from ocrs_arena._engine.rules.match import Match
+from ocrs_arena._engine.rules.sample import Sample
+from ocrs_arena._engine.rules.work import COMPILED_STEP, PYTHON_STEP
+from ocrs_arena._engine.simulation.fixed_orders import attenuation_for, wins_in_order
+from ocrs_arena._engine.tables.tabulate import has_table, table_for
+from ocrs_arena._engine.tables.target_table import TargetTable, target_table
+from ocrs_arena._errors import NotExactError
+
+# What one exact valuation by plain calls may cost.
+_PASS_WORK, _TOLD_PASS_WORK = 3e7, 1e9
+_TOLD_GAMES = 400
+
+
+class OrderValues:
+    def __init__(self, match: Match) -> None:
+        self._match, self._is_pass_cheap = match, True
+        self._table: TargetTable | None = None
+        self._planned: dict[bytes, Probabilities] = {}
+
+    def table(self, target: int) -> TargetTable:
+        if self._table is None or self._table.target != target:
+            self._table = target_table(table_for(self._match), target)
+        return self._table
+
+    def value(self, order: Indices, target: int) -> float:
+        match, targets = self._match, np.array([target])
+        match.work += 10 * PYTHON_STEP
+        if match.is_told:
+            return float(self._when_told(order)[target])
+        arrivals = match.steps.up_to(order, targets)
+        if has_table(match):
+            table = self.table(target)
+            match.work += COMPILED_STEP * len(arrivals) * len(table.stop)
+            return float(table.law_after(arrivals[:-1]) @ table.stop)
+        if self._is_pass_cheap:
+            try:
+                return float(forward_values(match, order, targets, _PASS_WORK)[0])
+            except NotExactError:
+                self._is_pass_cheap = False
+        if (supply := supply_for(match)) is not None:
+            fit = self._greedy_games.fit_in_order(arrivals[None], targets)[:, target]
+            return float(supply.game.keep[target] * fit.mean())
+        return float(wins_in_order(self._sample, arrivals[None], targets)[0] / self._sample.size)
+
+    def _when_told(self, order: Indices) -> Probabilities:
+        """A plan is dear, so each is valued for all the targets at once."""
+        match, key = self._match, order.tobytes()
+        if key not in self._planned:
+            told, values = match.told(order), np.zeros(match.n)
+            try:
+                values[match.targets] = forward_values(told, order, match.targets, _TOLD_PASS_WORK)
+            except NotExactError:
+                sample = Sample(told, "training", 0, _TOLD_GAMES)
+                wins = wins_in_order(sample, order[None], match.targets)
+                values[match.targets] = wins / sample.size
+            match.work += told.states.work
+            self._planned[key] = values
+        return self._planned[key]
+
+    @cached_property
+    def _greedy_games(self) -> Games:
+        match, supply = self._match, supply_for(self._match)
+        assert supply is not None
+        probe, before = supply.sampled(Sample(match, "size", 0, 8)), match.work
+        probe.fit_in_order(match.steps.leaders[None], match.targets[:1])
+        # Leave room for a hundred valuations of each target.
+        share = match.budget.search / len(match.targets) / 100
+        size = int(np.clip(8 * share / (match.work - before), 200, 20_000))
+        return supply.sampled(Sample(match, "training", 0, size))
+
+    @cached_property
+    def _sample(self) -> Sample:
+        return Sample(self._match, "training", 0, 2000 if attenuation_for(self._match) else 200)

@@ -1,0 +1,58 @@
+"""From an adversary's play to what runs it, unless the play sees more than the class may."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from ocrs_arena._arrays import Indices
+from ocrs_arena._engine.rules.match import Match
+from ocrs_arena._engine.rules.referee import legal_order
+from ocrs_arena._engine.simulation.almighty import OneOrder, Priorities
+from ocrs_arena._engine.simulation.hindsight import Search
+from ocrs_arena._engine.simulation.runner import OrderRunner, Runner
+from ocrs_arena._engine.simulation.scripts import Script, habits_of
+from ocrs_arena._engine.simulation.stepwise import Believer, ManyGames
+from ocrs_arena._errors import IllegalMoveError
+from ocrs_arena._model.adversary import AlmightyAdversary, OnlineAdversary, class_of, style_of
+from ocrs_arena._model.claim import CLASSES, AdversaryClass
+from ocrs_arena._model.response import BeliefPolicy, Hindsight
+
+
+def order_of_steps(match: Match, order: Iterable[int]) -> Indices:
+    return match.steps.of_order(legal_order(order, match.instance, match.opponent))
+
+
+def check_sight(match: Match, needed: AdversaryClass) -> None:
+    own = class_of(match.adversary)
+    if CLASSES.index(needed) > CLASSES.index(own):
+        raise IllegalMoveError(
+            f"{match.opponent} is of the class {own}, but returns a play of the class {needed}."
+        )
+
+
+def is_order(play: object) -> bool:
+    return not isinstance(play, BeliefPolicy | OnlineAdversary | AlmightyAdversary | Hindsight)
+
+
+def runners_for(match: Match, play: Any, targets: list[int]) -> dict[int, Runner]:
+    if isinstance(play, OnlineAdversary):
+        check_sight(match, class_of(play))
+        habits = habits_of(match, play, targets)
+        scripts = {target: Script(match, target, play, habits) for target in targets}
+        is_vectorised = style_of(play) == "next_elements"
+        return {t: ManyGames(script) if is_vectorised else script for t, script in scripts.items()}
+    if isinstance(play, AlmightyAdversary):
+        check_sight(match, "almighty")
+        sort = OneOrder if style_of(play) == "order" else Priorities
+        return {target: sort(match, target, play) for target in targets}
+    if isinstance(play, BeliefPolicy):
+        check_sight(match, "online")
+        informed = class_of(match.adversary) != "online"
+        return {target: Believer(match, target, play, informed) for target in targets}
+    if isinstance(play, Hindsight):
+        check_sight(match, "almighty")
+        firsts = runners_for(match, play.first, targets) if play.first else {}
+        orders = [order_of_steps(match, order) for order in play.orders]
+        return {t: Search(match, t, firsts.get(t), orders, play.steps) for t in targets}
+    check_sight(match, "offline")
+    order = order_of_steps(match, play)
+    return {target: OrderRunner(match, target, order) for target in targets}

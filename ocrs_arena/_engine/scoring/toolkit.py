@@ -1,0 +1,191 @@
+"""What an adversary may ask of the engine while it searches."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cache, cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from ocrs_arena._arrays import Probabilities
+from ocrs_arena._engine.greedy.supply import supply_for
+from ocrs_arena._engine.greedy.target_games import GreedyGames
+from ocrs_arena._engine.methods.catalog import walk
+from ocrs_arena._engine.methods.tasks import Scores, Worst
+from ocrs_arena._engine.rules.match import Match
+from ocrs_arena._engine.rules.sample import Sample, samples
+from ocrs_arena._engine.scoring.order_values import OrderValues
+from ocrs_arena._engine.scoring.runners import order_of_steps, runners_for
+from ocrs_arena._engine.simulation.intervals import clopper_pearson
+from ocrs_arena._engine.simulation.runner import Deals
+from ocrs_arena._engine.tables.tabulate import has_table, knows_state, table_for
+from ocrs_arena._engine.tables.target_table import TargetTable
+from ocrs_arena._errors import InputError, NotExactError
+from ocrs_arena._model.adversary import SearchAdversary, class_of
+from ocrs_arena._model.claim import CLASSES, AdversaryClass
+from ocrs_arena._model.instance import Instance
+from ocrs_arena._model.response import Play, Response, Solved
+from ocrs_arena._model.scheme import AnyScheme
+from ocrs_arena._model.views import AlmightyGamesView
+from ocrs_arena._plugins.registry import Registry
+
+
+@dataclass(frozen=True)
+class Answer(Solved):
+    adversary_class: AdversaryClass
+    scores: Scores
+
+
+class Toolkit:
+    """One match, as a `SearchAdversary` sees it. No sample here is used for the score.
+
+    Work is counted in units of about a nanosecond, so a search ends alike on every machine.
+    """
+
+    instance: Instance
+    scheme: AnyScheme
+    adversary_class: AdversaryClass
+    effort: float
+    budget: float
+    """The work that a search should take, for all targets together."""
+    knows_order: bool
+    """Whether the scheme is told the order. It then has no table and no samples."""
+
+    def __init__(self, match: Match) -> None:
+        self.instance, self.scheme, self.knows_order = match.instance, match.scheme, match.is_told
+        self.adversary_class, self.effort = class_of(match.adversary), match.options.effort
+        self.budget, self._match, self._orders = match.budget.search, match, OrderValues(match)
+
+    @cached_property
+    def targets(self) -> list[int]:
+        """The targets that need a play: one of each set that the scheme cannot tell apart."""
+        return list(dict.fromkeys(stand_ins(self._match).values()))
+
+    @property
+    def spent(self) -> float:
+        """The work so far, with that of the scheme's calls and of every `Program`."""
+        return self._match.spent
+
+    @property
+    def keep(self) -> Probabilities | None:
+        """A greedy scheme's chance of keeping each element. None for any other scheme."""
+        supply = supply_for(self._match)
+        return None if supply is None else supply.game.keep.copy()
+
+    @property
+    def knows_state(self) -> bool:
+        """Whether what an online adversary of the class sees always tells the scheme's state."""
+        return knows_state(self._match, self.adversary_class)
+
+    def spend(self, work: float) -> None:
+        """Count the work of the adversary's own loops."""
+        self._match.work += work
+
+    def rng(self, *label: object) -> np.random.Generator:
+        """Return a seeded generator, the same for the same label."""
+        return self._match.rng("adversary", *label)
+
+    def rivals(self, target: int) -> list[int]:
+        """Return what can arrive before the target. A batch is named by its first element."""
+        return self._match.steps.before(target)
+
+    def table(self, target: int) -> TargetTable | None:
+        """Return the scheme's states as arrays, or None if they are too many."""
+        return self._orders.table(target) if has_table(self._match) else None
+
+    def sample(self, target: int, games: int, label: str = "") -> AlmightyGamesView:
+        """Return sampled games. Its state numbers hold until the toolkit is next used."""
+        sample = Sample(self._match, f"toolkit {label}", 0, games)
+        deals, rng = Deals.of(sample, target), cache(partial(sample.adversary_rng, target))
+        return AlmightyGamesView(self.instance, self.scheme, target, rng, deals.active, deals)
+
+    def greedy_games(
+        self, target: int, games: int, label: str = "", most_listed: int = 0
+    ) -> GreedyGames:
+        """Return all games of a greedy scheme if they are at most `most_listed`, else a sample."""
+        match = self._match
+        if (supply := supply_for(match)) is None:
+            raise InputError("greedy_games needs a greedy scheme. Ask whether keep is None.")
+        if supply.active_sets <= most_listed and match.states.has_starts:
+            count = len(supply.every_family) * int(supply.active_sets)
+            if count <= most_listed:
+                return GreedyGames(supply, supply.numbered(np.arange(count)), target, False)
+        drawn = supply.drawn(Sample(match, f"toolkit {label}", 0, games))
+        return GreedyGames(supply, drawn, target, True)
+
+    def value(self, order: Iterable[int], target: int) -> float:
+        """Return the target's value under an order: exact if cheap, else on one fixed sample."""
+        return self._orders.value(order_of_steps(self._match, order), target)
+
+    def chances(self, play: Play, target: int, games: int, label: str = "") -> Probabilities:
+        """Return the target's chance in each of some games, which are the same for one label."""
+        runner, parts = runners_for(self._match, play, [target])[target], []
+        for sample in samples(self._match, f"toolkit {label}", games):
+            rng = cache(partial(sample.adversary_rng, target))
+            parts.append(runner.values(Deals.of(sample, target), rng))
+        return np.concatenate(parts)
+
+    def lower_limit(self, share: float, games: int) -> float:
+        """Return a floor for a probability that this share of so many sampled games showed."""
+        risk = (1 - self._match.options.confidence) / len(self._match.targets)
+        return float(clopper_pearson(np.array(math.ceil(share * games - 1e-6)), games, risk)[0])
+
+    def best_response(self, adversary_class: AdversaryClass | None = None) -> Response | None:
+        """Return the strongest play of a class, by default the adversary's; None past the budget.
+
+        The floors of a stronger class are floors for the adversary's own, too.
+        """
+        match, asked = self._match, adversary_class or self.adversary_class
+        if asked not in CLASSES:
+            raise InputError(f"a class is one of {', '.join(CLASSES)}, got {asked!r}")
+        is_own = asked == self.adversary_class
+        scores, refusal = walk(match, Worst(match.targets, asked, is_floor=not is_own))
+        if is_own:
+            match.refusal = refusal
+        if scores is None:
+            if is_own and match.options.method == "exact":
+                raise NotExactError(refusal)
+            return None
+        floors = scores.values if scores.floors is None else scores.floors
+        is_weaker = CLASSES.index(asked) < CLASSES.index(self.adversary_class)
+        return Response(
+            Answer(asked, scores),
+            None if is_weaker else Floors(match, floors),
+            floors_are_sampled=scores.trials is not None,
+            note=scores.note,
+        )
+
+    def response_of(self, name: str, **parameters: Any) -> Response:
+        """Return the response of a built-in or installed `SearchAdversary`, such as "lp"."""
+        adversary = Registry().find("adversary", name)[0](**parameters)
+        if not isinstance(adversary, SearchAdversary):
+            raise InputError(f"{name} is no SearchAdversary, so it has no response to give.")
+        response: Response = adversary.respond(self)
+        return response
+
+
+def stand_ins(match: Match) -> dict[int, int]:
+    """For each target, the first of those that are interchangeable with it."""
+    if len(match.targets) > 1 and has_table(match):
+        return table_for(match).representatives(match.targets)
+    return {target: target for target in match.targets.tolist()}
+
+
+class Floors(Mapping[int, float]):
+    """Floors by target, without a dictionary of what may be a million entries."""
+
+    def __init__(self, match: Match, values: Probabilities) -> None:
+        self._targets, self.array = match.targets, values
+
+    def __getitem__(self, target: int) -> float:
+        place = int(np.searchsorted(self._targets, target))
+        if place == len(self) or self._targets[place] != target:
+            raise KeyError(target)
+        return float(self.array[place])
+
+    def __iter__(self) -> Iterator[int]:
+        return map(int, self._targets)
+
+    def __len__(self) -> int:
+        return len(self._targets)

@@ -1,0 +1,1 @@
+"""Playing many games: each sort of play, the intervals, and the race among targets."""

@@ -1,0 +1,136 @@
+"""Almighty plugins: an `order` for one game, or `priorities` for many."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import nullcontext
+from functools import cache, cached_property
+from typing import Any
+
+import numpy as np
+
+from ocrs_arena._arrays import Indices, Probabilities
+from ocrs_arena._engine.rules.match import Match
+from ocrs_arena._engine.rules.metering import Meter
+from ocrs_arena._engine.rules.referee import (
+    Realization,
+    Strategy,
+    Transcript,
+    completed,
+    following,
+    legal_order,
+    play,
+)
+from ocrs_arena._engine.rules.work import PYTHON_STEP
+from ocrs_arena._engine.simulation.online_game import read_only
+from ocrs_arena._engine.simulation.runner import Deals, Randomness, Runner, padded
+from ocrs_arena._errors import IllegalMoveError
+from ocrs_arena._model.adversary import AlmightyAdversary
+from ocrs_arena._model.views import AlmightyGamesView, AlmightyView
+
+_METERED_CALLS = 4
+
+
+class _Almighty(Runner):
+    sees_coins = can_be_enumerated = True
+
+    def __init__(self, match: Match, target: int, adversary: AlmightyAdversary) -> None:
+        super().__init__(match, target)
+        self._adversary: Any = adversary
+        self._meter, self._calls, self._price = Meter(), 0, 0.0
+
+    def _ask(self, method: str, view: object) -> Any:
+        self._calls += 1
+        with self._meter if self._calls <= _METERED_CALLS else nullcontext():
+            answer = getattr(self._adversary, method)(view)
+            # A lazy order could call `play` after the target has come.
+            answer = list(answer) if isinstance(answer, Iterator) else answer
+        if self._calls <= _METERED_CALLS:
+            self._price = self._meter.price(self._calls)
+        return answer
+
+
+class OneOrder(_Almighty):
+    def orders(self, deals: Deals, rng: Randomness) -> Indices:
+        steps, games = self.match.steps, map(deals.realization, range(len(deals)))
+        orders = (self._order(world, rng) for world in games)
+        orders = (steps.of_order(order).tolist() for order in orders) if steps.batches else orders
+        goal = steps.members(self.target)[0]
+        return padded([order[: order.index(goal) + 1] for order in orders])
+
+    def strategy(self, rng: Randomness) -> Strategy:
+        return lambda game: self._order(game.realization, rng)
+
+    def _order(self, world: Realization, rng: Randomness) -> list[int]:
+        match, states = self.match, self.match.states
+
+        def coins() -> Probabilities:
+            shown: Probabilities = read_only(np.array(world.coins()))
+            return shown
+
+        def try_order(order: Iterable[int]) -> frozenset[int]:
+            moves = legal_order(order, match.instance, match.opponent, whole=False)
+            return play(states, world, following(moves)).accepted
+
+        active = frozenset(filter(world.is_active, range(match.n)))
+        state = match.game.first_state(states.positions[world.start])
+        view = AlmightyView(
+            match.instance, match.scheme, self.target, rng, active, state, cache(coins), try_order
+        )
+        order = self._ask("order", view)
+        match.work += self._price + 10 * PYTHON_STEP + 400 * match.n
+        return legal_order(order, match.instance, match.opponent)
+
+
+class Priorities(_Almighty):
+    def orders(self, deals: Deals, rng: Randomness) -> Indices:
+        match, steps = self.match, self.match.steps
+        view = AlmightyGamesView(
+            match.instance, match.scheme, self.target, rng, deals.active, deals
+        )
+        keys = self._checked(self._ask("priorities", view), deals.active.shape)
+        match.work += self._price + (min(self._meter.distinct_lines, 12) + 20) * keys.size
+        if steps.batches:
+            members = steps.member_table[steps.leaders]
+            firsts = np.argsort(np.argsort(keys, axis=1, kind="stable"), axis=1)
+            keys = firsts[:, np.where(members < 0, members[:, :1], members)].min(axis=2)
+        orders = steps.leaders[np.argsort(keys, axis=1, kind="stable")]
+        lengths = (orders == steps.leader[self.target]).argmax(axis=1) + 1
+        is_before = np.arange(lengths.max()) < lengths[:, None]
+        return np.where(is_before, orders[:, : lengths.max()], -1)
+
+    def strategy(self, rng: Randomness) -> Strategy:
+        def moves(game: Transcript) -> Iterable[int]:
+            (order,) = self.orders(_OneDeal(self.match, self.target, game.realization), rng)
+            return completed(order.tolist(), self.match.n)
+
+        return moves
+
+    def _checked(self, answer: Any, shape: tuple[int, ...]) -> Any:
+        try:
+            keys = np.asarray(answer)
+        except ValueError:
+            keys = np.asarray(answer, dtype=object)
+        if keys.shape != shape or keys.dtype.kind not in "biuf":
+            raise IllegalMoveError(
+                f"{self.match.opponent} returns the shape {keys.shape} and the type {keys.dtype} "
+                f"from priorities. Return a number for each game and element, in the shape {shape}."
+            )
+        if (is_nan := np.isnan(keys)).any():
+            raise IllegalMoveError(
+                f"{self.match.opponent} returns NaN for element {np.argwhere(is_nan)[0, 1]} from "
+                "priorities. Use inf to send an element last."
+            )
+        return keys
+
+
+class _OneDeal(Deals):
+    """Asks for the coins only if the plugin does, since enumerated games have none."""
+
+    def __init__(self, match: Match, target: int, world: Realization) -> None:
+        self.match, self.target, self._world = match, target, world
+        self.starts = np.array([world.start])
+        self.active = read_only(np.array([list(map(world.is_active, range(match.n)))]))
+
+    @cached_property
+    def coins(self) -> Probabilities:  # type: ignore[override]
+        coins: Probabilities = read_only(np.array([self._world.coins()]))
+        return coins

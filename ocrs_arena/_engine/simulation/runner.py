@@ -1,0 +1,146 @@
+"""Playing one target's games: what all sorts of play share."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ocrs_arena._arrays import Flags, Indices, Probabilities
+from ocrs_arena._engine.greedy.supply import supply_for
+from ocrs_arena._engine.rules.match import Match
+from ocrs_arena._engine.rules.referee import Realization, Strategy, Transcript, completed
+from ocrs_arena._engine.rules.sample import Sample
+from ocrs_arena._engine.tables.chain import chain_for
+
+Randomness = Callable[[], np.random.Generator]
+
+
+class Deals:
+    """The randomness of some games in which the target is active. It serves as `Realizations`."""
+
+    def __init__(
+        self, match: Match, target: int, starts: Indices, active: Flags, coins: Probabilities
+    ) -> None:
+        self.match, self.target = match, target
+        self.starts, self.active, self.coins = starts, active, coins
+        for shown in (starts, active, coins):
+            shown.flags.writeable = False
+
+    @classmethod
+    def of(cls, sample: Sample, target: int) -> "Deals":
+        match = sample.match
+        match.work += 8 * sample.active.size
+        active = match.steps.with_active(sample.active, target)
+        return cls(match, target, sample.starts(), active, sample.coins)
+
+    @classmethod
+    def one(cls, match: Match, target: int, world: Realization) -> "Deals":
+        active = np.array([[world.is_active(element) for element in range(match.n)]])
+        return cls(match, target, np.array([world.start]), active, np.array([world.coins()]))
+
+    def __len__(self) -> int:
+        return len(self.starts)
+
+    def only(self, games: Indices) -> "Deals":
+        rows = self.starts[games], self.active[games], self.coins[games]
+        return Deals(self.match, self.target, *rows)
+
+    def realization(self, game: int) -> Realization:
+        rows = self.active[game].tolist(), self.coins[game].tolist()
+        return Realization(int(self.starts[game]), *rows)
+
+    @cached_property
+    def codes(self) -> Any:
+        return self.match.steps.codes(self.active)
+
+    def chance(self, states: Any, elements: Any) -> Probabilities:
+        return chain_for(self.match).chance(*_aligned(states, elements))
+
+    def after(self, games: Any, states: Any, elements: Any) -> Indices:
+        games, states, elements = _aligned(games, states, elements)
+        chain, steps = chain_for(self.match), self.match.steps.leader[elements]
+        outcomes = chain.outcomes(states, steps, games, self.codes, self.coins)
+        return chain.after(states, steps, outcomes)
+
+    def outcomes(self, state: int, element: int) -> list[tuple[int, float]]:
+        step = self.match.steps.leader[[element]]
+        (row,), weights, after = chain_for(self.match).moves(np.array([state]), step)
+        return [
+            pair for pair in zip(after[row].tolist(), weights[row].tolist(), strict=True) if pair[1]
+        ]
+
+    def chances_under(self, orders: Indices) -> Probabilities:
+        """The target's chance in each game. Each order of steps is padded with -1 after it."""
+        match, target = self.match, self.target
+        if (supply := supply_for(match)) is not None:
+            keep, positions = supply.game.keep, match.states.positions
+            starts, family_of = np.unique(self.starts, return_inverse=True)
+            families = [supply.game.family_at(positions[start]) for start in starts.tolist()]
+            games = supply.games(families, family_of, self.active & (self.coins < keep))
+            fits: Flags = games.fit_in_order(orders, np.array([target]))[:, target]
+            return np.where(fits, float(keep[target]), 0.0)
+        states, going = self.starts.copy(), np.arange(len(self))
+        for column in np.broadcast_to(orders, (len(self), orders.shape[1])).T:
+            if not len(going := going[column[going] != match.steps.leader[target]]):
+                break
+            states[going] = self.after(going, states[going], column[going])
+        return self.chance(states, target)
+
+
+def _aligned(*arrays: Any) -> tuple[Indices, ...]:
+    return np.broadcast_arrays(*(np.atleast_1d(np.asarray(each, np.int64)) for each in arrays))
+
+
+class Runner(ABC):
+    """One play against one target."""
+
+    sees_coins = False
+    """If not, a game counts with the probability that the scheme states, and not with its coin."""
+    can_be_enumerated = False
+    """Whether its strategy asks a game only for what the plugin looks at."""
+    is_exhaustive = False
+    """Whether no order could have lost a game that it counts as surely won."""
+
+    def __init__(self, match: Match, target: int) -> None:
+        self.match, self.target = match, target
+        self.unsure = 0
+        """Of the last games: the wins that a longer search might have turned into losses."""
+
+    @abstractmethod
+    def orders(self, deals: Deals, rng: Randomness) -> Indices:
+        """For each game, its steps up to the target's, padded with -1."""
+
+    def values(self, deals: Deals, rng: Randomness) -> Probabilities:
+        chances = deals.chances_under(self.orders(deals, rng))
+        return (deals.coins[:, self.target] < chances).astype(float) if self.sees_coins else chances
+
+    def afresh(self) -> "Runner":
+        """The same play, without the answers that were remembered."""
+        return self
+
+    def strategy(self, rng: Randomness) -> Strategy:
+        """One game at a time, for the referee."""
+
+        def moves(game: Transcript) -> list[int]:
+            (order,) = self.orders(Deals.one(self.match, self.target, game.realization), rng)
+            return list(completed(order[order >= 0].tolist(), self.match.n))
+
+        return moves
+
+
+class OrderRunner(Runner):
+    def __init__(self, match: Match, target: int, order: Indices) -> None:
+        super().__init__(match, target)
+        self._order = match.steps.up_to(order, np.array([target]))
+
+    def orders(self, deals: Deals, rng: Randomness) -> Indices:
+        return self._order[None]
+
+
+def padded(orders: list[list[int]]) -> Indices:
+    lengths = np.array(list(map(len, orders)))
+    table = np.full((len(orders), lengths.max()), -1)
+    table[np.arange(table.shape[1]) < lengths[:, None]] = [s for order in orders for s in order]
+    return table

@@ -1,0 +1,1 @@
+"""A scheme as arrays, and the solvers that work on them."""
