@@ -22,7 +22,8 @@ def new(
         str | None,
         typer.Option(
             help="A scheme: thinning (default), greedy, general, attenuation, known-order or crs. "
-            "An adversary: offline (default), online, online-informed or almighty."
+            "An adversary: offline (default), online, online-informed or almighty; or by its "
+            "style: arrivals, next-elements, priorities or search."
         ),
     ] = None,
     out: Annotated[

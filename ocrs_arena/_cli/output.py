@@ -59,7 +59,9 @@ JobsOption = Annotated[int, typer.Option("--jobs", "-j", help="Worker processes;
 SchedulerOption = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")
 ]
-DebugOption = Annotated[bool, typer.Option("--debug", help="Show whole tracebacks.")]
+DebugOption = Annotated[
+    bool, typer.Option("--debug", help="Show whole tracebacks, and how each match was scored.")
+]
 PluginOption = Annotated[
     list[Path] | None, typer.Option("--plugin", help="Register all plugins in this Python file.")
 ]

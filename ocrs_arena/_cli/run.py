@@ -2,11 +2,15 @@
 
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from ocrs_arena._cli import completion, output, sources
+
+if TYPE_CHECKING:
+    from ocrs_arena._model.result import Result
+    from ocrs_arena._results.tournament import Tournament
 
 
 class MethodChoice(StrEnum):
@@ -101,7 +105,7 @@ def run(
     debug: output.DebugOption = False,
 ) -> None:
     """Play schemes against adversaries, and show each scheme's worst-treated element."""
-    from ocrs_arena._files.scenario import builtin_suite, builtin_suites
+    from ocrs_arena._files.scenario import builtin_suites
     from ocrs_arena._plugins.registry import Registry
     from ocrs_arena._report.formats import tournament_output
     from ocrs_arena._tournament.play import Interrupted, as_list, tournament
@@ -126,9 +130,6 @@ def run(
             registry, sweeps or [], scenarios or [], schemes or [], adversaries or []
         )
         instances = reading.load(as_list(scenarios))
-        instances += {
-            each.name: each for suite in suites or () for each in builtin_suite(suite)
-        }.values()
         for text in registry.warnings:
             output.note(text)
         output.show_notes(instances)
@@ -140,6 +141,7 @@ def run(
                     schemes or None,
                     adversaries or None,
                     plugins=plugins or (),
+                    suites=suites or (),
                     target=target,
                     method=method.value,
                     trials=trials,
@@ -158,7 +160,9 @@ def run(
         except Interrupted as interruption:
             results, is_interrupted = interruption.results, True
     destination.send(tournament_output(results, per_element, figure))
-    output.show_traces(debug, (match.trace for match in results))
+    output.show_traces(debug, map(_trace, results))
+    if "gauntlet" in (suites or ()):
+        _suggest_replays(results, as_list(adversaries), plugins or [])
     if is_interrupted:
         output.note(f"Interrupted after {len(results)} matches.", "bad")
         raise typer.Exit(output.INTERRUPTED)
@@ -167,3 +171,27 @@ def run(
         raise typer.Exit(output.MATCH_FAILED)
     if fail_on_refuted and any(match.verdict == "refuted" for match in results):
         raise typer.Exit(output.FAILURE_FOUND)
+
+
+def _trace(match: "Result") -> str:
+    """An error's traceback, or what became of each method."""
+    if match.status != "ok" or not match.trace:
+        return match.trace
+    title = f"{match.scenario}: {match.scheme} against {match.adversary}"
+    return "\n  ".join([title, *dict.fromkeys(match.trace.splitlines())])
+
+
+def _suggest_replays(results: "Tournament", specs: list[str], plugins: list[Path]) -> None:
+    from ocrs_arena._model.identity import label_of
+    from ocrs_arena._plugins.registry import Registry
+
+    with output.plugin_prints_aside():
+        registry = Registry(plugins)
+        named = {label_of(registry.create("adversary", spec)): spec for spec in specs}
+    files = [word for file in plugins for word in ("--plugin", file)]
+    for board in results.adversary_leaderboards():
+        for each in board.standings:
+            if each.rank > 1:
+                players = "-s", each.worst_scheme, "-a", named.get(each.adversary, each.adversary)
+                line = output.command("replay", each.worst_scenario, *players, *files)
+                output.note(f"To watch {each.adversary} where it loses most: {line}")

@@ -251,7 +251,11 @@ def builtin_families() -> dict[str, Callable[..., Instance]]:
 
 def builtin_suites() -> dict[str, dict[str, Any]]:
     paths = sorted((_builtin_folder() / "suites").glob("*.toml"))
-    return {path.stem: read_document(path, []) for path in paths}
+    suites = {path.stem: read_document(path, []) for path in paths}
+    for suite in suites.values():
+        paired = (scenario for pairs in suite.get("pairs", {}).values() for scenario, _ in pairs)
+        suite.setdefault("scenarios", list(dict.fromkeys(paired)))
+    return suites
 
 
 def builtin_suite(name: str) -> list[Instance]:

@@ -165,7 +165,12 @@ def _measure(new: Callable[[], Adversary], result: CheckResult) -> None:
                 return _add_error(result, error, instance)
             assert own.value is not None and best.value is not None
             result.games += 1
-            row = {"scheme": own.scheme, "scenario": instance.name, "method": own.method}
+            row: dict[str, Any] = {
+                "scheme": own.scheme,
+                "scenario": instance.name,
+                "method": own.method,
+            }
+            row |= {"optimal": best.optimal, "strongest_method": best.method}
             gap = max(own.value - best.value, 0.0)
             result.strength.append(row | {"value": own.value, "strongest": best.value, "gap": gap})
     gaps = [row["gap"] for row in result.strength]

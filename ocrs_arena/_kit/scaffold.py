@@ -12,12 +12,21 @@ from ocrs_arena._suggest import suggestion
 # The first is the default.
 SORTS: dict[Sort, tuple[str, ...]] = {
     "scheme": ("thinning", "greedy", "general", "attenuation", "known-order", "crs"),
-    "adversary": ("offline", "online", "online-informed", "almighty"),
+    "adversary": (
+        "offline",
+        "online",
+        "online-informed",
+        "almighty",
+        "arrivals",
+        "next-elements",
+        "priorities",
+        "search",
+    ),
 }
 
 
 def write_plugin(role: Sort, name: str, sort: str | None, out: Path | None) -> Path:
-    name, sort = name.removesuffix(".py"), sort or SORTS[role][0]
+    name, sort = name.removesuffix(".py"), (sort or SORTS[role][0]).replace("_", "-")
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_-]{0,60}", name):
         raise InputError(f"{name!r} is no plugin name. Use a letter, then letters, digits, - or _.")
     if sort not in SORTS[role]:

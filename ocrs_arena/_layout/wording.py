@@ -29,6 +29,11 @@ def interval_text(low: float, high: float) -> str:
     return "[{:.{digits}f}, {:.{digits}f}]".format(*ends, digits=SIMULATED_DIGITS)
 
 
+def floor_text(floor: float, digits: int = EXACT_DIGITS) -> str:
+    """Rounded down, so that it still holds."""
+    return f"{math.floor(round(floor * 10**digits, 3)) / 10**digits:.{digits}f}"
+
+
 def verdict_text(match: Result) -> str:
     return "" if match.claim is None else f"{match.verdict} {match.claim:.{EXACT_DIGITS}f}"
 
@@ -46,7 +51,7 @@ def legend(matches: list[Result], target: object = None) -> list[str]:
     if not all(match.optimal for match in played):
         lines.append(BOUND_LEGEND)
     if any(match.lower_bound is not None and not match.optimal for match in played):
-        lines.append("≥ is the LP's lower bound on the score under every fixed order.")
+        lines.append("≥ is the floor: no adversary of the class gets below it.")
     if any(match.best is not None for match in played):
         lines.append("A gap is the best score of that class of schemes, less this score.")
     if any(match.best is not None and not match.optimal for match in played):

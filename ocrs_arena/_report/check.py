@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from ocrs_arena._files.scenario import scenario_text
 from ocrs_arena._kit.findings import CheckResult
 from ocrs_arena._layout.blocks import Block, Line, sheet
+from ocrs_arena._layout.wording import score_text
 
 
 def check_blocks(results: list[CheckResult]) -> Iterator[Block]:
@@ -23,7 +24,13 @@ def check_blocks(results: list[CheckResult]) -> Iterator[Block]:
                 [
                     row["scheme"],
                     row["scenario"],
-                    *(f"{row[key]:.4f}" for key in ("value", "strongest", "gap")),
+                    score_text(row["value"], row["method"] == "exact"),
+                    score_text(
+                        row["strongest"], row["strongest_method"] == "exact", row["optimal"]
+                    ),
+                    score_text(
+                        round(row["gap"], 9), row["method"] == row["strongest_method"] == "exact"
+                    ),
                 ]
                 for row in result.strength
             ]

@@ -14,7 +14,7 @@ from matplotlib.patches import FancyArrowPatch
 from matplotlib.ticker import MaxNLocator
 
 from ocrs_arena._errors import InputError
-from ocrs_arena._layout.wording import printable
+from ocrs_arena._layout.wording import floor_text, printable
 from ocrs_arena._model.result import Result
 from ocrs_arena._report.drawing import DARK_FROM, PALETTE, SCALE, Sweep, drawing_of, sweeps_in
 from ocrs_arena._results.tournament import Tournament
@@ -34,6 +34,7 @@ _STYLE: Any = {
 _MARKERS = "osD^pP*X"
 _BOUND: Any = {"marker": "v", "markerfacecolor": "white", "linestyle": ""}
 _UNPROVEN = "≤: adversary not proven the strongest"
+_FLOOR = "floor: no adversary of the class gets below it"
 _MOST_PANELS, _MOST_HEAT_MAPS = 12, 60
 _SCORE = "P[accepted | active]"
 
@@ -78,9 +79,9 @@ def _panels(
     return figure, [figure.add_subplot(rows, columns, index + 1) for index in range(shown)]
 
 
-def _explain_bounds(figure: Figure, are_proven: Iterable[bool | None]) -> None:
+def _explain_bounds(figure: Figure, are_proven: Iterable[bool | None], more: str = "") -> None:
     if not all(are_proven):
-        figure.supxlabel(_UNPROVEN, size=8)
+        figure.supxlabel(_UNPROVEN + more, size=8)
 
 
 def _scored(results: Tournament) -> dict[str, list[Result]]:
@@ -97,7 +98,7 @@ def _heatmap(results: Tournament) -> Figure:
         max((len({getattr(m, key) for m in own}) for own in played.values()), default=1)
         for key in ("scheme", "adversary")
     )
-    size = 2.0 + 0.85 * most_adversaries, 1.3 + 0.42 * most_schemes
+    size = 2.0 + 0.85 * most_adversaries, 1.3 + 0.5 * most_schemes
     figure, panels = _panels(len(played), *size, "no score", _MOST_HEAT_MAPS)
     for axes, (scenario, matches) in zip(panels, played.items(), strict=False):
         schemes = list(dict.fromkeys(match.scheme for match in matches))
@@ -107,6 +108,8 @@ def _heatmap(results: Tournament) -> Figure:
             row, column = schemes.index(match.scheme), adversaries.index(match.adversary)
             grid[row, column] = value = match.value or 0.0
             text = "≤" * (not match.optimal) + "≈" * (match.method == "simulated") + f"{value:.4f}"
+            if match.lower_bound is not None and not match.optimal:
+                text += f"\n≥{floor_text(match.lower_bound, 4)}"
             text += f"\n{match.verdict}" * (match.verdict in ("holds", "refuted"))
             weight = "bold" if match.verdict == "refuted" else "normal"
             color = "white" if value > DARK_FROM else "black"
@@ -121,7 +124,9 @@ def _heatmap(results: Tournament) -> Figure:
         axes.tick_params(length=0)
         axes.spines[:].set_visible(False)
     figure.colorbar(image, ax=panels, label="score", shrink=min(1, 3 / figure.get_figheight()))
-    _explain_bounds(figure, (match.optimal for own in played.values() for match in own))
+    shown = [match for own in played.values() for match in own]
+    has_floors = any(match.lower_bound is not None and not match.optimal for match in shown)
+    _explain_bounds(figure, (match.optimal for match in shown), f"\n≥: {_FLOOR}" * has_floors)
     return figure
 
 
@@ -160,6 +165,9 @@ def _elements(results: Tournament) -> Figure:
             axes.axhline(
                 match.claim, color=PALETTE[1], linestyle="--", label=f"claim {match.claim:.4f}"
             )
+        if floor := 0.0 if match.optimal else match.lower_bound:
+            axes.axhline(floor, color="0.3", linestyle="-.", label=f"floor {floor_text(floor, 4)}")
+        if match.claim is not None or floor:
             axes.legend(frameon=False)
         if is_few:
             names = [
@@ -201,6 +209,11 @@ def _curves(sweeps: list[Sweep]) -> Figure:
             if not is_proven.all():
                 axes.plot(np.array(steps)[~is_proven], value[~is_proven], color=color, **_BOUND)
                 keys[_UNPROVEN] = Line2D([], [], color="0.3", **_BOUND)
+            floors = np.array([None if m.optimal else m.lower_bound for _, m in points], float)
+            if (floors > 0).any():
+                axes.vlines(steps, floors, value, color=color, linewidth=0.6)
+                axes.plot(steps, floors, "_", color=color)
+                keys[_FLOOR] = Line2D([], [], color="0.3", marker="_", linestyle="")
             axes.fill_between(steps, low, high, color=color, alpha=0.2, linewidth=0)
             if not np.isnan(claim).all():
                 keys["its claim, in each colour"] = axes.plot(steps, claim, ":", color=color)[0]

@@ -65,7 +65,7 @@ def report_page(results: Tournament) -> str:
         legend=legend(results.matches, results.settings()["options"]["target"]),
         scales=scales,
         dark_from=DARK_FROM,
-        leaderboards=as_html(leaderboard_blocks(results.leaderboards())),
+        leaderboards=as_html(leaderboard_blocks(results.matches)),
         scenarios=[_heat_map(results.instances[name], own) for name, own in by_scenario.items()],
         sweeps=sweeps,
     )
@@ -126,6 +126,7 @@ def _match_data(instance: Instance, scenario: int, match: Result) -> dict[str, A
         "target": match.target,
         "marks": "≤ " * (not match.optimal) + "~" * (match.method == "simulated"),
         "claim": match.claim,
+        "floor": None if match.optimal else match.lower_bound,
         "points": points,
         "step": step,
         "game": game,

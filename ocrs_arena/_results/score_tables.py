@@ -6,9 +6,17 @@ from collections.abc import Iterator
 from itertools import accumulate
 
 from ocrs_arena._layout.blocks import Block, Cell, Line, Tone, sheet
-from ocrs_arena._layout.wording import AIMED_ORDERS, interval_text, legend, score_text, verdict_text
+from ocrs_arena._layout.wording import (
+    AIMED_ORDERS,
+    floor_text,
+    interval_text,
+    legend,
+    score_text,
+    verdict_text,
+)
 from ocrs_arena._model.instance import Instance
 from ocrs_arena._model.result import Result
+from ocrs_arena._results.adversary_ranking import adversary_leaderboards, ranking_blocks
 from ocrs_arena._results.leaderboard import Leaderboard, leaderboards
 
 VERDICT_TONES: dict[str, Tone] = {"holds": "good", "refuted": "bad", "undecided": "doubt"}
@@ -21,7 +29,7 @@ def tournament_blocks(
     for name, instance in instances.items():
         if own := [match for match in matches if match.scenario == name]:
             yield from scenario_blocks(instance, own, per_element)
-    yield from leaderboard_blocks(leaderboards(matches))
+    yield from leaderboard_blocks(matches)
     yield from (Line(line, "aside") for line in legend(matches, target))
 
 
@@ -94,7 +102,7 @@ def score_cell(match: Result | None) -> Cell:
         lines.append(Line(interval_text(match.low, match.high), "aside"))
     if match.lower_bound is not None and not match.optimal:
         label = " (sampled)" * (match.lower_bound_method == "sampled")
-        lines.append(Line(f"≥ {int(match.lower_bound * 1e6) / 1e6:.6f}{label}", "aside"))
+        lines.append(Line(f"≥ {floor_text(match.lower_bound)}{label}", "aside"))
     if match.claim is not None:
         lines.append(Line(verdict_text(match), VERDICT_TONES[str(match.verdict)]))
     if match.best is not None:
@@ -162,7 +170,15 @@ def _elements(instance: Instance, scheme: str, matches: list[Result]) -> Iterato
     yield sheet(["element", "x", *(match.adversary for match in matches)], rows)
 
 
-def leaderboard_blocks(boards: list[Leaderboard]) -> Iterator[Block]:
+def leaderboard_blocks(matches: list[Result]) -> Iterator[Block]:
+    """Where the adversaries are what is compared, a lone scheme needs no ranking."""
+    rankings = adversary_leaderboards(matches)
+    boards = [each for each in leaderboards(matches) if len(each.standings) > 1 or not rankings]
+    yield from _scheme_boards(boards)
+    yield from ranking_blocks(rankings)
+
+
+def _scheme_boards(boards: list[Leaderboard]) -> Iterator[Block]:
     """Boards with the same schemes and scenarios share a table, a class to a column."""
     tables: dict[tuple[frozenset[str], tuple[str, ...]], list[Leaderboard]] = defaultdict(list)
     for board in boards:

@@ -10,6 +10,7 @@ from ocrs_arena._layout.markup import as_html
 from ocrs_arena._model.instance import Instance
 from ocrs_arena._model.options import Options
 from ocrs_arena._model.result import Result
+from ocrs_arena._results.adversary_ranking import AdversaryLeaderboard, adversary_leaderboards
 from ocrs_arena._results.leaderboard import Leaderboard, leaderboards
 from ocrs_arena._results.score_tables import tournament_blocks
 
@@ -39,6 +40,10 @@ class Tournament:
         """Rank the schemes by their worst score against each class of adversary."""
         return leaderboards(self.matches)
 
+    def adversary_leaderboards(self) -> list[AdversaryLeaderboard]:
+        """Rank the adversaries of each class by how far above the strongest value they stay."""
+        return adversary_leaderboards(self.matches)
+
     def to_records(self, per_element: bool = False) -> list[dict[str, Any]]:
         """Return flat rows for `pandas.DataFrame`: one for each match, or for each target."""
         records = []
@@ -61,6 +66,7 @@ class Tournament:
             **self.settings(),
             "matches": [match.to_dict() for match in self.matches],
             "leaderboards": [asdict(board) for board in self.leaderboards()],
+            "adversary_leaderboards": list(map(asdict, self.adversary_leaderboards())),
             "scenarios": [
                 scenario_document(instance) | {"name": name}
                 for name, instance in self.instances.items()

@@ -5,21 +5,20 @@ import os
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack, closing
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from ocrs_arena._engine.scoring.score import play_match, targets_of
 from ocrs_arena._errors import InputError
-from ocrs_arena._files.networks import distinct
 from ocrs_arena._files.scenario import as_instance
 from ocrs_arena._model.adversary import Adversary
-from ocrs_arena._model.identity import label_of
 from ocrs_arena._model.instance import Instance
 from ocrs_arena._model.options import Method, Options
 from ocrs_arena._model.result import Result
 from ocrs_arena._model.scheme import AnyScheme
-from ocrs_arena._plugins.registry import Registry, Sort
+from ocrs_arena._plugins.registry import Registry
 from ocrs_arena._results.tournament import Tournament
 from ocrs_arena._store.database import WITH_GAP, Store
+from ocrs_arena._tournament.field import Field
 from ocrs_arena._tournament.gaps import gap_finder
 from ocrs_arena._tournament.valuation import Valuation
 from ocrs_arena._workers.crew import Crew, hire
@@ -30,9 +29,6 @@ File = str | os.PathLike[str]
 ScenarioSpec = Instance | File
 SchemeSpec = AnyScheme | type[AnyScheme] | File
 AdversarySpec = Adversary | type[Adversary] | File
-Item = TypeVar("Item")
-
-DEFAULT_ADVERSARIES = ("offline", "online", "almighty")
 
 
 def evaluate(
@@ -69,6 +65,7 @@ def tournament(
     adversaries: AdversarySpec | Iterable[AdversarySpec] | None = None,
     *,
     plugins: File | Iterable[File] = (),
+    suites: str | Iterable[str] = (),
     target: int | str | None = None,
     method: Method = "auto",
     trials: int | None = None,
@@ -88,6 +85,7 @@ def tournament(
 
     By default all known schemes play the strongest offline, online and almighty adversaries, and
     those in `plugins`. Bad input is raised before any match; a failed match only gets a status.
+    `suites` adds named groups of built-in scenarios, such as "gauntlet".
     `gap` adds the best score of each scheme's class.
     `isolate` plays users' plugins in a worker process even with one job and no timeout.
     `progress` is called with the number of matches done and their total.
@@ -100,24 +98,22 @@ def tournament(
         confidence=confidence,
         effort=effort,
     )
-    registry = Registry(as_list(plugins))
-    if schemes is None:
-        schemes = registry.default_schemes()
-    if adversaries is None:
-        adversaries = [*DEFAULT_ADVERSARIES, *registry.from_files["adversary"]]
-    instances = _labelled([as_instance(each) for each in as_list(scenarios)], lambda i: i.name)
+    field = Field(
+        Registry(as_list(plugins)),
+        [as_instance(each) for each in as_list(scenarios)],
+        as_list(suites),
+        None if schemes is None else as_list(schemes),
+        None if adversaries is None else as_list(adversaries),
+    )
+    instances, playing = field.instances, field.schemes
     target = target if target is None or isinstance(target, str) else operator.index(target)
     for instance in instances.values():
         targets_of(instance, target)
-    playing = _players(registry, "scheme", as_list(schemes))
-    opposing = _players(registry, "adversary", as_list(adversaries))
-    if not (instances and playing and opposing):
+    if not field.meetings:
         raise InputError("a tournament needs at least one scenario, one scheme and one adversary")
     pairings = [
-        Pairing((scenario, scheme, adversary), instance, player, opponent, target, options)
-        for scenario, instance in instances.items()
-        for scheme, player in playing.items()
-        for adversary, opponent in opposing.items()
+        Pairing((s, p, a), instances[s], playing[p], field.adversaries[a], target, options)
+        for s, p, a in field.meetings
     ]
     played: dict[int, Result] = {}
 
@@ -190,11 +186,3 @@ def as_list(given: Any) -> list[Any]:
         if not (isinstance(item, str) and item in listed):
             listed.append(item)
     return listed
-
-
-def _players(registry: Registry, sort: Sort, specs: list[Any]) -> dict[str, Any]:
-    return _labelled([registry.create(sort, spec) for spec in specs], label_of)
-
-
-def _labelled(items: list[Item], label: Callable[[Item], str]) -> dict[str, Item]:
-    return dict(zip(distinct(map(label, items)), items, strict=True))

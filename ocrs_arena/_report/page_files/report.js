@@ -17,9 +17,9 @@ const short = (text, most) => (text.length > most ? text.slice(0, most - 1) + "â
 
 function drawElements() {
   const svg = byId("elements");
-  const { points, claim } = match;
+  const { points, claim, floor } = match;
   svg.replaceChildren();
-  const levels = points.flatMap((point) => point.slice(2)).concat(claim ?? []);
+  const levels = points.flatMap((point) => point.slice(2)).concat(claim ?? [], floor || []);
   const margin = Math.max(0.01, 0.1 * (Math.max(...levels) - Math.min(...levels)));
   const [bottom, top] = [Math.max(Math.min(...levels) - margin, 0), Math.min(Math.max(...levels) + margin, 1)];
   const y = (value) => 190 - (175 * (value - bottom)) / (top - bottom);
@@ -44,6 +44,10 @@ function drawElements() {
   if (!isFew) {
     const shown = match.step > 1 ? `one in ${match.step} of the elements` : `${points.length} elements`;
     shape(svg, "text", { x: 55, y: 207 }, `${shown}; the worst is ${short(nameOf(match.target), 50)}`);
+  }
+  if (floor) {
+    shape(svg, "line", { x1: 55, x2: 590, y1: y(floor), y2: y(floor), stroke: "#666", "stroke-dasharray": "2 3" });
+    shape(svg, "text", { x: 60, y: y(floor) + 13 }, `floor ${(Math.floor(floor * 1e6) / 1e6).toFixed(6)}`);
   }
   if (claim !== null) {
     shape(svg, "line", { x1: 55, x2: 590, y1: y(claim), y2: y(claim), stroke: "#000", "stroke-dasharray": "6 4" });
