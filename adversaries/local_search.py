@@ -1,6 +1,7 @@
 """Local search for the worst fixed order: move one element at a time while that hurts."""
 
 from collections.abc import Callable, Iterator
+from itertools import chain
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +13,7 @@ from .table_moves import improved_on_table
 _GAIN = 1e-12
 _RANDOM_STARTS = 6
 _BLAME_GAMES = 2000
+_RACING_SHARE, _FEWEST_PROBES = 0.25, 4
 
 
 def improved(toolkit: Toolkit, order: list[int], target: int, work: float) -> list[int]:
@@ -67,6 +69,35 @@ def searched_order(toolkit: Toolkit, target: int, work: float) -> list[int]:
         order = improved(toolkit, start, target, limit - toolkit.spent)
         valued.append((toolkit.value(order, target), order))
     return min(valued, key=lambda entry: entry[0])[1]
+
+
+def raced_search(toolkit: Toolkit, work: float) -> dict[int, list[int]]:
+    """Where an order is dear to value: each round goes on with the worse half of the targets."""
+    targets = toolkit.targets
+    if len(targets) > 1 and (shared := _any_order(toolkit, work / 8)) is not None:
+        return dict.fromkeys(targets, shared)
+    rounds = (len(targets) - 1).bit_length() + 1
+    # Racing saves work, so a wide field takes less of it than a single target does.
+    work *= max(1 / len(targets), _RACING_SHARE) / rounds
+    orders = {target: searched_order(toolkit, target, work / len(targets)) for target in targets}
+    while len(targets) > 1:
+        targets = sorted(targets, key=lambda target: toolkit.value(orders[target], target))
+        targets = targets[: (len(targets) + 1) // 2]
+        for target in targets:
+            orders[target] = improved(toolkit, orders[target], target, work / len(targets))
+    return orders
+
+
+def _any_order(toolkit: Toolkit, work: float) -> list[int] | None:
+    """One order for all targets, if the scheme seems to make up for every order."""
+    limit, starts = toolkit.spent + work, _starts(toolkit, toolkit.targets[0])
+    values = toolkit.values(first := next(starts))
+    for count, order in enumerate(chain([first[::-1]], starts)):
+        if toolkit.spent > limit and count > _FEWEST_PROBES:
+            break
+        if abs(toolkit.values(order) - values).max() > 1e-10:
+            return None
+    return first
 
 
 def shared_search(toolkit: Toolkit) -> dict[int, list[int]]:

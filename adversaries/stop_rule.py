@@ -10,6 +10,9 @@ import numpy as np
 
 from ocrs_arena import BeliefPolicy, BeliefView, Probabilities, Toolkit
 
+_FINALISTS, _WIDE_WINDOW = 3, 4
+_FEWEST_GAMES, _MOST_GAMES = 30, 600
+
 
 class StopRule(BeliefPolicy):
     most_states = 6
@@ -27,8 +30,9 @@ class StopRule(BeliefPolicy):
             self._seen[count].append(believed)
         if not count:
             return np.full(len(left), self._target)
+        places = np.nonzero(left)[1].reshape(-1, count) if self._window > 1 else None
         choices = self._rivals[
-            np.argsort(~left, axis=1, kind="stable")[:, : min(self._window, count)]
+            left.argmax(axis=1)[:, None] if places is None else places[:, : self._window]
         ]
         best = np.zeros(len(left), dtype=np.int64)
         if choices.shape[1] > 1:
@@ -51,3 +55,57 @@ class StopRule(BeliefPolicy):
             if gains.min() < -1e-9:
                 self._thresholds[count] = levels[gains.argmin()] + 1e-12
                 waiting = np.where(believed <= self._thresholds[count], believed, waiting)
+
+
+def stop_rules(toolkit: Toolkit, orders: dict[int, list[int]]) -> dict[int, StopRule]:
+    """The rules that beat their orders. Choosing arrivals is dear, so only the worst targets do."""
+    rules, values, too_dear = dict[int, StopRule](), dict[int, float](), set[int]()
+
+    def consider(target: int, window: int, work: float) -> bool:
+        rule, order = StopRule(orders[target], target, window), orders[target]
+        games = 0 if window in too_dear else _affordable(toolkit, rule, target, work)
+        if games < _FEWEST_GAMES:
+            too_dear.add(window)
+            return False
+        rule.train(toolkit, games)
+        value = fixed[target] - gain(toolkit, rule, order, target, work)
+        if is_better := value < values[target] - 1e-9:
+            rules[target], values[target] = rule, value
+        return is_better
+
+    fixed = {target: toolkit.value(order, target) for target, order in orders.items()}
+    values |= fixed
+    failures = 0
+    for target in sorted(orders, key=fixed.__getitem__):
+        failures += not consider(target, 1, toolkit.budget / 4 / len(orders))
+        if failures > _FINALISTS and not rules:
+            break
+    for target in sorted(orders, key=values.__getitem__)[:_FINALISTS]:
+        consider(target, _WIDE_WINDOW, toolkit.budget / 4 / min(len(orders), 5 * _FINALISTS))
+    return rules
+
+
+def _affordable(toolkit: Toolkit, rule: StopRule, target: int, work: float) -> int:
+    """About how many games fit in this work. The first are the dearest, since all is new."""
+    for games in (1, 16):
+        before = toolkit.spent
+        toolkit.chances(rule, target, games, f"price {games}")
+        if (price := toolkit.spent - before) > work / 2:
+            return 0
+    return min(int(games * work / price), _MOST_GAMES)
+
+
+def gain(
+    toolkit: Toolkit, policy: BeliefPolicy, order: list[int], target: int, work: float
+) -> float:
+    """What the policy clearly takes from the target beyond the order, on fresh paired games."""
+    limit, gains, games = toolkit.spent + work, np.empty(0), 200
+    while toolkit.spent < limit and len(gains) < 40_000:
+        fixed, own = (
+            toolkit.chances(play, target, games, f"choice {games}") for play in (order, policy)
+        )
+        gains, games = np.append(gains, fixed - own), 2 * games
+        error = gains.std() / np.sqrt(len(gains))
+        if abs(gains.mean()) >= 6 * error:
+            break
+    return float(gains.mean() - error)

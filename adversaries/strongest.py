@@ -8,16 +8,16 @@ from ocrs_arena import AttenuationScheme, BeliefPolicy, BestResponse, Hindsight,
 
 from .blocking_milp import solve_blocking
 from .floors import with_floors
-from .local_search import improved, searched_order, shared_search
+from .local_search import improved, raced_search, searched_order, shared_search
 from .lookahead import Lookahead
 from .ordering_lp import OrderingLP
-from .stop_rule import StopRule
+from .stop_rule import gain, stop_rules
+from .tries import trained_plays
 
 # Up to this size, the almighty search gets enough steps to try every set of arrivals.
 _EXHAUSTIVE_ELEMENTS = 10
 # Below this much work for each target, the ordering LP has too few realizations to help.
 _LP_WORK = 1e8
-_WINDOWS = (1, 4)
 
 
 class Random(BestResponse):
@@ -77,11 +77,14 @@ class Almighty(BestResponse):
 def worst_orders(toolkit: Toolkit, share: float = 1.0) -> dict[int, list[int]]:
     if toolkit.knows_order:
         return shared_search(toolkit)
-    work, orders = share * toolkit.budget / len(toolkit.targets), {}
+    work = share * toolkit.budget / len(toolkit.targets)
+    if toolkit.keep is None and toolkit.table(toolkit.targets[0]) is None:
+        return raced_search(toolkit, share * toolkit.budget)
+    orders = {}
     for target in toolkit.targets:
         found = [searched_order(toolkit, target, work)]
         # Without a table, local search values few orders, and the LP gives it a better start.
-        if toolkit.keep is not None and toolkit.table(target) is None and work >= _LP_WORK:
+        if toolkit.table(target) is None and work >= _LP_WORK:
             start = OrderingLP(toolkit, target, work).best_order()
             found.append(improved(toolkit, start, target, work / 2))
         orders[target] = min(found, key=partial(toolkit.value, target=target))
@@ -89,49 +92,24 @@ def worst_orders(toolkit: Toolkit, share: float = 1.0) -> dict[int, list[int]]:
 
 
 def _looking_ahead(toolkit: Toolkit) -> Response:
-    plays: dict[int, list[int] | BeliefPolicy] = {}
-    for target, order in worst_orders(toolkit).items():
-        share = 1 / len(toolkit.targets)
-        work = share * toolkit.budget
-        if (table := toolkit.table(target)) is not None:
+    orders = worst_orders(toolkit)
+    plays: dict[int, list[int] | BeliefPolicy] = dict(orders)
+    if toolkit.table(toolkit.targets[0]) is None:
+        plays |= stop_rules(toolkit, orders)
+    else:
+        share = 1 / len(orders)
+        for target, order in orders.items():
+            table = toolkit.table(target)
+            assert table is not None
             policy = Lookahead.widest(toolkit, table, order, share)
-            is_better = toolkit.knows_state or _gain(toolkit, policy, order, target, work) > 0
-            plays[target] = policy if is_better else order
-            continue
-        plays[target], best = order, 1e-9
-        for window in _WINDOWS:
-            rule = StopRule(order, target, window)
-            if (games := min(_affordable(toolkit, rule, target, work / 4), 600)) < 30:
-                break
-            rule.train(toolkit, games)
-            if (gain := _gain(toolkit, rule, order, target, work / 4)) > best:
-                plays[target], best = rule, gain
+            if (
+                toolkit.knows_state
+                or gain(toolkit, policy, order, target, share * toolkit.budget) > 0
+            ):
+                plays[target] = policy
     if all(isinstance(play, list) for play in plays.values()):
         return Response(plays, note="orders from local search; lookahead gained none")
     return Response(plays, note="lookahead along a searched order")
-
-
-def _affordable(toolkit: Toolkit, play: BeliefPolicy | Hindsight, target: int, work: float) -> int:
-    """About how many games fit in this work."""
-    before = toolkit.spent
-    toolkit.chances(play, target, 16, "price")
-    return int(16 * work / (toolkit.spent - before))
-
-
-def _gain(
-    toolkit: Toolkit, policy: BeliefPolicy, order: list[int], target: int, work: float
-) -> float:
-    """What the policy clearly takes from the target beyond the order, on fresh paired games."""
-    limit, gains, games = toolkit.spent + work, np.empty(0), 50
-    while toolkit.spent < limit and len(gains) < 40_000:
-        fixed, own = (
-            toolkit.chances(play, target, games, f"choice {games}") for play in (order, policy)
-        )
-        gains, games = np.append(gains, fixed - own), 2 * games
-        error = gains.std() / np.sqrt(len(gains))
-        if abs(gains.mean()) > 6 * error:
-            break
-    return float(gains.mean() - error)
 
 
 def _in_hindsight(toolkit: Toolkit) -> Response:
@@ -154,4 +132,4 @@ def _in_hindsight(toolkit: Toolkit) -> Response:
     affordable = toolkit.budget / len(targets) / 8e5 / getattr(toolkit.scheme, "call_cost", 1)
     steps = int(effort * (n * n + 5_000 if has_table else min(n * n, affordable) + 200))
     hints = worst_orders(toolkit, share=0.25)
-    return Response({t: Hindsight(orders=[hints[t]], steps=steps) for t in targets}, note=note)
+    return Response(trained_plays(toolkit, hints, steps, must_search=has_table), note=note)

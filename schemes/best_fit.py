@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ocrs_arena import Claim, Coins, Instance, Knapsack, Probabilities, Scheme
+from ocrs_arena import Claim, Coins, Instance, Knapsack, Probabilities, Scheme, kernel
 
 from ._laws import STANDARD_ERRORS, Arrivals, LawTracker, check_room
 from ._parameters import fraction, sample_size
@@ -26,20 +26,20 @@ class _Tracker(LawTracker[_Law]):
     def __init__(self, instance: Instance, gamma: float, samples: int | None) -> None:
         self.sizes, self.capacity = _whole_sizes(instance)
         self._instance, self._gamma, self._samples = instance, gamma, samples
-        loads = np.zeros(1, dtype=np.int64 if self.capacity < 2**62 else object)
+        is_small = self.capacity < 2**62
+        self._opened, self._shifted = _COMPILED if is_small else (_opened, _shifted)
+        loads = np.zeros(1, dtype=np.int64 if is_small else object)
         super().__init__(_Law(loads, np.ones(1)), 20_000_000 // (samples or _MOST_EXACT_LOADS))
 
     def opened(self, law: _Law, element: int) -> Probabilities:
-        """The share of each load's mass that accepts: from the largest load that fits, down."""
-        masses = np.where(law.loads <= self.capacity - self.sizes[element], law.masses, 0.0)
-        check_room("gamma", self._gamma, masses.sum(), self._instance.names[element])
-        above = masses[::-1].cumsum()[::-1] - masses
-        shares: Probabilities = np.clip(self._gamma - above, 0.0, masses) / law.masses
+        """The share of each load's mass that accepts."""
+        shares, room = self._opened(*law, self.capacity - self.sizes[element], self._gamma)
+        check_room("gamma", self._gamma, room, self._instance.names[element])
         return shares
 
     def chance(self, arrivals: Arrivals, load: int, element: int) -> float:
         law = self.after(arrivals)
-        shares, place = self.opened(law, element), int(np.searchsorted(law.loads, load))
+        shares, place = self.opened(law, element), int(law.loads.searchsorted(load))
         if load + self.sizes[element] > self.capacity:
             return 0.0
         if place < len(shares) and law.loads[place] == load:
@@ -49,17 +49,52 @@ class _Tracker(LawTracker[_Law]):
     def step(self, law: _Law, element: int) -> _Law:
         if not (x := self._instance.x[element]):
             return law
-        moved = law.masses * self.opened(law, element) * x
+        moving = self.opened(law, element) * x
         if self._samples:
             runs = np.rint(law.masses * self._samples).astype(np.int64)
-            moved = (
-                np.random.default_rng(element).binomial(runs, moved / law.masses) / self._samples
-            )
-        masses = np.concatenate([law.masses - moved, moved])
-        is_held = masses > (0.5 / self._samples if self._samples else 0.0)
-        loads = np.concatenate([law.loads, law.loads + self.sizes[element]])[is_held]
-        distinct, place = np.unique(loads, return_inverse=True)
-        return _Law(distinct, np.bincount(place, masses[is_held]).astype(np.float64))
+            moved = np.random.default_rng(element).binomial(runs, moving) / self._samples
+        else:
+            moved = law.masses * moving
+        least = 0.5 / self._samples if self._samples else 0.0
+        return _Law(*self._shifted(*law, moved, self.sizes[element], least))
+
+
+def _opened(
+    loads: NDArray[Any], masses: Probabilities, highest: int, gamma: float
+) -> tuple[Probabilities, float]:
+    """Gamma of the mass, from the `highest` load that fits down; and all the mass that fits."""
+    shares, room = np.zeros(len(loads)), 0.0
+    for place in range(len(loads) - 1, -1, -1):
+        if loads[place] <= highest:
+            if room < gamma:
+                shares[place] = min(gamma - room, masses[place]) / masses[place]
+            room += masses[place]
+    return shares, room
+
+
+def _shifted(
+    loads: NDArray[Any], masses: Probabilities, moved: Probabilities, size: int, least: float
+) -> tuple[NDArray[Any], Probabilities]:
+    """The law once the mass `moved` has grown by `size`: a merge of two ascending lists."""
+    onward, weights = np.empty(2 * len(loads), loads.dtype), np.empty(2 * len(loads))
+    count = staying = going = 0
+    while going < len(loads):
+        if staying < len(loads) and loads[staying] <= loads[going] + size:
+            load, mass = loads[staying], masses[staying] - moved[staying]
+            staying += 1
+        else:
+            load, mass = loads[going] + size, moved[going]
+            going += 1
+        if mass > least:
+            if count and onward[count - 1] == load:
+                weights[count - 1] += mass
+            else:
+                onward[count], weights[count] = load, mass
+                count += 1
+    return onward[:count].copy(), weights[:count].copy()
+
+
+_COMPILED = kernel(_opened), kernel(_shifted)
 
 
 class BestFit(Scheme):
@@ -71,7 +106,7 @@ class BestFit(Scheme):
     """
 
     name = "best-fit"
-    call_cost = 5
+    call_cost = 3
 
     def __init__(self, gamma: float | None = None, samples: int = 20_000) -> None:
         self.gamma, self.samples = fraction("gamma", gamma), sample_size(samples)

@@ -71,7 +71,7 @@ def test_the_counterexamples_have_their_stated_values():
 
 
 def test_every_public_name_is_in_the_manual():
-    manual = text_of("library.md") + text_of("plugins.md")
+    manual = "".join(map(text_of, ("library.md", "plugins.md", "toolkit.md")))
     assert [name for name in arena.__all__ if not re.search(rf"`{name}\b", manual)] == []
 
 

@@ -1,14 +1,21 @@
 """The sorts of adversary that a plugin can subclass."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
-from typing import Any, NoReturn
+from collections.abc import Callable, Iterable
+from typing import Any, NoReturn, TypeVar
 
 from ocrs_arena._model.claim import AdversaryClass
 from ocrs_arena._model.views import AlmightyView, OfflineView, OnlineView
 
 ONLINE_STYLES = ("next_element", "arrivals", "next_elements")
 ALMIGHTY_STYLES = ("order", "priorities")
+
+Method = TypeVar("Method", bound=Callable[..., Any])
+
+
+def _unless_styled(method: Method) -> Method:
+    """Abstract, but not to type checkers, which cannot see another style take its place."""
+    return abstractmethod(method)
 
 
 class Adversary:
@@ -41,9 +48,10 @@ class OnlineAdversary(Adversary, ABC):
         super().__init_subclass__(**keywords)
         _allow_another_style(cls, ONLINE_STYLES)
 
-    @abstractmethod
+    @_unless_styled
     def next_element(self, view: OnlineView) -> int:
         """Return one of `view.remaining`."""
+        raise NotImplementedError
 
 
 class AlmightyAdversary(Adversary, ABC):
@@ -56,9 +64,10 @@ class AlmightyAdversary(Adversary, ABC):
         super().__init_subclass__(**keywords)
         _allow_another_style(cls, ALMIGHTY_STYLES)
 
-    @abstractmethod
+    @_unless_styled
     def order(self, view: AlmightyView) -> Iterable[int]:
         """Return every element once, in the order of arrival."""
+        raise NotImplementedError
 
 
 class SearchAdversary(Adversary, ABC):

@@ -30,10 +30,10 @@ class BeliefPolicy(ABC):
 class Hindsight:
     """An almighty play: in each game, any order that loses the target, if a search finds one."""
 
-    first: AlmightyAdversary | None = None
-    """Tried before the search."""
+    tries: Sequence[AlmightyAdversary] = ()
+    """Before any search. The target comes at the worst moment of each one's order."""
     orders: Sequence[Sequence[int]] = ()
-    """With no `steps`, these are all that is tried. Otherwise the first guides the search."""
+    """With no `steps`, these are tried too. Otherwise the first guides the search."""
     steps: int = 50_000
     settle: Settle | None = None
     """Against a greedy scheme, asked about the games that the search leaves open."""

@@ -1,5 +1,6 @@
 """The outcome of one match."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, fields
 from typing import Any, Literal
 
@@ -94,7 +95,14 @@ class Result:
             if value is not None
         ]
 
-    def _repr_html_(self) -> str:
-        from ocrs_arena._report.notebook import result_html
+    def _repr_html_(self) -> str | None:
+        return _renderers[0](self) if _renderers else None
 
-        return result_html(self)
+
+_renderers: list[Callable[[Result], str]] = []
+
+
+def renders_results(render: Callable[[Result], str]) -> Callable[[Result], str]:
+    """Tables are made in a layer above, which lends this its view of a match in a notebook."""
+    _renderers.append(render)
+    return render

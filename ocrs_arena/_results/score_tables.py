@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from itertools import accumulate
 
 from ocrs_arena._layout.blocks import Block, Cell, Line, Tone, sheet
+from ocrs_arena._layout.markup import as_html
 from ocrs_arena._layout.wording import (
     AIMED_ORDERS,
     floor_text,
@@ -15,7 +16,7 @@ from ocrs_arena._layout.wording import (
     verdict_text,
 )
 from ocrs_arena._model.instance import Instance
-from ocrs_arena._model.result import Result
+from ocrs_arena._model.result import Result, renders_results
 from ocrs_arena._results.adversary_ranking import adversary_leaderboards, ranking_blocks
 from ocrs_arena._results.leaderboard import Leaderboard, leaderboards
 
@@ -31,6 +32,15 @@ def tournament_blocks(
             yield from scenario_blocks(instance, own, per_element)
     yield from leaderboard_blocks(matches)
     yield from (Line(line, "aside") for line in legend(matches, target))
+
+
+@renders_results
+def match_html(match: Result) -> str:
+    row: list[str | Cell] = [match.scenario, match.scheme, match.adversary, score_cell(match)]
+    headers = ["scenario", "scheme", "adversary", "score", "worst element"]
+    key = (Line(line, "aside") for line in legend([match]))
+    table = sheet(headers, [[*row, str(match.target)]])
+    return as_html([table, *remarks([match], every_note=True), *value_blocks([match]), *key])
 
 
 def scenario_blocks(

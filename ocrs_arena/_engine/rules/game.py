@@ -51,8 +51,12 @@ class Game:
         return probability
 
     def _probability(self, stated: Any, state: Hashable, element: int) -> float:
-        is_number = type(stated) is float or isinstance(stated, Real | np.bool_)
-        if not is_number or not -ROUNDING <= float(stated) <= 1 + ROUNDING:
+        if type(stated) is float and 0.0 <= stated <= 1.0:
+            return stated
+        if (
+            not isinstance(stated, Real | np.bool_)
+            or not -ROUNDING <= float(stated) <= 1 + ROUNDING
+        ):
             raise IllegalMoveError(
                 f"{self.player} states the probability {stated!r:.60} for element "
                 f"{self.instance.names[element]} in state {reprlib.repr(state)}. "

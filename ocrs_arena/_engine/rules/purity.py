@@ -5,7 +5,6 @@ The engine remembers answers, so hidden randomness or memory would give a wrong 
 
 import random
 import zlib
-from collections import Counter
 from collections.abc import Callable
 from functools import partial
 from typing import Any, TypeVar
@@ -29,12 +28,12 @@ class PurityCheck:
 
     def __init__(self, player: str) -> None:
         self._player = player
-        self._calls: Counter[str] = Counter()
+        self._calls: dict[str, int] = {}
         self._early: list[tuple[str, Callable[[], object], object]] = []
 
     def call(self, name: str, method: Callable[..., Answer], *arguments: Any) -> Answer:
         answer = method(*arguments)
-        count = self._calls[name] = self._calls[name] + 1
+        count = self._calls[name] = self._calls.get(name, 0) + 1
         if count <= _CHECKED_CALLS:
             again, expected = partial(method, *arguments), _by_value(answer)
             self._repeat(name, again, expected, 1, count == 1)
@@ -48,7 +47,7 @@ class PurityCheck:
     def draw(
         self, name: str, method: Callable[[Any, Coins], Answer], instance: Any, coins: Coins
     ) -> Answer:
-        if not self._calls[name]:
+        if name not in self._calls:
             self._calls[name] = 1
 
             def with_fixed_coins() -> Answer:

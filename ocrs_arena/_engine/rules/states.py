@@ -43,7 +43,9 @@ class States:
         self._numbers: dict[Hashable, int] = {}
         self._setups = setups
         self._lasting, self._call = 0, PLUGIN_CALL * game.scheme.call_cost
-        self._members, self._calls, self._meter = game.steps.members, 0, Meter()
+        self.members, self._calls, self._meter = game.steps.members, 0, Meter()
+        self.era = 0
+        """Numbers of states hold within one era."""
         self.work = 0.0
         """What the scheme's calls and the belief steps have cost so far."""
 
@@ -67,7 +69,7 @@ class States:
 
     def outcomes(self, state: int, step: int) -> list[tuple[int, int, float]]:
         """Each possible (outcome, next state, probability) of a step."""
-        members, after, found, idle = self._members(step), self.after, [], 1.0
+        members, after, found, idle = self.members(step), self.after, [], 1.0
         for place, element in enumerate(members):
             x, chance, first = self.x[element], self.chance[state, element], 2 * place
             idle -= x
@@ -102,6 +104,7 @@ class States:
             self.forget()
 
     def forget(self) -> None:
+        self.era += 1
         self.chance.clear()
         self.after.clear()
         del self.positions[self._lasting :], self._held[self._lasting :]
@@ -138,7 +141,7 @@ class States:
     def _after(self, state: int, step: int, outcome: int) -> int:
         ask = self.game.after if self._calls > _METERED.stop else self._metered(self.game.after)
         position, held = self.positions[state], self._held[state]
-        for place, element in enumerate(self._members(int(step))):
+        for place, element in enumerate(self.members(int(step))):
             self.work += self._call
             position = ask(position, element, own := fate(outcome, place))
             held = (*held, element) if own == ACCEPTED else held

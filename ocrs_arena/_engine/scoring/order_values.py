@@ -32,25 +32,28 @@ class OrderValues:
             self._table = target_table(table_for(self._match), target)
         return self._table
 
-    def value(self, order: Indices, target: int) -> float:
-        match, targets = self._match, np.array([target])
+    def values(self, order: Indices, targets: Indices) -> Probabilities:
+        match = self._match
         match.work += 10 * PYTHON_STEP
         if match.is_told:
-            return float(self._when_told(order)[target])
-        arrivals = match.steps.up_to(order, targets)
+            return self._when_told(order)[targets]
         if has_table(match):
-            table = self.table(target)
-            match.work += COMPILED_STEP * len(arrivals) * len(table.stop)
-            return float(table.law_after(arrivals[:-1]) @ table.stop)
+            return np.array([self._on_table(order, target) for target in targets.tolist()])
         if self._is_pass_cheap:
             try:
-                return float(forward_values(match, order, targets, _PASS_WORK)[0])
+                return forward_values(match, order, targets, _PASS_WORK * min(len(targets), 10))
             except NotExactError:
                 self._is_pass_cheap = False
+        arrivals = match.steps.up_to(order, targets)[None]
         if (supply := supply_for(match)) is not None:
-            fit = self._greedy_games.fit_in_order(arrivals[None], targets)[:, target]
-            return float(supply.game.keep[target] * fit.mean())
-        return float(wins_in_order(self._sample, arrivals[None], targets)[0] / self._sample.size)
+            fit = self._greedy_games.fit_in_order(arrivals, targets)[:, targets]
+            return np.asarray(supply.game.keep[targets] * fit.mean(axis=0))
+        return wins_in_order(self._sample, arrivals, targets) / self._sample.size
+
+    def _on_table(self, order: Indices, target: int) -> float:
+        table, arrivals = self.table(target), self._match.steps.up_to(order, np.array([target]))
+        self._match.work += COMPILED_STEP * len(arrivals) * len(table.stop)
+        return float(table.law_after(arrivals[:-1]) @ table.stop)
 
     def _when_told(self, order: Indices) -> Probabilities:
         """A plan is dear, so each is valued for all the targets at once."""

@@ -122,7 +122,7 @@ def _shared_task(match: Match, play: Any) -> Task:
         check_sight(match, "offline")
         return Orders(match.targets, [(order_of_steps(match, play), match.targets)])
     shared = play if isinstance(play, Hindsight) else None
-    if shared and shared.first is None and not shared.orders and supply_for(match):
+    if shared and not shared.tries and not shared.orders and supply_for(match):
         check_sight(match, "almighty")
         return Worst(match.targets, "almighty", shared)
     return Plays(match.targets, runners_for(match, play, match.targets.tolist()), shared)

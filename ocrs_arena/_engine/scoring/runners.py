@@ -50,9 +50,9 @@ def runners_for(match: Match, play: Any, targets: list[int]) -> dict[int, Runner
         return {target: Believer(match, target, play, informed) for target in targets}
     if isinstance(play, Hindsight):
         check_sight(match, "almighty")
-        firsts = runners_for(match, play.first, targets) if play.first else {}
+        tries = [runners_for(match, each, targets) for each in play.tries]
         orders = [order_of_steps(match, order) for order in play.orders]
-        return {t: Search(match, t, firsts.get(t), orders, play.steps) for t in targets}
+        return {t: Search(match, t, [own[t] for own in tries], orders, play.steps) for t in targets}
     check_sight(match, "offline")
     order = order_of_steps(match, play)
     return {target: OrderRunner(match, target, order) for target in targets}

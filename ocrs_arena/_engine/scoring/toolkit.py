@@ -116,7 +116,11 @@ class Toolkit:
 
     def value(self, order: Iterable[int], target: int) -> float:
         """Return the target's value under an order: exact if cheap, else on one fixed sample."""
-        return self._orders.value(order_of_steps(self._match, order), target)
+        return float(self._orders.values(order_of_steps(self._match, order), np.array([target]))[0])
+
+    def values(self, order: Iterable[int]) -> Probabilities:
+        """Return the value of each of `targets` under one order, at about the price of one."""
+        return self._orders.values(order_of_steps(self._match, order), np.array(self.targets))
 
     def chances(self, play: Play, target: int, games: int, label: str = "") -> Probabilities:
         """Return the target's chance in each of some games, which are the same for one label."""

@@ -1,6 +1,7 @@
 """The almighty play `Hindsight`: in each game, a few tries and then a search for a losing order."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
@@ -10,46 +11,60 @@ from ocrs_arena._arrays import Indices, Probabilities
 from ocrs_arena._constraints.algorithms.span_kernels import set_labels
 from ocrs_arena._engine.rules.match import Match
 from ocrs_arena._engine.rules.work import COMPILED_STEP, PYTHON_STEP
-from ocrs_arena._engine.simulation.runner import Deals, OrderRunner, Randomness, Runner, padded
+from ocrs_arena._engine.simulation.runner import Deals, Randomness, Runner, padded
 from ocrs_arena._engine.tables.losing_order import LOST, UNSURE, attack, attack_batch
 from ocrs_arena._engine.tables.tabulate import has_table, table_for
 from ocrs_arena._engine.tables.target_table import target_table
 
 
 class Search(Runner):
-    """Compiled where the scheme has a table, and by plain calls otherwise."""
+    """Compiled where the scheme has a table, and by plain calls otherwise.
 
-    sees_coins = True
+    The tries never see the target's coin. So where no search follows them, a game counts with the
+    least chance that they found, which varies less than a win or a loss.
+    """
 
     def __init__(
-        self, match: Match, target: int, first: Runner | None, orders: list[Indices], steps: int
+        self, match: Match, target: int, tries: list[Runner], orders: list[Indices], steps: int
     ) -> None:
         super().__init__(match, target)
-        self._most_steps, self.is_exhaustive = steps, steps > 0
-        self._tries = [first] if first else []
-        self._tries += [OrderRunner(match, target, order) for order in orders if not steps]
+        self._most_steps, self._tries = steps, tries
+        self.is_exhaustive = self.sees_coins = steps > 0
+        self._fixed = [] if steps else [match.steps.up_to(o, np.array([target])) for o in orders]
         hint = orders[0] if orders else match.steps.leaders
         self._hint: Indices = hint[hint != match.steps.leader[target]]
 
     def values(self, deals: Deals, rng: Randomness) -> Probabilities:
-        values, safe = np.zeros(len(deals)), np.arange(len(deals))
-        for runner in self._tries:
-            if len(safe):
-                own = deals.only(safe)
-                safe = safe[own.coins[:, self.target] < own.chances_under(runner.orders(own, rng))]
-        verdicts = np.full(len(safe), UNSURE)
-        if self._most_steps and len(safe):
-            verdicts = self._verdicts(deals.only(safe) if self._tries else deals)
+        least = np.ones(len(deals))
+        for games, _, chances in self._tried(deals, rng, least):
+            least[games] = np.minimum(least[games], chances)
+        if not self._most_steps:
+            return least
+        values, safe = np.zeros(len(deals)), np.flatnonzero(deals.coins[:, self.target] < least)
+        verdicts = self._verdicts(deals.only(safe) if self._tries else deals) if len(safe) else safe
         values[safe], self.unsure = verdicts != LOST, int(np.sum(verdicts == UNSURE))
         return values
 
     def orders(self, deals: Deals, rng: Randomness) -> Indices:
         return padded([self._order(deals.only(np.array([g])), rng) for g in range(len(deals))])
 
+    def _tried(
+        self, deals: Deals, rng: Randomness, least: Probabilities
+    ) -> Iterator[tuple[Indices, Indices, Probabilities]]:
+        """For each try: the games in which `least` can still fall, their orders and chances."""
+        blind = deals.without_the_targets_coin() if self._tries else deals
+        attempts: list[Runner | Indices] = [*self._tries, *self._fixed]
+        for attempt in attempts:
+            if len(games := np.flatnonzero(least > 0)):
+                own = blind.only(games)
+                if isinstance(attempt, Runner):
+                    yield games, *own.cut_at_the_worst(attempt.orders(own, rng))
+                else:
+                    yield games, attempt[None], own.chances_under(attempt[None])
+
     def _order(self, deal: Deals, rng: Randomness) -> list[int]:
-        for runner in self._tries:
-            orders = runner.orders(deal, rng)
-            if deal.coins[0, self.target] >= deal.chances_under(orders)[0]:
+        for _, orders, chances in self._tried(deal, rng, np.ones(1)):
+            if deal.coins[0, self.target] >= chances[0]:
                 tried: list[int] = orders[orders >= 0].tolist()
                 return tried
         before = self._search(deal, 0)[1] if self._most_steps else []

@@ -47,6 +47,11 @@ class Deals:
         rows = self.starts[games], self.active[games], self.coins[games]
         return Deals(self.match, self.target, *rows)
 
+    def without_the_targets_coin(self) -> "Deals":
+        coins = self.coins.copy()
+        coins[:, self.target] = 0.5
+        return Deals(self.match, self.target, self.starts, self.active, coins)
+
     def realization(self, game: int) -> Realization:
         rows = self.active[game].tolist(), self.coins[game].tolist()
         return Realization(int(self.starts[game]), *rows)
@@ -87,6 +92,25 @@ class Deals:
                 break
             states[going] = self.after(going, states[going], column[going])
         return self.chance(states, target)
+
+    def cut_at_the_worst(self, orders: Indices) -> tuple[Indices, Probabilities]:
+        """These orders with the target moved up to where its chance is least, and that chance."""
+        goal, states, going = (
+            self.match.steps.leader[self.target],
+            self.starts.copy(),
+            np.arange(len(self)),
+        )
+        least, lengths = self.chance(states, self.target), np.zeros(len(self), dtype=np.int64)
+        for length, column in enumerate(orders.T, 1):
+            if not len(going := going[(column[going] != goal) & (least[going] > 0)]):
+                break
+            states[going] = self.after(going, states[going], column[going])
+            chances = self.chance(states[going], self.target)
+            lengths[going[chances < least[going]]] = length
+            least[going] = np.minimum(least[going], chances)
+        cut = np.where(np.arange(orders.shape[1]) < lengths[:, None], orders, -1)
+        cut[np.arange(len(self)), lengths] = goal
+        return cut, least
 
 
 def _aligned(*arrays: Any) -> tuple[Indices, ...]:

@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ocrs_arena._arrays import Indices, Probabilities
-from ocrs_arena._compile import kernel
 from ocrs_arena._engine.rules.game import GreedyGame
 from ocrs_arena._engine.rules.match import Match, per_match
 from ocrs_arena._engine.rules.work import COMPILED_STEP, PYTHON_STEP
+from ocrs_arena._engine.tables.memo import Memo
 from ocrs_arena._engine.tables.tabulate import has_table, table_for
 
 _ARRAY_CALLS = 15 * PYTHON_STEP
@@ -77,62 +77,51 @@ class _Tabled(Chain):
 
 
 class _Asked(Chain):
+    """What the scheme answered is kept in arrays too, so that asking again takes no Python."""
+
+    _era = -1
+
     def chance(self, states: Indices, elements: Indices) -> Probabilities:
-        keys, row = self._distinct(states, elements)
-        return np.array(list(map(self._match.states.chance.__getitem__, keys)))[row]
+        self._renew(states)
+        row, news = self._chances.rows(states, elements)
+        if news:
+            self._chances.append(list(map(self._match.states.chance.__getitem__, news)))
+        return self._chances.columns[0][row]  # type: ignore[no-any-return]
 
     def after(self, states: Indices, steps: Indices, outcomes: Indices) -> Indices:
+        self._renew(states)
         onward = states.copy()
         # Only an acceptance changes the state of a greedy scheme.
         is_greedy = isinstance(self._match.game, GreedyGame)
         moving = (outcomes > 0) & (outcomes % 2 == 0) if is_greedy else slice(None)
-        keys, row = self._distinct(states[moving], steps[moving], outcomes[moving])
-        found = list(map(self._match.states.after.__getitem__, keys))
-        onward[moving] = np.array(found, dtype=np.int64)[row]
+        row, news = self._afters.rows(states[moving], steps[moving], outcomes[moving])
+        if news:
+            self._afters.append(list(map(self._match.states.after.__getitem__, news)))
+        onward[moving] = self._afters.columns[0][row]
         return onward
 
     def moves(self, states: Indices, steps: Indices) -> Moves:
-        keys, row = self._distinct(states, steps)
-        shape = len(keys), self._match.steps.outcomes
-        weights, after = np.zeros(shape), np.zeros(shape, dtype=np.int32)
-        self._match.work += 2 * PYTHON_STEP * len(keys)
-        for index, key in enumerate(keys):
-            for outcome, successor, weight in self._match.states.outcomes(*key):
-                weights[index, outcome], after[index, outcome] = weight, successor
-        return Moves(row, weights, after)
+        self._renew(states)
+        row, news = self._moves.rows(states, steps)
+        if news:
+            shape = len(news), self._match.steps.outcomes
+            weights, after = np.zeros(shape), np.zeros(shape, dtype=np.int32)
+            self._match.work += 3 * PYTHON_STEP * len(news)
+            for index, key in enumerate(news):
+                for outcome, successor, weight in self._match.states.outcomes(*key):
+                    weights[index, outcome], after[index, outcome] = weight, successor
+            self._moves.append(weights, after)
+        return Moves(row, *self._moves.columns)
 
-    def _distinct(self, states: Indices, *others: Indices) -> tuple[list[Any], Indices]:
-        """The distinct tuples of the arguments, and which of them stands at each place."""
+    def _renew(self, states: Indices) -> None:
         self._count(states)
-        keys, radix = states, max(self._match.n, self._match.steps.outcomes)
-        for other in others:
-            keys = keys * radix + other
-        firsts, row = distinct(keys.ravel())
-        self._match.work += PYTHON_STEP / 3 * len(firsts)
-        columns = (each.flat[firsts].tolist() for each in (states, *others))
-        return list(zip(*columns, strict=True)), row.reshape(states.shape)
+        if self._era != self._match.states.era:
+            self._era, outcomes = self._match.states.era, self._match.steps.outcomes
+            radix, wide = max(self._match.n, outcomes), (0, outcomes)
+            self._chances, self._afters = Memo(radix, np.empty(0)), Memo(radix, np.empty(0, int))
+            self._moves = Memo(radix, np.empty(wide), np.empty(wide, np.int32))
 
 
 @per_match
 def chain_for(match: Match) -> Chain:
     return _Tabled(match) if has_table(match) else _Asked(match)
-
-
-@kernel
-def distinct(keys: Indices) -> tuple[Indices, Indices]:
-    """Where each distinct key first stands, and each key's number among those. No sorting."""
-    bits = 4
-    while 1 << bits < 2 * len(keys):
-        bits += 1
-    slots = np.full(1 << bits, -1, dtype=np.int32)
-    firsts, numbers, count = np.empty(len(keys), np.int64), np.empty(len(keys), np.int64), 0
-    for place in range(len(keys)):
-        mixed = np.uint64(keys[place]) * np.uint64(0x9E3779B97F4A7C15)
-        slot = np.int64(mixed >> np.uint64(64 - bits))
-        while slots[slot] >= 0 and keys[firsts[slots[slot]]] != keys[place]:
-            slot = (slot + 1) & (len(slots) - 1)
-        if slots[slot] < 0:
-            slots[slot], firsts[count] = count, place
-            count += 1
-        numbers[place] = slots[slot]
-    return firsts[:count], numbers

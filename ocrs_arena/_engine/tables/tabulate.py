@@ -25,7 +25,7 @@ from ocrs_arena._errors import NotExactError
 Successors = NDArray[np.int32]
 
 # A table that has grown to this share of its limit is scouted once, to give up early.
-_SCOUTED_SHARE, _SCOUTING_GAMES, _SCOUTING_STEPS = 0.1, 800, 14
+_SCOUTED_SHARE, _SCOUTING_GAMES, _SCOUTING_STEPS = 0.02, 800, 14
 
 
 @dataclass(frozen=True)
@@ -115,18 +115,23 @@ def table_for(match: Match) -> Table:
     return table
 
 
-def _estimated_states(states: States) -> float:
-    """Chao's lower estimate, from how often games that are stopped halfway meet in one state."""
-    rng, ends = Random(0), Counter[int]()
+def _has_more_states(states: States, most: float) -> bool:
+    """By Chao's lower estimate, from how often games that are stopped halfway meet in one state."""
+    rng, ends, meetings = Random(0), Counter[int](), 0
     steps, starts = states.game.steps.leaders.tolist(), list(states.starts)
     for _ in range(_SCOUTING_GAMES):
         state, eagerness = rng.choice(starts), rng.random()
         for step in rng.sample(steps, min(len(steps) // 2, _SCOUTING_STEPS)):
-            outcomes = states.outcomes(state, step)
-            state = (rng.choice(outcomes) if rng.random() < eagerness else outcomes[0])[1]
+            if rng.random() < eagerness or sum(states.x[e] for e in states.members(step)) >= 1:
+                state = rng.choice(states.outcomes(state, step))[1]
+            else:
+                state = states.after[state, step, IDLE]
         ends[state] += 1
+        meetings += ends[state] == 2
+        if _SCOUTING_GAMES**2 / (meetings + 4) < most:
+            return False
     repeats = Counter(ends.values())
-    return repeats[1] ** 2 / (2 * repeats[2] + 4)
+    return repeats[1] ** 2 / (2 * repeats[2] + 4) > most
 
 
 class _Explorer:
@@ -162,7 +167,7 @@ class _Explorer:
         if self._is_scouted or len(self._states) < _SCOUTED_SHARE * self._most_states:
             return False
         self._is_scouted = True
-        return _estimated_states(self._states.scratch_copy()) > 2 * self._most_states
+        return _has_more_states(self._states.scratch_copy(), 2 * self._most_states)
 
     def _next_states(self, state: int, element: int) -> set[int]:
         """An arrival that leaves the state alone only uses up an element, so it is left out."""

@@ -18,7 +18,8 @@ from ocrs_arena._engine.rules.match import Match
 from ocrs_arena._engine.rules.work import PLUGIN_CALL
 from ocrs_arena._engine.simulation.online_game import legal_elements
 from ocrs_arena._engine.simulation.stepwise import Believer
-from ocrs_arena._engine.tables.chain import chain_for, distinct
+from ocrs_arena._engine.tables.chain import chain_for
+from ocrs_arena._engine.tables.memo import distinct
 from ocrs_arena._engine.tables.tabulate import has_table, knows_state
 from ocrs_arena._errors import NotExactError
 

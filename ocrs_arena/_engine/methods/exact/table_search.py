@@ -77,7 +77,7 @@ class TableSearch(Method):
                 return random_strategy(match, target)
             if adversary_class == "almighty":
                 rng = partial(match.rng, "adversary")
-                return Search(match, target, None, [], 1 << 62).strategy(rng)
+                return Search(match, target, [], [], 1 << 62).strategy(rng)
             table, groups = target_table(whole, target), twin_groups(whole, target)
             return BeliefSearch(table, groups, adversary_class, np.inf).strategy(match.n)
 

@@ -34,9 +34,9 @@ class OwnGames(SampledMethod):
             for column, target in zip(sums.T, targets.tolist(), strict=True):
                 rng = cache(partial(sample.adversary_rng, target))
                 values = runners[target].values(Deals.of(sample, target), rng)
-                values = np.sign(values) if is_binary else values
-                flips = np.count_nonzero(sample.coins[:, target] < values)
-                column[:] = values.sum(), np.square(values).sum(), flips, runners[target].unsure
+                is_won = sample.coins[:, target] < values
+                wins = is_won if sees_coins else values > 0 if is_binary else values
+                column[:] = wins.sum(), np.square(wins).sum(), is_won.sum(), runners[target].unsure
             return Tally(*sums)
 
         def scores(values: Probabilities) -> Scores:

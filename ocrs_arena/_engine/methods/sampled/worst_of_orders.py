@@ -17,7 +17,7 @@ class WorstOfOrders(SampledMethod):
 
     def price(self, match: Match, task: Task) -> float:
         play = needs(only(task, Plays).shared, "the targets do not share one Hindsight")
-        needs(not play.steps and play.first is None, "the play is more than a list of orders")
+        needs(not play.steps and not play.tries, "the play is more than a list of orders")
         needs(attenuation_for(match), "the scheme does not attenuate")
         return 0.0
 
