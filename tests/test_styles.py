@@ -211,3 +211,20 @@ def test_memory_does_not_grow_with_the_trials(style):
 
     peak(100)
     assert peak(60_000)[0] < 1.3 * peak(10_000)[0]
+
+
+def test_a_script_may_yield_from_a_list_or_another_script():
+    class Delegating(Scripted):
+        def arrivals(self, view):
+            first, *rest = queue(view.instance.n, view.target)
+            yield from [first]
+            if not view.history[-1].active:
+                yield from self.until_active(rest)
+
+        def until_active(self, elements):
+            for element in elements:
+                if (yield element).active:
+                    return
+
+    own, plain = (arena.evaluate("rank-two", "magician", each) for each in (Delegating, Stepwise))
+    assert own.per_element == pytest.approx(plain.per_element)

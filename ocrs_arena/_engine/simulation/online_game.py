@@ -80,13 +80,18 @@ class OnlineGame:
             raise IllegalMoveError(
                 f"{self._match.opponent} returns {script!r:.60} from arrivals. Yield the elements."
             )
-        yield from script if isinstance(script, Generator) else (each for each in script)
+        yield from script
         while True:
             yield self._target if self._target in self.remaining else self.remaining[0]
 
     def _arrivals(self) -> Any:
         if self._script is None:
             self._script = self._arrivals_script()
+            return next(self._script)
+        innermost: Any = self._script
+        while (inner := getattr(innermost, "gi_yieldfrom", None)) is not None:
+            innermost = inner
+        if not hasattr(innermost, "send"):  # `yield from` a list, which cannot be sent anything
             return next(self._script)
         answers = (each for each in reversed(self._history) if each.element == self._last)
         return self._script.send(next(answers))

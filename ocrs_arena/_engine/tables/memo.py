@@ -25,7 +25,7 @@ class Memo:
             self._slots, self._keys = np.full(2 * size, -1, np.int32), np.empty(size, np.int64)
             _numbered(known, self._slots, self._keys, 0)
         rows, count = _numbered(keys.ravel(), self._slots, self._keys, self._count)
-        news, self._count, columns = self._keys[self._count : count], count, []
+        news, self._count, columns = self._keys[self._count : count], count, list[list[int]]()
         for _ in parts[1:] if len(news) else ():
             news, last = np.divmod(news, self._radix)
             columns.insert(0, last.tolist())
