@@ -1,12 +1,13 @@
 """Local search for the worst fixed order: move one element at a time while that hurts."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import chain
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ocrs_arena import InputError, OfflineAdversary, OfflineView, Toolkit
+from ocrs_arena import InputError, OfflineAdversary, OfflineView, Probabilities, Toolkit
 
 from .table_moves import improved_on_table
 
@@ -74,12 +75,18 @@ def searched_order(toolkit: Toolkit, target: int, work: float) -> list[int]:
 def raced_search(toolkit: Toolkit, work: float) -> dict[int, list[int]]:
     """Where an order is dear to value: each round goes on with the worse half of the targets."""
     targets = toolkit.targets
-    if len(targets) > 1 and (shared := _any_order(toolkit, work / 8)) is not None:
-        return dict.fromkeys(targets, shared)
-    rounds = (len(targets) - 1).bit_length() + 1
-    # Racing saves work, so a wide field takes less of it than a single target does.
-    work *= max(1 / len(targets), _RACING_SHARE) / rounds
-    orders = {target: searched_order(toolkit, target, work / len(targets)) for target in targets}
+    if len(targets) == 1:
+        return {targets[0]: searched_order(toolkit, targets[0], work)}
+    probes, values = _probed(toolkit, work / 6)
+    if np.ptp(values, axis=0).max() < 1e-10:  # the scheme seems to make up for every order
+        return dict.fromkeys(targets, probes[0])
+    work *= _RACING_SHARE / ((len(targets) - 1).bit_length() + 1)
+    orders = {}
+    for target, probe in zip(targets, values.argmin(axis=0), strict=True):
+        batch = toolkit.instance.batch_of(target)
+        probed = [target if element in batch else element for element in probes[probe]]
+        found = searched_order(toolkit, target, work / len(targets)), probed
+        orders[target] = min(found, key=partial(toolkit.value, target=target))
     while len(targets) > 1:
         targets = sorted(targets, key=lambda target: toolkit.value(orders[target], target))
         targets = targets[: (len(targets) + 1) // 2]
@@ -88,16 +95,26 @@ def raced_search(toolkit: Toolkit, work: float) -> dict[int, list[int]]:
     return orders
 
 
-def _any_order(toolkit: Toolkit, work: float) -> list[int] | None:
-    """One order for all targets, if the scheme seems to make up for every order."""
-    limit, starts = toolkit.spent + work, _starts(toolkit, toolkit.targets[0])
-    values = toolkit.values(first := next(starts))
-    for count, order in enumerate(chain([first[::-1]], starts)):
-        if toolkit.spent > limit and count > _FEWEST_PROBES:
+def _probed(toolkit: Toolkit, work: float) -> tuple[list[list[int]], Probabilities]:
+    """Some orders, with the values of all targets under each.
+
+    After two sorted ones come the rows of a Williams square, in which each element once comes
+    first, once last, and once right after each other one.
+    """
+    steps = sorted([*toolkit.rivals(toolkit.targets[0]), toolkit.targets[0]])
+    size, limit = len(steps), toolkit.spent + work
+    zigzag = np.array([(place + 1) // 2 * (-1) ** place for place in range(size)])
+    rows = (
+        (first + sign * zigzag) % size for sign in (1, -1)[: 1 + size % 2] for first in range(size)
+    )
+    by_x = sorted(steps, key=toolkit.instance.x.__getitem__)
+    orders, values = list[list[int]](), []
+    for order in chain([by_x, by_x[::-1]], (np.take(steps, row).tolist() for row in rows)):
+        if toolkit.spent > limit and len(orders) >= _FEWEST_PROBES:
             break
-        if abs(toolkit.values(order) - values).max() > 1e-10:
-            return None
-    return first
+        orders.append(order)
+        values.append(toolkit.values(order))
+    return orders, np.array(values)
 
 
 def shared_search(toolkit: Toolkit) -> dict[int, list[int]]:

@@ -8,9 +8,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 from brute_force import BruteForce
-from games import PATIENT, Automaton, Thinning, random_instance, reference
+from games import PATIENT, Automaton, Thinning, make_match, random_instance, reference
 
 import ocrs_arena as arena
+from ocrs_arena._engine.greedy.compiled_games import CompiledGames
+from ocrs_arena._engine.greedy.supply import supply_for
 
 BUILT_INS = Path(__file__).parents[1] / "adversaries"
 
@@ -132,3 +134,24 @@ def test_debug_says_what_became_of_each_method(cli):
     assert "dichotomy: alaei against online" in run.err
     assert re.search(r"closed form: passed over, since \w+", run.err) and ": used" in run.err
     assert "passed over" not in cli("run", "dichotomy", "-salaei", "-aonline").err
+
+
+def test_a_users_rows_get_the_compiled_games_of_a_built_in():
+    sizes = [3, 5, 2, 7, 4, 6]
+
+    class Budget(arena.Constraint):
+        n = len(sizes)
+
+        def is_feasible(self, elements):
+            return sum(sizes[element] for element in set(elements)) <= 10
+
+        def linear_rows(self):
+            return [arena.Row(range(self.n), sizes, 10)]
+
+    mine, built_in = (arena.Instance(c, "uniform") for c in (Budget(), arena.Knapsack(sizes, 10)))
+    assert mine.x == pytest.approx(built_in.x)
+    supply = supply_for(make_match(mine, "halving", "almighty"))
+    assert isinstance(supply.one_game(mine.constraint, [0, 1]), CompiledGames)
+    for adversary in ("online", "almighty", "lp-almighty:search_steps=0"):
+        own, theirs = (arena.evaluate(each, "halving", adversary) for each in (mine, built_in))
+        assert own.per_element == pytest.approx(theirs.per_element)

@@ -22,6 +22,8 @@ _STAGES = [round(FEWEST_TRIALS * 1.6**stage) for stage in range(20)]
 _OPENING_SHARE = 0.05
 # The least upper end is the match's, so its target is measured a little better than the others.
 _LEAD = 0.6
+# An interval this wide says little, so it may take more than the budget.
+_WIDE, _OVERTIME = 0.045, 2.2
 
 
 class _Entrant:
@@ -58,7 +60,7 @@ class _Entrant:
 def race(match: Match, targets: Indices, counter: Counter, risk: float, price: float) -> Estimate:
     """`price` is the work of one game. Ends at the default width, or with the budget."""
     budget, scale = match.budget.race, np.broadcast_to(counter.scale, len(targets))
-    limit, affordable = match.spent + budget, _OPENING_SHARE * budget / price / len(targets)
+    start, affordable = match.spent, _OPENING_SHARE * budget / price / len(targets)
     opening = int(np.clip(np.searchsorted(_STAGES, affordable) - 1, 0, 10))
     entrants = [_Entrant(match, target, counter, risk) for target in targets.tolist()]
     for entrant in entrants:
@@ -68,7 +70,9 @@ def race(match: Match, targets: Indices, counter: Counter, risk: float, price: f
         leader, laggard, widths = int(highs.argmin()), int(lows.argmin()), highs - lows
         is_leaders_turn = widths[leader] > max(_LEAD * widths[laggard], 0.8 * DEFAULT_WIDTH)
         chosen = entrants[leader if is_leaders_turn else laggard]
-        if highs[leader] - lows[laggard] <= DEFAULT_WIDTH or match.spent + chosen.next_work > limit:
+        width = highs[leader] - lows[laggard]
+        limit = start + budget * (_OVERTIME if width > _WIDE else 1)
+        if width <= DEFAULT_WIDTH or match.spent + chosen.next_work > limit:
             break
         chosen.advance(chosen.stage + 1)
     columns = [

@@ -97,10 +97,11 @@ def table_for(match: Match) -> Table:
     if match.is_told:
         raise NotExactError("a known-order scheme can only be followed along its order")
     states = match.states
+    starts = states.starts  # if these cannot be listed, the games under way keep their states
     states.forget()
     explorer = _Explorer(states, match.budget.table_cells)
     everything = sum(1 << step for step in match.steps.leaders.tolist())
-    openings = [(state, everything) for state in states.starts]
+    openings = [(state, everything) for state in starts]
     explorer.walk(openings, every_game=False)
     table = explorer.table()
     while len(gaps := _unexplained_gaps(table)):
