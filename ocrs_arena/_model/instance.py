@@ -1,10 +1,11 @@
 """An instance: a constraint and a point of its polytope."""
 
+import copy
 from collections import Counter
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
 from functools import cached_property
 from numbers import Integral
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -33,9 +34,11 @@ from ocrs_arena._constraints.intersection import Intersection
 from ocrs_arena._constraints.partition import Partition
 from ocrs_arena._constraints.relaxation import best_point
 from ocrs_arena._errors import InputError
+from ocrs_arena._model.outcomes import Law, Outcomes, checked_outcomes, has_lists
 from ocrs_arena._suggest import suggestion
 
 Amounts = ArrayLike | Mapping[Any, float]
+AmountsOrLists = Amounts | Sequence[ArrayLike] | Mapping[Any, ArrayLike]
 
 
 class Instance:
@@ -47,6 +50,10 @@ class Instance:
 
     Element e may be worth `values[e]`, and available with `probabilities[e]`, which bounds x[e].
     That defaults to a listed x, and otherwise to 1. `x="lp"` maximises the sum of value times x.
+
+    Both may hold a list for an element, with an entry for each outcome. The element is then active
+    in the top x[e] quantile of its values. The attributes still hold one number for it: its mean
+    value when active, and the sum of its probabilities.
 
     At most one element of each of `batches` is active, and a batch arrives in one step. The
     attribute lists those with two or more elements.
@@ -64,14 +71,15 @@ class Instance:
     _names: tuple[str, ...] | None
     _namings: list[Sequence[Hashable]]  # the keys by which a mapping may name the elements
     _rule: str | None  # the name that gives x again
+    _outcomes: Outcomes | None
 
     def __init__(
         self,
         constraint: Constraint,
         x: Amounts | Literal["uniform", "random", "lp"] = "uniform",
         *,
-        values: Amounts | None = None,
-        probabilities: Amounts | None = None,
+        values: AmountsOrLists | None = None,
+        probabilities: AmountsOrLists | None = None,
         names: Iterable[str] | None = None,
         batches: Iterable[Iterable[int | str]] = (),
         name: str = "instance",
@@ -89,17 +97,30 @@ class Instance:
         vars(self).update(constraint=constraint, n=int(constraint.n), name=name, notes=())
         vars(self).update(description=description, _names=None, _namings=namings_of(constraint))
         self._name_elements(names)
+        # Their keys may be the names by which the batches go.
+        values = None if values is None else self._in_order(values, "value")
+        if probabilities is not None:
+            probabilities = self._in_order(probabilities, "probability")
+        x = x if isinstance(x, str) else self._in_order(x, "x")
         vars(self)["batches"] = self._checked_batches(batches)
-        worth = None if values is None else self._amounts(values, "value", np.inf)
-        caps = None if probabilities is None else self._amounts(probabilities, "probability", 1.0)
+        outcomes, caps = self._worth(values, probabilities)
         if isinstance(x, str):
-            point = self._named_point(x, seed, worth, np.ones(self.n) if caps is None else caps)
+            point = self._named_point(x, seed, outcomes, np.ones(self.n) if caps is None else caps)
         else:
             point = self._own_point(x, normalize, caps)
-        if worth is not None and caps is None:
+        if outcomes is not None and caps is None:
             caps = np.ones(self.n) if isinstance(x, str) else point
-        rule = x if isinstance(x, str) and x != "random" else None
-        self.__setstate__({"x": point, "values": worth, "probabilities": caps, "_rule": rule})
+            outcomes = Outcomes.single(outcomes.values, caps)
+        worth = outcomes and outcomes.mean_when_active(point)
+        vars(self).update(
+            _outcomes=outcomes, _rule=x if isinstance(x, str) and x != "random" else None
+        )
+        self.__setstate__({"x": point, "values": worth, "probabilities": caps})
+        if unclear := overlapping_batches(self).unclear:
+            self._note(
+                "probability sums to more than 1 on the batch of "
+                f"{polytope.listing(unclear[0], self._name_of)}, so the prophet is unknown"
+            )
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError("an instance is read-only")
@@ -123,6 +144,20 @@ class Instance:
         """The least b such that x lies in b times the polytope: 1 on its boundary."""
         return polytope.gauge(self.constraint, self.x)
 
+    @cached_property
+    def outcomes(self) -> tuple[Law, ...] | None:
+        """Each element's pairs of a value and its probability, from the highest value down."""
+        return None if self._outcomes is None else self._outcomes.laws()
+
+    def posted_prices(self) -> list[tuple[float, float] | None]:
+        """Return each element's price and its chance at a tie, or None where x is 0.
+
+        An element is active if its value is above the price, and with that chance if it is equal.
+        """
+        if self._outcomes is None:
+            raise InputError(f"{self.name} has no values, so there is no price to post.")
+        return self._outcomes.posted_prices(self.x)
+
     def batch_of(self, element: int) -> tuple[int, ...]:
         """Return the elements that arrive together with this one, itself included."""
         return self._batch_by_element.get(element, (element,))
@@ -131,10 +166,20 @@ class Instance:
     def _batch_by_element(self) -> dict[int, tuple[int, ...]]:
         return {element: batch for batch in self.batches for element in batch}
 
+    @cached_property
+    def _index_by_name(self) -> dict[str, int]:
+        return {name: element for element, name in enumerate(self._names or ())}
+
     def _checked_batches(self, given: Any) -> tuple[tuple[int, ...], ...]:
         batches, owners = [], dict[int, int]()
         for index, members in enumerate(listed(given, "batches").entries):
-            batch = [index_of(self, each) for each in members_of(members, f"batches[{index}]")]
+            named = members_of(members, f"batches[{index}]")
+            try:
+                batch = [index_of(self, each) for each in named]
+            except InputError as error:
+                raise InputError(f"batches[{index}]: {error}") from None
+            if isinstance(members, Set):  # whose own order differs from run to run
+                batch.sort()
             for element in batch:
                 if element in owners:
                     raise InputError(
@@ -177,17 +222,30 @@ class Instance:
     def _note(self, note: str) -> None:
         vars(self)["notes"] += (note,)
 
+    def _worth(
+        self, values: Any, probabilities: Any
+    ) -> tuple[Outcomes | None, Probabilities | None]:
+        """The outcomes and each element's availability, as far as they are given."""
+        if has_lists(values) or has_lists(probabilities):
+            outcomes = checked_outcomes(values, probabilities, self.n, self._name_of)
+            return outcomes, outcomes.availability()
+        worth = None if values is None else self._amounts(values, "value", np.inf)
+        caps = None if probabilities is None else self._amounts(probabilities, "probability", 1.0)
+        if worth is None:
+            return None, caps
+        return Outcomes.single(worth, np.ones(self.n) if caps is None else caps), caps
+
     def _named_point(
-        self, x: str, seed: int, values: Probabilities | None, caps: Probabilities
+        self, x: str, seed: int, outcomes: Outcomes | None, caps: Probabilities
     ) -> Probabilities:
         if len(misfits := misfits_of(self.constraint)):
             self._note(f"x is 0 on {len(misfits)} of the elements, which can never be accepted")
         if x == "lp":
-            if values is None:
+            if outcomes is None:
                 raise InputError(
                     'x = "lp" needs a value for each element. Add the list or column value.'
                 )
-            if not (point := best_point(point_limits(self), values, caps)).any():
+            if not (point := lp_point(self, outcomes)).any():
                 raise InputError("no element with a value can be accepted, so x is 0 everywhere")
             return point
         if x == "uniform":
@@ -208,10 +266,13 @@ class Instance:
             raise InputError("no element can ever be accepted, so x has to be 0 everywhere")
         return point
 
-    def _amounts(self, given: Amounts, field: str, most: float) -> Probabilities:
+    def _in_order(self, given: Any, field: str) -> Any:
         if not isinstance(given, np.ndarray | list | tuple):
             given, labels = aligned(given, field, self.n, *self._namings)
             self._adopt(labels)
+        return given
+
+    def _amounts(self, given: Any, field: str, most: float) -> Probabilities:
         try:
             amounts = np.array(given, dtype=np.float64)
         except (TypeError, ValueError, OverflowError):
@@ -274,11 +335,54 @@ def point_limits(instance: Instance) -> Constraint:
     return Intersection([instance.constraint, Partition(list(batches))])
 
 
+def lp_point(instance: Instance, outcomes: Outcomes) -> Probabilities:
+    """The optimum of the ex-ante relaxation."""
+    return best_point(point_limits(instance), outcomes.owners, outcomes.values, outcomes.chances)
+
+
+class Overlaps(NamedTuple):
+    sure: list[tuple[int, ...]]  # all their valuable elements are always available
+    unclear: list[tuple[int, ...]]  # nothing says which are available together
+
+
+def overlapping_batches(instance: Instance) -> Overlaps:
+    """The batches whose valuable elements are too likely to exclude each other."""
+    found, outcomes = Overlaps([], []), instance._outcomes
+    if outcomes is not None and instance.batches:
+        chances = outcomes.chances * (outcomes.values > 0)
+        totals = np.bincount(outcomes.owners, chances)
+        is_unsure = np.bincount(outcomes.owners, (chances > 0) & (chances < 1)) > 0
+        for batch in instance.batches:
+            if totals[list(batch)].sum() > 1 + polytope.TOLERANCE:
+                (found.unclear if is_unsure[list(batch)].any() else found.sure).append(batch)
+    return found
+
+
+def outcomes_of(instance: Instance) -> Outcomes | None:
+    return instance._outcomes
+
+
+def given_names(instance: Instance) -> tuple[str, ...] | None:
+    return instance._names
+
+
+def rule_of(instance: Instance) -> str | None:
+    """The name that gives x again, if there is one."""
+    return instance._rule
+
+
+def amended(instance: Instance, **fields: Any) -> Instance:
+    """A copy with other public attributes, which are not checked."""
+    copied = copy.copy(instance)
+    vars(copied).update(fields)
+    return copied
+
+
 def index_of(instance: Instance, element: int | str) -> int:
     """Find an element by its name, or else by its index."""
-    names = instance._names or ()
+    names = instance._index_by_name
     if isinstance(element, str) and element in names:
-        return names.index(element)
+        return names[element]
     text = str(element)
     if text.isdecimal() and len(text) < 10 and int(text) < instance.n:
         return int(text)

@@ -13,13 +13,16 @@ from ocrs_arena._constraints.partition import Partition
 from ocrs_arena._engine.greedy.formulas import count_laws
 from ocrs_arena._engine.rules.work import PLUGIN_CALL, Budget
 from ocrs_arena._errors import NotExactError
-from ocrs_arena._model.instance import Instance
+from ocrs_arena._model.instance import Instance, outcomes_of, overlapping_batches, point_limits
 from ocrs_arena._model.options import Options
 from ocrs_arena._optimal.heaviest import solve_heaviest
-from ocrs_arena._optimal.subsets import feasible_masks, heaviest_subsets, mask_chances, mask_sums
+from ocrs_arena._optimal.subsets import feasible_masks, heaviest_subsets, mask_sums
 from ocrs_arena._program import solver_work
 
+Solver = Callable[[Indices, Probabilities], float]
+
 _MOST_LISTED = 16
+_MOST_CELLS = 3e8
 _MOST_TRIALS, _FEWEST_TRIALS = 20_000, 30
 _MOST_VERTICES = 450
 
@@ -33,27 +36,117 @@ class Estimate(NamedTuple):
         return Estimate(*(min(each, bound) for each in self))
 
 
+class _Offers(NamedTuple):
+    """The outcomes that are worth something, group by group. At most one of a group happens."""
+
+    groups: Indices
+    elements: Indices
+    values: Probabilities
+    chances: Probabilities
+
+    def among(self, places: Indices) -> "_Offers":
+        groups = np.unique(self.groups[places], return_inverse=True)[1]
+        return _Offers(groups, self.elements[places], self.values[places], self.chances[places])
+
+    def by_group(self) -> list[Indices]:
+        return np.split(np.arange(len(self.groups)), np.flatnonzero(np.diff(self.groups)) + 1)
+
+
 def prophet(instance: Instance, options: Options) -> Estimate:
     """Exact where that is cheap. Raises if even one set in hindsight is past the solver."""
-    constraint, values, chances = instance.constraint, instance.values, instance.probabilities
-    assert values is not None and chances is not None
-    useful = np.flatnonzero((values > 0) & (chances > 0))
+    constraint, offers = _game(instance)
+    if not len(offers.groups):
+        return Estimate(0.0, 0.0, 0.0)
     if isinstance(constraint, Partition):
-        return Estimate(*[_on_partition(constraint, values, chances)] * 3)
-    if len(useful) <= _MOST_LISTED:
-        chosen = heaviest_subsets(feasible_masks(constraint, useful.tolist()), values[useful])
-        return Estimate(
-            *[float(mask_chances(chances[useful]) @ mask_sums(values[useful])[chosen])] * 3
-        )
-    heaviest = _solver(constraint, values)
-    most = heaviest(useful)
-    if (chances[useful] == 1).all():
+        parts = _by_part(constraint, offers)
+        if sum(_cells(*part) for part in parts) <= _MOST_CELLS:
+            return Estimate(*[math.fsum(_most_valuable(*part) for part in parts)] * 3)
+    if len(offers.groups) <= _MOST_LISTED:
+        return Estimate(*[_by_listing(constraint, offers)] * 3)
+    return _by_sampling(constraint, offers, options)
+
+
+def _game(instance: Instance) -> tuple[Constraint, _Offers]:
+    """A batch is a group, unless its elements are all sure: then the prophet picks one of them."""
+    outcomes, (sure, unclear) = outcomes_of(instance), overlapping_batches(instance)
+    assert outcomes is not None
+    if unclear:
+        raise NotExactError("nothing says which elements of a batch are available together")
+    leaders = np.arange(instance.n)
+    for batch in set(instance.batches) - set(sure):
+        leaders[list(batch)] = min(batch)
+    every = _Offers(leaders[outcomes.owners], outcomes.owners, outcomes.values, outcomes.chances)
+    useful = np.flatnonzero((every.values > 0) & (every.chances > 0))
+    offers = every.among(useful[np.argsort(every.groups[useful], kind="stable")])
+    return point_limits(instance) if sure else instance.constraint, offers
+
+
+def _by_part(partition: Partition, offers: _Offers) -> list[tuple[_Offers, int]]:
+    rows, part_of = partition.linear_rows(), np.empty(partition.n, dtype=np.int64)
+    for index, row in enumerate(rows):
+        part_of[row.members] = index
+    ranked = np.argsort(part_of[offers.elements], kind="stable")
+    parts, starts = np.unique(part_of[offers.elements[ranked]], return_index=True)
+    pairs = zip(np.split(ranked, starts[1:]), parts.tolist(), strict=True)
+    return [(offers.among(own), rows[part].capacity) for own, part in pairs if rows[part].capacity]
+
+
+def _cells(offers: _Offers, capacity: int) -> int:
+    groups = int(offers.groups[-1]) + 1
+    is_quick = groups == len(offers.groups) or groups <= capacity
+    return 0 if is_quick else groups * capacity * len(np.unique(offers.values))
+
+
+def _most_valuable(offers: _Offers, capacity: int) -> float:
+    """The mean sum of the `capacity` highest values."""
+    groups, _, values, chances = offers
+    if groups[-1] + 1 == len(groups):
+        ranked = np.argsort(-values)
+        room = count_laws(chances[ranked], capacity)[:-1].sum(axis=1)
+        return float(room @ (values * chances)[ranked])
+    if groups[-1] < capacity:
+        return float(values @ chances)
+    # The sum is the integral, over levels, of how many of those values reach the level.
+    levels, level_of = np.unique(values, return_inverse=True)
+    at_least = np.zeros((capacity + 1, len(levels)))
+    at_least[0] = 1.0
+    for own in offers.by_group():
+        reaches = np.bincount(level_of[own], chances[own], len(levels))[::-1].cumsum()[::-1]
+        at_least[1:] += (at_least[:-1] - at_least[1:]) * reaches
+    return float(at_least[1:].sum(axis=0) @ np.diff(levels, prepend=0.0))
+
+
+def _by_listing(constraint: Constraint, offers: _Offers) -> float:
+    """Over all sets of outcomes, each a bit mask."""
+    elements, places = np.unique(offers.elements, return_inverse=True)
+    owners, chances = np.zeros(1, dtype=np.int64), np.ones(1)
+    for place in places.tolist():
+        owners = np.concatenate([owners, owners | 1 << place])
+    for own in offers.by_group():
+        law = np.zeros(1 << len(own))
+        law[0], law[1 << np.arange(len(own))] = 1 - offers.chances[own].sum(), offers.chances[own]
+        chances = np.outer(law, chances).ravel()
+    chosen = heaviest_subsets(feasible_masks(constraint, elements.tolist())[owners], offers.values)
+    return float(chances @ mask_sums(offers.values)[chosen])
+
+
+def _by_sampling(constraint: Constraint, offers: _Offers, options: Options) -> Estimate:
+    groups, elements, values, chances = offers
+    heaviest, worth = _solver(constraint), np.zeros(constraint.n)
+    np.maximum.at(worth, elements, values)
+    most = heaviest(np.unique(elements), worth)
+    if (chances == 1).all():
         return Estimate(most, most, most)
+    # An outcome happens when its group's coin falls in its own stretch.
+    ends = np.concatenate([chances[own].cumsum() for own in offers.by_group()])
+    starts = np.where(np.diff(groups, prepend=-1), 0.0, np.roll(ends, 1))
     rng, totals = np.random.default_rng(options.seed), list[float]()
     work = solver_work() + Budget(options.effort).search
     while len(totals) < _FEWEST_TRIALS or (len(totals) < _MOST_TRIALS and solver_work() < work):
-        available = useful[rng.random(len(useful)) < chances[useful]]
-        totals.append(heaviest(available))
+        coins = rng.random(groups[-1] + 1)[groups]
+        happens = (starts <= coins) & (coins < ends)
+        worth[available := elements[happens]] = values[happens]
+        totals.append(heaviest(available, worth))
         work -= PLUGIN_CALL * (5 + 2 * len(available))
     # The empirical Bernstein bound, which holds however skewed the values are.
     logarithm, mean = math.log(4 / (1 - options.confidence)), float(np.mean(totals))
@@ -62,31 +155,22 @@ def prophet(instance: Instance, options: Options) -> Estimate:
     return Estimate(mean, max(mean - error, 0.0), min(mean + error, most))
 
 
-def _on_partition(partition: Partition, values: Probabilities, chances: Probabilities) -> float:
-    total = 0.0
-    for row in partition.linear_rows():
-        ranked = row.members[np.argsort(-values[row.members])]
-        room = count_laws(chances[ranked], row.capacity)[:-1].sum(axis=1)
-        total += float(room @ (values * chances)[ranked])
-    return total
-
-
-def _solver(constraint: Constraint, values: Probabilities) -> Callable[[Indices], float]:
+def _solver(constraint: Constraint) -> Solver:
     rows = constraint.linear_rows() or ()
 
-    def greedily(available: Indices) -> float:
+    def greedily(available: Indices, values: Probabilities) -> float:
         assert isinstance(constraint, Matroid)
         ranked = available[np.argsort(-values[available])].tolist()
         return float(values[basis_of(constraint, ranked)[1]].sum())
 
-    def by_loads(available: Indices) -> float:
+    def by_loads(available: Indices, values: Probabilities) -> float:
         best = np.zeros(rows[0].capacity + 1)
         for element in available.tolist():
             if (size := sizes.get(element, 0)) < len(best):
                 best[size:] = np.maximum(best[size:], best[: len(best) - size] + values[element])
         return float(best[-1])
 
-    def by_milp(available: Indices) -> float:
+    def by_milp(available: Indices, values: Probabilities) -> float:
         if (chosen := solve_heaviest(constraint, available.tolist(), values)) is None:
             raise NotExactError("the best set in hindsight is past the solver's limit")
         return float(values[chosen].sum())
@@ -96,12 +180,10 @@ def _solver(constraint: Constraint, values: Probabilities) -> Callable[[Indices]
     if len(rows) == 1 and rows[0].weights and rows[0].capacity <= 20_000:
         sizes = dict(zip(rows[0].members.tolist(), rows[0].weights, strict=True))
         return by_loads
-    return (
-        _assignment(constraint, values) if isinstance(constraint, Matching) else None
-    ) or by_milp
+    return (_assignment(constraint) if isinstance(constraint, Matching) else None) or by_milp
 
 
-def _assignment(matching: Matching, values: Probabilities) -> Callable[[Indices], float] | None:
+def _assignment(matching: Matching) -> Solver | None:
     """For a bipartite graph of modest size."""
     import networkx as nx
     from scipy.optimize import linear_sum_assignment
@@ -116,7 +198,7 @@ def _assignment(matching: Matching, values: Probabilities) -> Callable[[Indices]
         for side in np.where(is_turned[:, None], matching.ends[:, ::-1], matching.ends).T
     )
 
-    def heaviest(available: Indices) -> float:
+    def heaviest(available: Indices, values: Probabilities) -> float:
         matrix = np.zeros((left.max() + 1, right.max() + 1))
         np.maximum.at(matrix, (left[available], right[available]), values[available])
         return float(matrix[linear_sum_assignment(matrix, maximize=True)].sum())

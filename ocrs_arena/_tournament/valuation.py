@@ -5,11 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from ocrs_arena._constraints.relaxation import best_point
 from ocrs_arena._errors import InputError, NotExactError
 from ocrs_arena._layout.wording import AIMED_ORDERS
 from ocrs_arena._model.adversary import Adversary
-from ocrs_arena._model.instance import Instance
+from ocrs_arena._model.instance import Instance, lp_point, outcomes_of
 from ocrs_arena._model.options import Options
 from ocrs_arena._model.result import Collected, Result
 from ocrs_arena._model.scheme import AnyScheme, OfflineCRS
@@ -46,12 +45,13 @@ class Valuation:
 
     @cached_property
     def _lp_bound(self) -> float | None:
-        values, caps = self._instance.values, self._instance.probabilities
-        assert values is not None and caps is not None
+        outcomes = outcomes_of(self._instance)
+        assert outcomes is not None
         try:
-            return float(values @ best_point(self._instance.constraint, values, caps))
+            x = lp_point(self._instance, outcomes)
         except InputError:
             return None
+        return float(outcomes.mean_when_active(x) @ x)
 
     @cached_property
     def _prophet(self) -> Estimate | None:
