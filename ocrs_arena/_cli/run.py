@@ -97,6 +97,7 @@ def run(
     header: sources.Header = None,
     decimal: sources.DecimalMark = None,
     simple: sources.Simple = False,
+    outcomes: sources.Outcomes = False,
     encoding: sources.Encoding = None,
     delimiter: sources.Delimiter = None,
     layout: sources.Layout = None,

@@ -35,6 +35,9 @@ DecimalMark = Annotated[
     str | None, typer.Option("--decimal", help="A table's decimal mark: . or ,")
 ]
 Simple = Annotated[bool, typer.Option("--simple", help="Merge repeated and both-direction edges.")]
+Outcomes = Annotated[
+    bool, typer.Option("--outcomes", help="Read the rows of one element as its possible values.")
+]
 Encoding = Annotated[str | None, typer.Option(help="A data file's encoding, such as gbk.")]
 Delimiter = Annotated[
     str | None, typer.Option(help="What splits a table's cells: a character, tab or space.")
@@ -63,11 +66,12 @@ class Reading:
     layout: str | None
     sheet: str | None
     normalize: bool
+    outcomes: bool = False
 
     @classmethod
     def among(cls, arguments: dict[str, Any]) -> "Reading":
         """From a command's arguments, by their names."""
-        return cls(**{field.name: arguments[field.name] for field in fields(cls)})
+        return cls(**{f.name: arguments[f.name] for f in fields(cls) if f.name in arguments})
 
     def load(self, sources: list[str]) -> list["Instance"]:
         """The options for data files apply to those among the sources, and need at least one."""
@@ -78,13 +82,14 @@ class Reading:
             "columns": dict(map(_column, self.columns or ())) or None,
             "bipartite": self.bipartite or None,
             "simple": self.simple or None,
+            "outcomes": self.outcomes or None,
             **{key: getattr(self, key) for key in ("rank", "capacity", "header", "decimal")},
             **{key: getattr(self, key) for key in ("encoding", "delimiter", "layout", "sheet")},
         }
         table = {key: value for key, value in table.items() if value is not None}
         files = [each for each in sources if is_data_file(each, self.kind is not None)]
         if table and not files and all(os.path.exists(each) or "." not in each for each in sources):
-            option = f"--{next(iter(table)).removesuffix('s')}"
+            option = f"--{next(iter(table)).replace('columns', 'column')}"
             if self.kind is None and any(is_data_file(each, has_kind=True) for each in sources):
                 raise InputError(f"{option} needs --constraint, which says what the file holds.")
             raise InputError(f"{option} is for a data file, and none was named.")
@@ -121,6 +126,7 @@ def convert(
     header: Header = None,
     decimal: DecimalMark = None,
     simple: Simple = False,
+    outcomes: Outcomes = False,
     encoding: Encoding = None,
     delimiter: Delimiter = None,
     layout: Layout = None,

@@ -19,7 +19,7 @@ class Cell(NamedTuple):
 Columns = dict[str, list[Cell]]  # by role
 
 NUMERIC = ("x", "value", "probability", "size", "capacity")
-ROLES = ("name", *NUMERIC, "part", "source", "target", "neighbors")
+ROLES = ("name", *NUMERIC, "part", "source", "target", "neighbors", "batch")
 
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 _GROUPED = re.compile(
@@ -39,6 +39,17 @@ def header_key(text: str) -> str:
 def vertex_label(text: str) -> str:
     """A vertex's number is the same in full-width digits."""
     return plain if (plain := half_width(text)).isdecimal() else text
+
+
+def agreed(cells: list[Cell], owner: str, role: str, rule: str) -> Cell:
+    """What an element with several rows has in one or in all of them."""
+    first = next((cell for cell in cells if cell.text), cells[0])
+    if other := next((cell for cell in cells if cell.text not in ("", first.text)), None):
+        raise InputError(
+            f"{other.place}: {owner!r} has the {role} {other.text}, but {first.text} in "
+            f"{first.place}. {rule}"
+        )
+    return first
 
 
 def listed(cells: Iterable[str]) -> str:

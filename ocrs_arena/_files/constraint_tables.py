@@ -4,7 +4,6 @@ import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field
-from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -34,7 +33,7 @@ class Context:
     n: int | None = None
     names: list[str] | None = None
     notes: list[str] = field(default_factory=list)
-    numbers: dict[str, list[Fraction]] = field(default_factory=dict)
+    given: dict[str, list[Any]] = field(default_factory=dict)  # by the scenario's key
     data: Data | None = None  # of the table that is being built
 
 
@@ -66,7 +65,12 @@ def build_constraint(table: dict[str, Any], context: Context, place: str) -> Con
     with located(source) if place else nullcontext():
         context.data = data = read_data(kind, keys, _path(keys.file, context.folder), context.notes)
         context.names, context.n = context.names or data.names, data.n
-        context.numbers = data.numbers | context.numbers
+        given = data.scenario_lists(context.notes)
+        if any(
+            given.get(key, own) != own for key, own in context.given.items() if key == "batches"
+        ):
+            raise InputError("its batches differ from those of another file. Give them once.")
+        context.given = given | context.given
         return build(keys, context)
 
 

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from pathlib import Path
+from typing import Any
 
 from ocrs_arena._errors import InputError
 from ocrs_arena._files import networks
@@ -12,6 +13,7 @@ from ocrs_arena._files.columns import (
     ROLES,
     Cell,
     Columns,
+    agreed,
     decimal_mark,
     header_key,
     listed,
@@ -22,11 +24,14 @@ from ocrs_arena._files.contents import Contents, read_contents
 from ocrs_arena._files.networks import Network
 from ocrs_arena._files.schema import FileKeys, tidy_keys
 from ocrs_arena._files.tables.doubts import label_faults
+from ocrs_arena._files.tables.outcome_rows import OutcomeRows
 from ocrs_arena._files.tables.rows import Hints
 from ocrs_arena._suggest import suggestion
 
 _SPREADSHEET_ERROR = re.compile(r"#(?:N/A|NAME\?|(?:DIV/0|NULL|NUM|REF|SPILL|VALUE)!)")
-_EVERYWHERE = ("name", "x", "value", "probability")
+_MISSING = ("na", "n/a", "nan", "<na>", "none", "null", "-")
+_EVERYWHERE = ("name", "x", "value", "probability", "batch")
+_END_PLACES = {"source": 0, "1": 0, "target": 1, "2": 1}
 _ROLES_OF = {
     "partition": ("part", "capacity"),
     "knapsack": ("size",),
@@ -47,11 +52,36 @@ class Data:
     neighbors: list[list[str]] | None = None
     names: list[str] | None = None
     capacity: Fraction | None = None  # a knapsack's, where the file states it
+    outcomes: dict[str, list[list[float]]] = field(default_factory=dict)
 
-    def labels(self, role: str) -> list[str]:
+    def scenario_lists(self, notes: list[str]) -> dict[str, list[Any]]:
+        """What the file gives in place of a scenario's own keys."""
+        lists: dict[str, list[Any]] = {
+            role: list(map(float, own)) for role, own in self.numbers.items() if role in _EVERYWHERE
+        }
+        if "batch" in self.columns:
+            lists["batches"] = batches = self._batches()
+            notes.append(
+                f"the column batch puts {sum(map(len, batches))} of the {self.n} elements in "
+                f"{len(batches)} {'batch' if len(batches) == 1 else 'batches'} of two or more"
+            )
+        return lists | self.outcomes
+
+    def _batches(self) -> list[list[int]]:
+        members: dict[str, list[int]] = {}
+        for element, label in enumerate(self.labels("batch", may_be_empty=True)):
+            if label.casefold() in _MISSING:
+                raise InputError(
+                    f"{self.columns['batch'][element].place}: the batch {label!r} may mean no "
+                    "batch. If it does, leave the cell empty. If not, rename it."
+                )
+            members.setdefault(vertex_label(label), []).append(element)
+        return [own for label, own in members.items() if label and len(own) > 1]
+
+    def labels(self, role: str, may_be_empty: bool = False) -> list[str]:
         self.need(role)
         for place, text in self.columns[role]:
-            if not text:
+            if not text and not may_be_empty:
                 raise InputError(f"{place}: {role} is empty. Fill it in, or delete the row.")
             if _SPREADSHEET_ERROR.fullmatch(text):
                 raise InputError(f"{place}: {role} is the error {text}. Mend its formula.")
@@ -85,15 +115,19 @@ def read_data(kind: str, keys: FileKeys, path: Path | None, notes: list[str]) ->
         contents = read_contents(path, keys, hints, notes)
     is_said_bipartite = "bipartite" in keys.model_fields_set and getattr(keys, "bipartite", False)
     are_sides_apart = is_said_bipartite or contents.has_two_sides
+    rows = _outcome_rows(contents, kind, keys, are_sides_apart) if keys.outcomes else None
     if contents.network is None:
-        data = _from_table(contents.columns, kind, are_sides_apart, notes)
+        data = _from_table(rows.shared if rows else contents.columns, kind, are_sides_apart, notes)
     elif is_graph:
         data = _from_network(contents.network, kind, are_sides_apart, notes)
         _add_attributes(data, contents.network, chosen, path is not None, notes)
     else:
         raise InputError(f"a graph gives the kinds graphic, matching and transversal, not {kind}.")
     data.capacity = contents.capacity
-    data.numbers = _numbers(data.columns, keys.decimal, contents.usual_decimal_mark)
+    cells = data.columns | (rows.varying if rows else {})
+    data.numbers = _numbers(cells, keys.decimal, contents.usual_decimal_mark)
+    if rows:
+        data.outcomes = rows.lists({role: data.numbers.pop(role) for role in rows.varying}, notes)
     if data.network is not None:
         data = _settle_edges(
             data, data.network, are_sides_apart, getattr(keys, "simple", False), notes
@@ -101,6 +135,25 @@ def read_data(kind: str, keys: FileKeys, path: Path | None, notes: list[str]) ->
     if "name" in data.columns:
         data.names = _names(data)
     return data
+
+
+def _outcome_rows(
+    contents: Contents, kind: str, keys: FileKeys, are_sides_apart: bool
+) -> OutcomeRows:
+    if contents.network is not None:
+        raise InputError("--outcomes is for a table with a row for each outcome, not a network.")
+    if getattr(keys, "simple", False):
+        raise InputError("--outcomes already merges the rows of an edge. Leave out --simple.")
+    table = Data(0, contents.columns)
+    table.need("value")
+    if kind == "transversal" and "neighbors" not in table.columns:
+        raise InputError("with --outcomes a row is no edge, so give the column neighbors.")
+    if "name" in table.columns or kind not in ("graphic", "matching"):
+        names = table.labels("name")
+        return OutcomeRows(table.columns, names, names)
+    ends = list(zip(*_ends(table, are_sides_apart), strict=True))
+    edges = ends if are_sides_apart else list(map(frozenset, ends))
+    return OutcomeRows(table.columns, edges, list(map("-".join, ends)), ("source", "target"))
 
 
 def _numbers(columns: Columns, mark: str | None, usual: str | None) -> dict[str, list[Fraction]]:
@@ -138,14 +191,15 @@ def _settle_edges(
 
 
 def _check_copies_agree(data: Data, copies: list[list[int]]) -> None:
-    for role, own in data.numbers.items():
+    batches = {"batch": data.labels("batch", may_be_empty=True)} if "batch" in data.columns else {}
+    for role, own in (data.numbers | batches).items():
         for first, other in ((each[0], other) for each in copies for other in each[1:]):
             if own[first] != own[other]:
                 kept, merged = data.columns[role][first], data.columns[role][other]
                 raise InputError(
                     f"{merged.place}: --simple cannot merge this edge with {kept.place}, since its "
-                    f"{role} is {merged.text} here and {kept.text} there. Make them equal, or "
-                    "leave out --simple."
+                    f"{role} is {merged.text or 'empty'} here and {kept.text or 'empty'} there. "
+                    "Make them equal, or leave out --simple."
                 )
 
 
@@ -161,9 +215,12 @@ def _chosen_columns(keys: FileKeys, kind: str) -> dict[str, int | str]:
 
 def _names(data: Data) -> list[str]:
     places: dict[str, str] = {}
+    hint = ", or pass --outcomes if each row is one of its values" * ("value" in data.columns)
     for (place, _), name in zip(data.columns["name"], data.labels("name"), strict=True):
         if places.setdefault(name, place) != place:
-            raise InputError(f"{place}: the name {name!r} is also in {places[name]}. Rename one.")
+            raise InputError(
+                f"{place}: the name {name!r} is also in {places[name]}. Rename one{hint}."
+            )
     return list(places)
 
 
@@ -174,7 +231,7 @@ def _from_table(columns: Columns, kind: str, are_sides_apart: bool, notes: list[
     data = Data(n, {role: cells for role, cells in columns.items() if role not in idle})
     if not n:
         data.need("x")
-    for roles in (("source", "target"), ("part",)):
+    for roles in (("source", "target"), ("part",), ("batch",)):
         labels = {cell.text for role in roles for cell in data.columns.get(role, ())}
         if alike := len(labels) - len({label.casefold() for label in labels}):
             notes.append(
@@ -217,13 +274,8 @@ def _by_source(edges: Data, sources: list[str], targets: list[str], notes: list[
     for role, merged in columns.items():
         for source, own in rows.items():
             cells = [edges.columns[role][row] for row in own]
-            first = next((cell for cell in cells if cell.text), cells[0])
-            if other := next((cell for cell in cells if cell.text not in ("", first.text)), None):
-                raise InputError(
-                    f"{other.place}: {source!r} has the {role} {other.text}, but {first.text} in "
-                    f"{first.place}. An element of a transversal matroid has just one."
-                )
-            merged.append(first)
+            rule = "An element of a transversal matroid has just one."
+            merged.append(agreed(cells, source, role, rule))
     neighbors = [list(dict.fromkeys(targets[row] for row in own)) for own in rows.values()]
     if repeats := edges.n - sum(map(len, neighbors)):
         notes.append(f"{repeats} repeated edges change nothing in a transversal matroid")
@@ -255,7 +307,10 @@ def _add_attributes(
     found = ", ".join(unused) or "none"
     # An edge's ends are its first two columns.
     chosen = dict(chosen.items() - {("source", 1), ("target", 2)})
-    for role in ROLES:
+    if are_edges and (end := _END_PLACES.get(header_key(str(chosen.get("batch"))))) is not None:
+        ends = zip(names, network.edges, strict=True)
+        data.columns["batch"] = [Cell(f"element {name}", edge[end]) for name, edge in ends]
+    for role in (role for role in ROLES if role not in data.columns):
         title = header_key(str(chosen.get(role, role)))
         count = sum(title in own for own in tidy)
         is_by_name = role in ("value", "probability") or (role == "x" and are_edges)
@@ -263,7 +318,7 @@ def _add_attributes(
             raise InputError(
                 f"{role} cannot come from {chosen[role]!r}. The elements' attributes are: {found}."
             )
-        if role in chosen or (is_by_name and count == data.n):
+        if role in chosen or (is_by_name and count == data.n) or (role == "batch" and count):
             pairs = zip(names, tidy, strict=True)
             data.columns[role] = [
                 Cell(f"element {name}", str(own.get(title, ""))) for name, own in pairs

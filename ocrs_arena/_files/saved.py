@@ -1,5 +1,7 @@
 """The files that the arena wrote itself: replays and results. They are checked like any input."""
 
+from collections.abc import Sequence
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -22,6 +24,7 @@ class ScenarioKeys(BaseModel):
     description: str = ""
     elements: list[str] | None = None
     x: list[float]
+    batches: list[list[int]] = []
     constraint: dict[str, Any]
 
     @field_validator("constraint")
@@ -106,15 +109,25 @@ def check_match(match: Result, instance: Instance | None) -> None:
     ):
         raise InputError("the match is damaged: its scores do not fit its status or its scenario.")
     if match.lost_game is not None:
-        check_game(match.lost_game, instance.n, None)
+        check_game(match.lost_game, instance.n, None, instance.batches)
 
 
-def check_game(game: GameRecord, n: int, names: Any) -> None:
+def check_game(game: GameRecord, n: int, names: Any, batches: Sequence[Sequence[int]]) -> None:
+    places, active = {element: at for at, element in enumerate(game.order)}, set(game.active)
+    members = [element for batch in batches for element in batch]
     coins = zip(game.active, game.coins, game.probabilities, strict=False)
     faults = {
         "the steps must hold every element once": sorted(game.order) != list(range(n)),
         "there must be a name for every element": names is not None and len(names) != n,
         "the target must be an active element": game.target not in game.active,
+        "the batches must hold elements, each at most once": len(places.keys() & members)
+        < len(members),
+        # An offline CRS has no coins, and no arrivals either.
+        "a batch must arrive at once, in its listed order": bool(game.coins)
+        and any(places.get(a, n) + 1 != places.get(b) for own in batches for a, b in pairwise(own)),
+        "only one element of a batch can be active": any(
+            len(active.intersection(batch)) > 1 for batch in batches
+        ),
         "only active elements can be accepted": not set(game.accepted)
         <= set(game.active)
         <= set(game.order),

@@ -13,7 +13,7 @@ from typing import Any
 from ocrs_arena._constraints.base import table_of
 from ocrs_arena._errors import InputError
 from ocrs_arena._files.documents import check_format, read_document
-from ocrs_arena._model.instance import Instance
+from ocrs_arena._model.instance import Instance, amended, given_names, outcomes_of, rule_of
 from ocrs_arena._model.settings import check_settings, parse_settings
 from ocrs_arena._suggest import suggestion
 from ocrs_arena._text import unpacked_name, write_file
@@ -52,8 +52,8 @@ def load_scenario(
     """Read a TOML or JSON scenario file, a built-in by its name, or a data file.
 
     A data file needs its kind of `constraint`, and takes that table's other keys, such as
-    `columns`, `bipartite`, `simple`, `encoding` and `capacity`. `x` and `normalize` override a
-    scenario's own.
+    `columns`, `bipartite`, `simple`, `outcomes`, `encoding` and `capacity`. `x` and `normalize`
+    override a scenario's own.
     """
     from ocrs_arena._files.constraint_tables import located
 
@@ -128,8 +128,7 @@ def _family_member(spec: str) -> Instance:
     family, settings = builtin_families()[name], parse_settings(listed, spec)
     check_settings(name, family, settings)
     instance = family(**settings)
-    vars(instance).update(name=spec.replace(" ", ""), description=inspect.getdoc(family))
-    return instance
+    return amended(instance, name=spec.replace(" ", ""), description=inspect.getdoc(family))
 
 
 def as_instance(scenario: Instance | str | os.PathLike[str]) -> Instance:
@@ -181,8 +180,8 @@ def instance_from(
         raise InputError("x is empty. Give one probability for each element.")
     context = Context(path.parent, size, names, notes)
     constraint = build_constraint(keys.constraint, context, place)
-    columns = {role: list(map(float, own)) for role, own in context.numbers.items()}
-    own = {"x": x, "value": keys.value, "probability": keys.probability}
+    columns = context.given
+    own = {"x": x, "value": keys.value, "probability": keys.probability, "batches": keys.batches}
     notes += [f"the file's {role} is overridden" for role in columns if own.get(role) is not None]
     own = columns | {role: given for role, given in own.items() if given is not None}
     if "x" not in own:
@@ -194,14 +193,13 @@ def instance_from(
         values=own.get("value"),
         probabilities=own.get("probability"),
         names=context.names,
+        batches=own.get("batches", ()),
         name=keys.name or unpacked_name(path).stem,
         description=keys.description,
         normalize=keys.normalize,
         seed=keys.seed,
     )
-    for note in notes:
-        instance._note(note)
-    return instance
+    return amended(instance, notes=(*instance.notes, *notes))
 
 
 def scenario_document(instance: Instance) -> dict[str, Any]:
@@ -209,10 +207,16 @@ def scenario_document(instance: Instance) -> dict[str, Any]:
     document: dict[str, Any] = {"format": FORMAT, "name": instance.name}
     if instance.description:
         document["description"] = instance.description
-    if instance._names:
-        document["elements"] = list(instance._names)
+    if names := given_names(instance):
+        document["elements"] = list(names)
     lists = {"x": instance.x, "value": instance.values, "probability": instance.probabilities}
     document |= {key: own.tolist() for key, own in lists.items() if own is not None}
+    if (outcomes := outcomes_of(instance)) and outcomes.has_several:
+        for place, key in enumerate(("value", "probability")):
+            listed = ([outcome[place] for outcome in law] for law in outcomes.laws())
+            document[key] = [own if len(own) > 1 else own[0] for own in listed]
+    if instance.batches:
+        document["batches"] = list(map(list, instance.batches))
     return document | {"constraint": table_of(instance.constraint)}
 
 
@@ -228,7 +232,9 @@ def scenario_text(instance: Instance, headed: bool = True) -> str:
 
     document = scenario_document(instance)
     # A rule stays a rule, so that x follows when the file is edited.
-    document["x"] = (headed and instance._rule) or list(map(spelt, instance.x.tolist()))
+    document["x"] = (headed and rule_of(instance)) or list(map(spelt, instance.x.tolist()))
+    if instance.batches and (names := given_names(instance)):
+        document["batches"] = [[names[e] for e in batch] for batch in instance.batches]
     for key in () if headed else ("format", "name", "description"):
         document.pop(key, None)
     return tomlkit.dumps(document)

@@ -28,6 +28,10 @@ def _label(value: object) -> int | str:
     return value
 
 
+def _floats(value: object) -> float | list[float]:
+    return list(map(parse_float, value)) if isinstance(value, list) else parse_float(value)
+
+
 def _delimiter(value: object) -> str:
     character = _DELIMITER_NAMES.get(tidy_word(str(value)), value)
     if not isinstance(character, str) or len(character) != 1 or character in '"\r\n':
@@ -46,6 +50,7 @@ Layout = Annotated[str, PlainValidator(_layout)]
 Whole = Annotated[int, PlainValidator(_whole)]
 Exact = Annotated[Fraction, PlainValidator(parse_number)]
 Float = Annotated[float, PlainValidator(parse_float)]
+Floats = Annotated[float | list[float], PlainValidator(_floats)]
 Label = Annotated[int | str, PlainValidator(_label)]
 
 
@@ -59,10 +64,11 @@ class ScenarioKeys(Keys):
     description: str = ""
     elements: list[Label] | None = None
     x: Any = None
-    value: list[Float] | None = Field(None, validation_alias=AliasChoices("value", "values"))
-    probability: list[Float] | None = Field(
+    value: list[Floats] | None = Field(None, validation_alias=AliasChoices("value", "values"))
+    probability: list[Floats] | None = Field(
         None, validation_alias=AliasChoices("probability", "probabilities")
     )
+    batches: list[list[Label]] | None = None
     seed: Whole = 0
     normalize: bool = False
     constraint: dict[str, Any]
@@ -81,6 +87,7 @@ class FileKeys(Keys):
     delimiter: Delimiter | None = None
     layout: Layout | None = None
     sheet: Label | None = None
+    outcomes: bool | None = None
 
 
 class SingleItemKeys(FileKeys):

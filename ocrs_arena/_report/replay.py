@@ -1,8 +1,9 @@
 """A replay as blocks."""
 
 from collections.abc import Iterable, Iterator
+from typing import Any
 
-from ocrs_arena._layout.blocks import Block, Line, sheet
+from ocrs_arena._layout.blocks import Block, Line, Tone, sheet
 from ocrs_arena._tournament.replays import Replay
 
 _KNOWLEDGE = {
@@ -21,6 +22,7 @@ _ENDINGS = {
     "selection": "is lost: the scheme selects {accepted}.",
     "none": "is accepted. No lost game was found.",
 }
+_BATCHES = " A batch arrives in one step, with at most one of its elements active."
 _MOST_NAMED = 20
 
 
@@ -32,37 +34,34 @@ def replay_blocks(replay: Replay) -> Iterator[Block]:
     yield Line(knowledge(replay))
     is_adaptive = replay.adversary_class in ("online", "online-informed")
     rows, seen, held = [], list[int](), list[int]()
-    for number, step in enumerate(replay.steps(), 1):
-        is_target = step["element"] == game.target
-        decision = "accepted" if step["accepted"] else "rejected" if step["active"] else "inactive"
+    for number, steps in enumerate(replay.arrivals(), 1):
         knew = f"active {_named(replay, seen)}"
         if replay.adversary_class == "online-informed":
             knew += f", accepted {_named(replay, held)}"
-        seen += [step["element"]] * step["active"]
-        held += [step["element"]] * step["accepted"]
-        row: list[str | Line] = [
-            str(number),
-            Line(step["name"] + " (target)" * is_target, "strong" if is_target else ""),
-            *("" if step[key] is None else f"{step[key]:.4f}" for key in ("probability", "coin")),
-            Line(
-                decision + " (blocks)" * (step["element"] in game.blockers),
-                "good"
-                if step["accepted"]
-                else "bad"
-                if is_target
-                else ""
-                if step["active"]
-                else "aside",
-            ),
-        ]
-        rows.append(row + [knew] * is_adaptive)
+        for place, step in enumerate(steps):
+            row: list[str | Line] = ["" if place else str(number), *_cells(replay, step)]
+            rows.append(row + ["" if place else knew] * is_adaptive)
+            seen += [step["element"]] * step["active"]
+            held += [step["element"]] * step["accepted"]
     headers = ["step", "element", "P[accept]", "coin U", "decision"]
     yield sheet(headers + ["adversary knew"] * is_adaptive, rows, is_prose=True)
     yield Line(ending(replay), "strong")
 
 
+def _cells(replay: Replay, step: dict[str, Any]) -> list[str | Line]:
+    is_target = step["element"] == replay.game.target
+    decision = "accepted" if step["accepted"] else "rejected" if step["active"] else "inactive"
+    tones: dict[str, Tone] = {"accepted": "good", "rejected": "bad" if is_target else ""}
+    blocks = " (blocks)" * (step["element"] in replay.game.blockers)
+    return [
+        Line(step["name"] + " (target)" * is_target, "strong" if is_target else ""),
+        *("" if step[key] is None else f"{step[key]:.4f}" for key in ("probability", "coin")),
+        Line(decision + blocks, tones.get(decision, "aside")),
+    ]
+
+
 def knowledge(replay: Replay) -> str:
-    return _KNOWLEDGE[replay.adversary_class]
+    return _KNOWLEDGE[replay.adversary_class] + _BATCHES * bool(replay.batches)
 
 
 def ending(replay: Replay) -> str:

@@ -11,7 +11,7 @@ from ocrs_arena._constraints.base import Constraint
 from ocrs_arena._errors import InputError
 from ocrs_arena._files.networks import distinct
 from ocrs_arena._files.scenario import instance_from
-from ocrs_arena._model.instance import Instance
+from ocrs_arena._model.instance import Instance, amended
 from ocrs_arena._model.options import Options
 from ocrs_arena._results.tournament import FORMAT, Tournament
 from ocrs_arena._store.database import SQLITE_MARK, Store
@@ -102,5 +102,4 @@ def _instance(document: dict[str, Any]) -> Instance:
         return instance_from(document, Path(keys.name), [])
     free = {"kind": "uniform", "n": len(keys.x), "rank": len(keys.x)}
     instance = instance_from(document | {"constraint": free}, Path(keys.name), [])
-    vars(instance)["constraint"] = _Absent(instance.n, keys.constraint)
-    return instance
+    return amended(instance, constraint=_Absent(instance.n, keys.constraint))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +17,8 @@ from ocrs_arena._model.result import Result
 from ocrs_arena._plugins.registry import Registry
 from ocrs_arena._tournament.play import AdversarySpec, File, ScenarioSpec, SchemeSpec
 
-FORMAT = 1
+# Format 2 is written only for a game with batches, which a reader of format 1 would overlook.
+FORMAT = 2
 _ATTEMPTS = 2000
 
 
@@ -35,6 +37,16 @@ class Replay:
         assert match.lost_game is not None
         scenario = scenario_document(instance) | {"name": match.scenario}
         return cls(scenario, match.scheme, match.adversary, match.adversary_class, match.lost_game)
+
+    @property
+    def batches(self) -> list[list[int]]:
+        return list(self.scenario.get("batches", ()))
+
+    def arrivals(self) -> list[list[dict[str, Any]]]:
+        """The steps, gathered into those that arrive together."""
+        leaders = {element: batch[0] for batch in self.batches for element in batch}
+        together = groupby(self.steps(), lambda step: leaders.get(step["element"], step["element"]))
+        return [list(steps) for _, steps in together]
 
     def name_of(self, element: int) -> str:
         return str(self.scenario["elements"][element] if "elements" in self.scenario else element)
@@ -58,7 +70,7 @@ class Replay:
     def to_dict(self) -> dict[str, Any]:
         game = self.game
         return {
-            "format": FORMAT,
+            "format": FORMAT if self.batches else 1,
             "scheme": self.scheme,
             "adversary": self.adversary,
             "adversary_class": self.adversary_class,
@@ -108,5 +120,5 @@ def load_replay(path: Path) -> Replay:
             blockers=keys.blockers,
         )
         scenario = saved.validated(saved.ScenarioKeys, keys.scenario, "scenario.")
-        saved.check_game(game, len(scenario.x), scenario.elements)
+        saved.check_game(game, len(scenario.x), scenario.elements, scenario.batches)
     return Replay(keys.scenario, keys.scheme, keys.adversary, keys.adversary_class, game)

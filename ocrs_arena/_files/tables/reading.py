@@ -60,7 +60,8 @@ def _positions(start: Start, line: int, width: int, hints: Hints) -> dict[str, i
         )
         if not 0 <= positions[role] < width:
             raise InputError(f"there is no column {chosen}. Positions run from 1 to {width}.")
-    taken = set(positions.values())
+    # The batch may be any column that also has another role, such as an edge's source.
+    taken = {at for role, at in positions.items() if role != "batch"}
     for role in ROLES:
         if titles.count(hints.title_of(role) or "?") > 1:
             raise InputError(
@@ -70,9 +71,10 @@ def _positions(start: Start, line: int, width: int, hints: Hints) -> dict[str, i
             positions[role] = titles.index(role)
     if not hints.has_edges or "neighbors" in positions:
         return positions
+    others = {at for role, at in positions.items() if role != "batch" or role not in hints.chosen}
     if start.ends is not None:
         positions = {"source": start.ends.source, "target": start.ends.target} | positions
-    elif not header or (hints.has_header and not {0, 1} & set(positions.values())):
+    elif not header or (hints.has_header and not {0, 1} & others):
         positions = {"source": 0, "target": 1} | positions
     if positions.get("source", -1) == positions.get("target"):
         raise InputError("source and target are the same column. Name both with --column.")
