@@ -1,5 +1,6 @@
 """The law of a scheme's own state after each start of an order, remembered within a bound."""
 
+import math
 from abc import ABC, abstractmethod
 from collections import OrderedDict
 from typing import Generic, TypeVar
@@ -36,6 +37,11 @@ class LawTracker(ABC, Generic[Law]):
             if len(self._known) > self._most_remembered:
                 self._known.popitem(last=False)
         return law
+
+
+def allowance(share: float, samples: float) -> float:
+    """What it costs a claim of `share` that the chance of fitting comes from so many runs."""
+    return STANDARD_ERRORS * math.sqrt(share * (1 - share) / samples)
 
 
 def check_room(parameter: str, wanted: float, room: float, element: str) -> None:

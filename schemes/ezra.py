@@ -1,95 +1,35 @@
-"""The matching scheme of Ezra, Feldman, Gravin and Tang."""
+"""The scheme of Ezra, Feldman, Gravin and Tang, on any constraint."""
 
-import math
-from abc import abstractmethod
 from collections import defaultdict
-from functools import lru_cache
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ocrs_arena import AttenuationScheme, Claim, Coins, Instance
+from ocrs_arena import AttenuationScheme, Claim, Coins, Instance, Matching
 
+from ._ezra_laws import Exact, SampledLoads, SampledMatching, SampledRows, Tracker
 from ._graphs import graph_of, is_bipartite, live_edges, simple_matching_only
-from ._laws import STANDARD_ERRORS, Arrivals, Law, LawTracker, check_room
+from ._laws import Arrivals, allowance
 from ._parameters import fraction, sample_size
+from ._rows import each_fits_alone, live_elements, row_share, safe_share
 
-SOURCE = "Ezra, Feldman, Gravin, Tang, arXiv 2002.09807; MacRury, Ma, Grammel, arXiv 2209.07520"
-_EXACT_EDGES, _EXACT_VERTICES = 12, 10
-
-
-class _Tracker(LawTracker[Law]):
-    def __init__(self, instance: Instance, c: float, first: Law, most_remembered: int) -> None:
-        super().__init__(first, most_remembered)
-        self.instance, self.c = instance, c
-        self.ends: list[list[int]] = graph_of(instance).ends.tolist()
-
-    @abstractmethod
-    def both_free(self, law: Law, element: int) -> float: ...
-
-    def keep(self, law: Law, element: int) -> float:
-        if not self.instance.x[element]:
-            return 0.0
-        free = self.both_free(law, element)
-        check_room("c", self.c, free, self.instance.names[element])
-        return self.c / max(free, self.c)
-
-
-class _Exact(_Tracker[dict[int, float]]):
-    """The law of the matched vertices, each set a bit mask."""
-
-    def both_free(self, law: dict[int, float], element: int) -> float:
-        u, v = self.ends[element]
-        return sum(mass for matched, mass in law.items() if not matched & (1 << u | 1 << v))
-
-    def step(self, law: dict[int, float], element: int) -> dict[int, float]:
-        (u, v), onward = self.ends[element], defaultdict(float, law)
-        pair, chance = 1 << u | 1 << v, float(self.instance.x[element]) * self.keep(law, element)
-        for matched, mass in law.items():
-            if chance and not matched & pair:
-                onward[matched] -= mass * chance
-                onward[matched | pair] += mass * chance
-        return onward
-
-
-class _Sampled(_Tracker[tuple[int, ...]]):
-    """Simulated runs. For each vertex, a number has a bit set for each run in which it is free."""
-
-    def __init__(self, instance: Instance, c: float, samples: int) -> None:
-        vertices = len(graph_of(instance).vertices)
-        remembered = max(3 * 10**8 // (samples + 32 * vertices), 10)
-        super().__init__(instance, c, ((1 << samples) - 1,) * vertices, min(remembered, 20_000))
-        self._samples = samples
-        self._arrivals = lru_cache(max(10**7 // samples, 1))(self._draw_arrivals)
-
-    def _draw_arrivals(self, element: int) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
-        """The runs in which the edge is active, and its coin in each, in rising order."""
-        rng = np.random.default_rng(element)
-        count = rng.binomial(self._samples, self.instance.x[element])
-        return rng.choice(self._samples, count, replace=False), np.sort(rng.random(count))
-
-    def both_free(self, law: tuple[int, ...], element: int) -> float:
-        u, v = self.ends[element]
-        return (law[u] & law[v]).bit_count() / self._samples
-
-    def step(self, law: tuple[int, ...], element: int) -> tuple[int, ...]:
-        (u, v), free = self.ends[element], list(law)
-        runs, coins = self._arrivals(element)
-        flags = np.zeros(self._samples, dtype=np.bool_)
-        flags[runs[: coins.searchsorted(self.keep(law, element))]] = True
-        present = np.packbits(flags, bitorder="little").tobytes()
-        matched = free[u] & free[v] & int.from_bytes(present, "little")
-        free[u], free[v] = free[u] ^ matched, free[v] ^ matched
-        return tuple(free)
+VERTEX_SOURCE = "Ezra, Feldman, Gravin, Tang, arXiv 2002.09807"
+SOURCE = f"{VERTEX_SOURCE}; MacRury, Ma, Grammel, arXiv 2209.07520"
+ROWS_SOURCE = "the baseline of Ma, MacRury, Zhang, arXiv 2403.05378"
+_EXACT_ELEMENTS, _EXACT_VERTICES, _EXACT_LOADS = 12, 10, 1000
+# A run costs about this many times more where the constraint has no rows.
+_PLAIN_RUN = 25
 
 
 class Ezra(AttenuationScheme):
-    """Accept a free edge with probability c / P[both its ends are free].
+    """Accept an element that fits with probability c / P[it fits].
 
-    Every edge then scores exactly c under any fixed order. Ezra, Feldman, Gravin and Tang (arXiv
-    2002.09807) show that c = 0.337 is valid; the default is 0.344, or 0.349 on a bipartite graph
-    (MacRury, Ma and Grammel, arXiv 2209.07520). Past 12 edges and 10 vertices the chance comes from
-    `samples` simulated runs, and the claim is lowered by six standard errors.
+    Every element then scores exactly c under any fixed order, batches included. The default c is
+    0.344 on a matching in a simple graph and 0.349 if that is bipartite; 1/2 where each batch is a
+    new vertex's edges; 1 / (L + 1) on 0/1 rows with each element in at most L; and otherwise
+    1 / (1 + the sum of x), with no claim. On a large game the chance comes from `samples` simulated
+    runs, and the claim is lowered by six standard errors.
     """
 
     name = "ezra"
@@ -99,33 +39,77 @@ class Ezra(AttenuationScheme):
         self.c, self.samples = fraction("c", c), sample_size(samples)
 
     def supports(self, instance: Instance) -> bool | str:
-        return simple_matching_only(instance)
+        return each_fits_alone(instance)
 
-    def prepare(self, instance: Instance) -> _Exact | _Sampled:
+    def prepare(self, instance: Instance) -> Tracker[Any]:
+        theorem, rows = _theorem(instance), instance.constraint.linear_rows()
+        valid = theorem.value if theorem else safe_share(instance)
+        c = self.c or valid
         if _is_small(instance):
-            return _Exact(instance, self._c(instance), {0: 1.0}, 5000)
-        return _Sampled(instance, self._c(instance), self.samples)
+            return Exact(instance, c)
+        samples = max(self.samples // _PLAIN_RUN, 100) if rows is None else self.samples
+        # Where c is known to have room, an estimate just below it is noise.
+        slack = allowance(c, samples) if c <= valid else 0.0
+        if isinstance(instance.constraint, Matching):
+            return SampledMatching(instance, c, slack, samples)
+        if rows is None:
+            return SampledLoads(instance, c, slack, samples)
+        return SampledRows(instance, c, slack, samples, rows)
 
-    def first_memory(self, instance: _Tracker[Law], coins: Coins) -> Arrivals:
+    def first_memory(self, instance: Tracker[Any], coins: Coins) -> Arrivals:
         return ()
 
-    def keep_probability(self, instance: _Tracker[Law], memory: Arrivals, element: int) -> float:
+    def keep_probability(self, instance: Tracker[Any], memory: Arrivals, element: int) -> float:
         return instance.keep(instance.after(memory), element)
 
-    def remember(self, instance: _Tracker[Law], memory: Arrivals, element: int) -> Arrivals:
-        return (*memory, element)
+    def remember(self, instance: Tracker[Any], memory: Arrivals, element: int) -> Arrivals:
+        ends_batch = element == instance.instance.batch_of(element)[-1]
+        return (*memory, element) if ends_batch else memory
 
     def claims(self, instance: Instance) -> list[Claim]:
-        c, conditions = self._c(instance), "matching in a simple graph"
+        if (theorem := _theorem(instance)) is None:
+            return []
+        c = self.c or theorem.value
+        # The constants for edge arrivals are not tight, so there a higher c is claimed as well.
+        if c > theorem.value + 1e-12 and theorem.source != SOURCE:
+            return []
         if _is_small(instance):
-            return [Claim(c, "offline", conditions, SOURCE)]
-        value = max(c - STANDARD_ERRORS * math.sqrt(c * (1 - c) / self.samples), 0.0)
-        return [Claim(value, "offline", f"{conditions}; less the sampling error", SOURCE)]
+            return [replace(theorem, value=c)]
+        value = max(c - allowance(c, self.samples), 0.0)
+        conditions = f"{theorem.conditions}; less the sampling error"
+        return [replace(theorem, value=value, conditions=conditions)]
 
-    def _c(self, instance: Instance) -> float:
-        return self.c or (0.349 if is_bipartite(instance) else 0.344)
+
+def _theorem(instance: Instance) -> Claim | None:
+    """The highest c that is known to have room under every order."""
+    if not instance.batches and simple_matching_only(instance) is True:
+        c = 0.349 if is_bipartite(instance) else 0.344
+        return Claim(c, "offline", "matching in a simple graph", SOURCE)
+    if instance.batches and isinstance(instance.constraint, Matching) and _has_new_ends(instance):
+        return Claim(1 / 2, "offline", "matching with vertex arrivals", VERTEX_SOURCE, batches=True)
+    if share := row_share(instance):
+        return Claim(share, "offline", "0/1 rows with whole capacities", ROWS_SOURCE, batches=True)
+    return None
+
+
+def _has_new_ends(instance: Instance) -> bool:
+    """Whether each edge has an end that no other batch touches, and so is free in every order."""
+    ends, touching = graph_of(instance).ends.tolist(), defaultdict[int, set[int]](set)
+    for element in live_elements(instance):
+        for vertex in ends[element]:
+            touching[vertex].add(instance.batch_of(element)[0])
+    return all(any(len(touching[end]) == 1 for end in edge) for edge in live_edges(instance))
 
 
 def _is_small(instance: Instance) -> bool:
-    edges = live_edges(instance)
-    return len(edges) <= _EXACT_EDGES or len(np.unique(edges)) <= _EXACT_VERTICES
+    live, constraint = live_elements(instance), instance.constraint
+    if len(live) <= _EXACT_ELEMENTS:
+        return True
+    if isinstance(constraint, Matching):
+        return len(np.unique(live_edges(instance))) <= _EXACT_VERTICES
+    loads = {constraint.empty_load()}
+    for element in live:
+        loads |= {constraint.load_with(load, element) for load in loads} - {None}
+        if len(loads) > _EXACT_LOADS:
+            return False
+    return True
