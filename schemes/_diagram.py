@@ -63,15 +63,17 @@ class Diagram:
         steps = []
         for layer, path, after in zip(self.layers, self._paths, self._after(weights), strict=True):
             taken = weights[layer.element] * after[layer.take]
-            steps.append((*path, (taken / np.maximum(taken + after[layer.skip], 1e-300)).tolist()))
+            chances = taken / np.maximum(taken + after[layer.skip], 1e-300)
+            steps.append((*path, np.minimum(chances, 1 - 1e-15).tolist()))
 
         def draw(uniform: Callable[[], float]) -> int:
-            chosen = node = 0
+            # What a refusal leaves of a uniform number is uniform again.
+            chosen, node, coin = 0, 0, uniform()
             for element, skip, take, chances in steps:
-                if chances[node] and uniform() < chances[node]:
-                    chosen, node = chosen | 1 << element, take[node]
+                if coin < (chance := chances[node]):
+                    chosen, node, coin = chosen | 1 << element, take[node], uniform()
                 else:
-                    node = skip[node]
+                    node, coin = skip[node], (coin - chance) / (1 - chance)
             return chosen
 
         return draw
@@ -92,8 +94,8 @@ class Diagram:
                 weight = min(wanted[e] / beside, most[e])
                 change = max(change, abs(weight - weights[e]) / (weights[e] or 1.0))
                 weights[e], room[e] = weight, beside * (1 + weight) / (1 + weight * beside)
-                onward = np.bincount(skip, before, len(after))
-                onward = onward + np.bincount(take + 1, before * weight, len(after) + 1)[1:]
+                onward = np.bincount(skip, before, len(after) - 1)
+                onward = onward + np.bincount(take + 1, before * weight, len(after))[1:]
                 before = onward / onward.max()
             if change < 1e-12:
                 return Fit(weights, room)

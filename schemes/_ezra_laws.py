@@ -26,7 +26,8 @@ class Tracker(LawTracker[Law]):
         self, instance: Instance, c: float, slack: float, first: Law, most_remembered: int
     ) -> None:
         super().__init__(first, most_remembered)
-        self.instance, self._c, self._slack = instance, c, slack
+        self.instance, self.constraint = instance, instance.constraint
+        self._c, self._slack = c, slack
         self._x: list[float] = instance.x.tolist()
 
     @abstractmethod

@@ -47,6 +47,7 @@ class Stationary(Scheme):
 
     name = "stationary"
     plays_by_default = False
+    call_cost = 2
 
     def __init__(self, alpha: float | None = None, samples: int = 50_000) -> None:
         self.alpha, self.samples = fraction("alpha", alpha), sample_size(samples)
@@ -66,7 +67,8 @@ class Stationary(Scheme):
             _check_room(instance, alpha, room)
             phantom = _exact_draw(diagram, weights)
         # An element is in the set with t / (1 + t) times its room, so this is t / ((1 + t) x).
-        return _Plan(phantom, _fit_test(instance), (alpha / np.maximum(room, alpha)).tolist())
+        chances = (instance.x > 0) * alpha / np.maximum(room, alpha)
+        return _Plan(phantom, _fit_test(instance), chances.tolist())
 
     def start(self, instance: _Plan, coins: Coins) -> int:
         return instance.phantom(coins)
