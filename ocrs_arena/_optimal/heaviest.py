@@ -13,7 +13,7 @@ def solve_heaviest(
     family: Constraint, available: list[int], values: Probabilities
 ) -> list[int] | None:
     """A most valuable feasible subset, or None at the solver's limit."""
-    if family.is_feasible(chosen := available):
+    if family.is_feasible(available):
         return available
     program, top = Program(cost_scale=1024.0), values[available].max()
     column = {
@@ -25,11 +25,13 @@ def solve_heaviest(
         program.row(
             [(column[e], w // unit) for e, w in pairs if e in column], "<=", row.capacity // unit
         )
+    chosen = [] if program.rows else available
     for _ in range(_MOST_ROUNDS):
         for element in chosen[:]:  # cut off a minimal infeasible part
             if not family.is_feasible(others := [e for e in chosen if e != element]):
                 chosen = others
-        program.row([(column[element], 1.0) for element in chosen], "<=", len(chosen) - 1)
+        if chosen:
+            program.row([(column[element], 1.0) for element in chosen], "<=", len(chosen) - 1)
         solution = program.solve(nodes=_MOST_NODES)
         if solution.values is None or solution.status != "optimal":
             break
