@@ -1,7 +1,7 @@
 """The prophet's value: the best feasible set in hindsight, among the available elements."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from typing import NamedTuple
 
 import numpy as np
@@ -16,12 +16,11 @@ from ocrs_arena._errors import NotExactError
 from ocrs_arena._model.instance import Instance, outcomes_of, overlapping_batches, point_limits
 from ocrs_arena._model.options import Options
 from ocrs_arena._optimal.heaviest import solve_heaviest
-from ocrs_arena._optimal.subsets import feasible_masks, heaviest_subsets, mask_sums
 from ocrs_arena._program import solver_work
 
 Solver = Callable[[Indices, Probabilities], float]
 
-_MOST_LISTED = 16
+_MOST_SETS, _MOST_WORLDS = 2**16, 2**21
 _MOST_CELLS = 3e8
 _MOST_TRIALS, _FEWEST_TRIALS = 20_000, 30
 _MOST_VERTICES = 450
@@ -61,7 +60,7 @@ def prophet(instance: Instance, options: Options) -> Estimate:
         parts = _by_part(constraint, offers)
         if sum(_cells(*part) for part in parts) <= _MOST_CELLS:
             return Estimate(*[math.fsum(_most_valuable(*part) for part in parts)] * 3)
-    if len(offers.groups) <= _MOST_LISTED:
+    if _can_be_listed(offers):
         return Estimate(*[_by_listing(constraint, offers)] * 3)
     return _by_sampling(constraint, offers, options)
 
@@ -116,18 +115,34 @@ def _most_valuable(offers: _Offers, capacity: int) -> float:
     return float(at_least[1:].sum(axis=0) @ np.diff(levels, prepend=0.0))
 
 
-def _by_listing(constraint: Constraint, offers: _Offers) -> float:
-    """Over all sets of outcomes, each a bit mask."""
-    elements, places = np.unique(offers.elements, return_inverse=True)
-    owners, chances = np.zeros(1, dtype=np.int64), np.ones(1)
-    for place in places.tolist():
-        owners = np.concatenate([owners, owners | 1 << place])
+def _can_be_listed(offers: _Offers) -> bool:
+    sets = worlds = 1
     for own in offers.by_group():
-        law = np.zeros(1 << len(own))
-        law[0], law[1 << np.arange(len(own))] = 1 - offers.chances[own].sum(), offers.chances[own]
-        chances = np.outer(law, chances).ravel()
-    chosen = heaviest_subsets(feasible_masks(constraint, elements.tolist())[owners], offers.values)
-    return float(chances @ mask_sums(offers.values)[chosen])
+        sets, worlds = sets * (len(set(offers.elements[own].tolist())) + 1), worlds * (len(own) + 1)
+        if sets > _MOST_SETS or worlds > _MOST_WORLDS:
+            return False
+    return True
+
+
+def _by_listing(constraint: Constraint, offers: _Offers) -> float:
+    """The arrays have an axis for each group: first no outcome, and then each of its own."""
+    numbers: dict[Hashable, int] = {constraint.empty_load(): 0}  # -1 stands for an infeasible set
+    loads, totals, chances = np.zeros((), dtype=np.int64), np.zeros(()), np.ones(())
+    for own in offers.by_group():
+        elements, places = np.unique(offers.elements[own], return_inverse=True)
+        moves = np.full((len(numbers) + 1, len(elements) + 1), -1)
+        for load, number in list(numbers.items()):
+            moves[number, 0] = number
+            for place, element in enumerate(elements.tolist(), 1):
+                if (grown := constraint.load_with(load, element)) is not None:
+                    moves[number, place] = numbers.setdefault(grown, len(numbers))
+        loads = moves[loads[..., None], np.append(0, places + 1)]
+        totals = totals[..., None] + np.append(0, offers.values[own])
+        chances = chances[..., None] * np.append(1 - offers.chances[own].sum(), offers.chances[own])
+    best = np.where(loads >= 0, totals, 0.0)
+    for axis in range(best.ndim):
+        best = np.maximum(best, best.take([0], axis))
+    return float(chances.ravel() @ best.ravel())
 
 
 def _by_sampling(constraint: Constraint, offers: _Offers, options: Options) -> Estimate:
