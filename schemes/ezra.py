@@ -41,6 +41,10 @@ class Ezra(AttenuationScheme):
     def supports(self, instance: Instance) -> bool | str:
         return each_fits_alone(instance)
 
+    def plays_by_default_on(self, instance: Instance) -> bool:
+        """Elsewhere there are better schemes, which are also quicker to score."""
+        return bool(instance.batches) or simple_matching_only(instance) is True
+
     def prepare(self, instance: Instance) -> Tracker[Any]:
         theorem, rows = _theorem(instance), instance.constraint.linear_rows()
         valid = theorem.value if theorem else safe_share(instance)

@@ -29,6 +29,10 @@ class AnyScheme:
         """Return True if the scheme can play this instance, or else the reason why not."""
         return True
 
+    def plays_by_default_on(self, instance: Instance) -> bool:
+        """Return False to stay out of this instance's matches where no scheme is named."""
+        return True
+
     def claims(self, instance: Instance) -> Sequence[Claim]:
         """Return the guarantees whose conditions this instance meets."""
         return []

@@ -56,8 +56,9 @@ class Field:
             )
         meetings = [
             (scenario, scheme, adversary)
-            for scenario in self.instances
-            for scheme in self.schemes
+            for scenario, instance in self.instances.items()
+            for scheme, player in self.schemes.items()
+            if schemes is not None or player.plays_by_default_on(instance)
             for adversary in self.adversaries
         ]
         for suite in (suite for suite in paired if not is_open[suite]):
