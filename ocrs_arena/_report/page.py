@@ -9,14 +9,14 @@ from jinja2 import Environment, StrictUndefined
 from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
-from ocrs_arena._files.scenario import scenario_document
 from ocrs_arena._layout.markup import as_html
 from ocrs_arena._layout.wording import legend, printable
-from ocrs_arena._model.instance import Instance
+from ocrs_arena._model.instance import Instance, given_names
 from ocrs_arena._model.result import Result
 from ocrs_arena._report.drawing import DARK_FROM, SCALE, drawing_of, sweeps_in
 from ocrs_arena._report.figures import sweep_svg
 from ocrs_arena._report.replay import ending, knowledge
+from ocrs_arena._results.prices import price_blocks
 from ocrs_arena._results.score_tables import (
     leaderboard_blocks,
     remarks,
@@ -94,14 +94,14 @@ def _heat_map(instance: Instance, matches: dict[int, Result]) -> dict[str, Any]:
         "adversaries": list(dict.fromkeys(match.adversary for match in listed)),
         "rows": rows,
         "remarks": as_html(remarks(listed, every_note=False)),
-        "collected": as_html(value_blocks(listed)),
+        "collected": as_html([*value_blocks(listed), *price_blocks(instance, per_element=False)]),
     }
 
 
 def _scenario_data(instance: Instance) -> dict[str, Any]:
     drawing = drawing_of(instance.constraint, instance.names)
-    names = scenario_document(instance).get("elements")
-    return {"names": names, "drawing": drawing and asdict(drawing)}
+    names = given_names(instance)
+    return {"names": names, "batches": instance.batches, "drawing": drawing and asdict(drawing)}
 
 
 def _match_data(instance: Instance, scenario: int, match: Result) -> dict[str, Any] | None:

@@ -19,6 +19,7 @@ from ocrs_arena._model.instance import Instance
 from ocrs_arena._model.result import Result, renders_results
 from ocrs_arena._results.adversary_ranking import adversary_leaderboards, ranking_blocks
 from ocrs_arena._results.leaderboard import Leaderboard, leaderboards
+from ocrs_arena._results.prices import price_blocks
 
 VERDICT_TONES: dict[str, Tone] = {"holds": "good", "refuted": "bad", "undecided": "doubt"}
 _LETTERS_NAMED = 80
@@ -62,20 +63,26 @@ def scenario_blocks(
         yield sheet(["scheme", *adversaries], rows)
     yield from remarks(matches, per_element)
     yield from value_blocks(matches)
+    yield from price_blocks(instance, per_element)
     for scheme, own in by_scheme.items() if per_element else ():
         yield from _elements(instance, scheme, [m for m in own.values() if m.per_element])
 
 
 def title_of(instance: Instance, matches: list[Result]) -> str:
     size = f"{instance.constraint.kind}, {instance.n:,} element{'s' * (instance.n > 1)}"
+    if count := len(instance.batches):
+        size += f", {count:,} batch{'es' * (count > 1)}"
     return f"{matches[0].scenario} ({size}{_targeted(instance, matches)})"
 
 
 def value_blocks(matches: list[Result]) -> Iterator[Block]:
+    def money(value: float | None) -> str:
+        return f"{value:,.2f}" if value is not None and 1e4 <= value < 1e13 else f"{value:,.6g}"
+
     def amount(value: float | None, low: float | None, high: float | None) -> str:
         if value is None or low == high:
-            return "out of reach" if value is None else f"{value:,.6g}"
-        return f"~{value:,.6g} [{low:,.6g}, {high:,.6g}]"
+            return "out of reach" if value is None else money(value)
+        return f"~{money(value)} [{money(low)}, {money(high)}]"
 
     def share(value: float | None, is_exact: bool) -> str:
         return "" if value is None else f"{'~' * (not is_exact)}{value:.1%}"

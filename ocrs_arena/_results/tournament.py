@@ -12,6 +12,7 @@ from ocrs_arena._model.options import Options
 from ocrs_arena._model.result import Result
 from ocrs_arena._results.adversary_ranking import AdversaryLeaderboard, adversary_leaderboards
 from ocrs_arena._results.leaderboard import Leaderboard, leaderboards
+from ocrs_arena._results.prices import prices_document
 from ocrs_arena._results.score_tables import tournament_blocks
 
 FORMAT = 1
@@ -67,6 +68,7 @@ class Tournament:
             "matches": [match.to_dict() for match in self.matches],
             "leaderboards": [asdict(board) for board in self.leaderboards()],
             "adversary_leaderboards": list(map(asdict, self.adversary_leaderboards())),
+            **prices_document(self.instances),
             "scenarios": [
                 scenario_document(instance) | {"name": name}
                 for name, instance in self.instances.items()

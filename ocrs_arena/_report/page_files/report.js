@@ -92,10 +92,12 @@ function narration(game, step) {
   if (step === 0) return `Nothing has arrived yet. The target is ${nameOf(game.target)}.`;
   const element = game.order[step - 1];
   const at = game.active.indexOf(element);
-  let text = `${nameOf(element)} arrives and is inactive.`;
+  const batch = data.scenarios[match.scenario].batches.find((each) => each.includes(element));
+  const arrives = `${nameOf(element)} arrives` + (batch ? ` in the batch {${short(batch.map(nameOf).join(", "), 80)}}` : "");
+  let text = `${arrives} and is inactive.`;
   if (at >= 0) {
     const odds = game.coins.length ? ` The scheme states ${game.probabilities[at]}, and the coin is ${game.coins[at]}.` : "";
-    text = `${nameOf(element)} arrives and is active.${odds} It is ${game.accepted.includes(element) ? "accepted" : "rejected"}.`;
+    text = `${arrives} and is active.${odds} It is ${game.accepted.includes(element) ? "accepted" : "rejected"}.`;
   }
   return step > game.order.indexOf(game.target) ? `${text} ${game.ending}` : text;
 }
