@@ -39,6 +39,7 @@ def optimal(
     header: sources.Header = None,
     decimal: sources.DecimalMark = None,
     simple: sources.Simple = False,
+    outcomes: sources.Outcomes = False,
     encoding: sources.Encoding = None,
     delimiter: sources.Delimiter = None,
     layout: sources.Layout = None,

@@ -61,17 +61,17 @@ class Reading:
     header: bool | None
     decimal: str | None
     simple: bool
+    outcomes: bool
     encoding: str | None
     delimiter: str | None
     layout: str | None
     sheet: str | None
     normalize: bool
-    outcomes: bool = False
 
     @classmethod
     def among(cls, arguments: dict[str, Any]) -> "Reading":
         """From a command's arguments, by their names."""
-        return cls(**{f.name: arguments[f.name] for f in fields(cls) if f.name in arguments})
+        return cls(**{field.name: arguments[field.name] for field in fields(cls)})
 
     def load(self, sources: list[str]) -> list["Instance"]:
         """The options for data files apply to those among the sources, and need at least one."""
