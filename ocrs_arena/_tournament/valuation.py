@@ -33,7 +33,7 @@ class Valuation:
             value=value,
             low=low,
             high=high,
-            arrival_order=_order(match, scheme, adversary),
+            arrival_order=_order(self._instance, match, scheme, adversary),
             lp_bound=bound,
             share_of_lp=value / bound if bound else None,
             prophet=best and best.value,
@@ -62,17 +62,14 @@ class Valuation:
         return found if self._lp_bound is None else found.at_most(self._lp_bound)
 
 
-def _order(match: Result, scheme: AnyScheme, adversary: Adversary) -> str:
+def _order(instance: Instance, match: Result, scheme: AnyScheme, adversary: Adversary) -> str:
     if isinstance(scheme, OfflineCRS):
         return "any order"
     if match.adversary_class == "random":
         return "a uniformly random order"
     if not getattr(adversary, "targeted", True) and match.order is not None:
-        return (
-            "the scenario's order"
-            if match.order == sorted(match.order)
-            else "the adversary's one order"
-        )
+        places = [min(batch) for batch in dict.fromkeys(map(instance.batch_of, match.order))]
+        return "the scenario's order" if places == sorted(places) else "the adversary's one order"
     if match.optimal:
         return "each element's own worst, so no adversary of the class leaves less"
     return AIMED_ORDERS
