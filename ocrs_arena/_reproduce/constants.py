@@ -26,6 +26,8 @@ def published_rows(full: bool, seed: int) -> Iterator[tuple[str, list[Row]]]:
     yield "Livanos, arXiv 2111.13253", list(_livanos(rows, full))
     yield "Greedy schemes", list(_greedy(rows))
     yield "Against the offline adversary", list(_offline(rows, full))
+    yield "The stationary scheme, arXiv 2603.21532", list(_stationary(rows))
+    yield "Batches", list(_batches(rows))
     yield "Random order, and offline CRSs", list(_random_order(rows))
 
 
@@ -76,7 +78,7 @@ class _Rows:
         return Row(statement, place, published, "=", compute, tolerance)
 
     def valid_up_to(
-        self, scheme: str, parameter: str, game: str, published: float, tolerance: float
+        self, scheme: str, parameter: str, game: Game, published: float, tolerance: float
     ) -> Row:
         def compute() -> Computed:
             instance, low, high = _loaded(game), 0.0, 1.0
@@ -90,7 +92,7 @@ class _Rows:
             return Computed(low, low, high, "bisection")
 
         statement = f"the highest valid {parameter}"
-        return Row(statement, f"{scheme} on {game}", published, "=", compute, tolerance)
+        return Row(statement, f"{scheme} on {_name(game)}", published, "=", compute, tolerance)
 
 
 def _loaded(game: Game) -> Instance:
@@ -228,6 +230,43 @@ def _offline(rows: _Rows, full: bool) -> Iterator[Row]:
         _SIX_DIGITS,
     )
     yield rows.match("1/2 for a matroid", "nested-quotas", "lee-singla offline", "≥", 1 / 2)
+
+
+def _stationary(rows: _Rows) -> Iterator[Row]:
+    yield rows.match("1/2 for a single item", "dichotomy", "stationary offline", "=", 1 / 2)
+    yield rows.valid_up_to("stationary", "alpha", "near-sure:epsilon=1e-09", 1 / 2, 1e-7)
+    golden = (3 - math.sqrt(5)) / 2
+    yield rows.match("(3 - √5)/2 if bipartite", "hard-path", "stationary offline", "=", golden)
+    yield rows.valid_up_to("stationary", "alpha", "hard-path", golden, _SIX_DIGITS)
+    general = (math.sqrt(3) - 1) / 2
+    yield rows.match("(√3 - 1)/2, unrefereed", "hard-k4", "stationary offline", "=", general)
+    for adversary, value in (("online", 0.4625), ("almighty", 0.3048)):
+        players = f"stationary {adversary}"
+        yield rows.match("1/2 needs a fixed order", "dichotomy", players, "=", value, 5e-5)
+
+
+def _batches(rows: _Rows) -> Iterator[Row]:
+    yield rows.match(
+        "1/e does not carry over", "one-customer", "livanos almighty", "=", 0.217955, _SIX_DIGITS
+    )
+    yield rows.match("1 / (L + 1) for L = 1", "one-customer", "ezra offline", "=", 1 / 2)
+    yield rows.match("1 / (L + 1) for L = 2", "airline", "ezra offline", "=", 1 / 3)
+    rare = 1e-9
+    k4 = Instance(
+        builtin_scenario("hard-k4").constraint,
+        [(1 - rare) / 2] * 4 + [rare] * 2,
+        batches=[[0, 1], [2, 3], [4, 5]],
+        name="K4, a perfect matching to a batch",
+    )
+    yield rows.valid_up_to("ezra", "c", k4, 1 / 3, 1e-7)
+    arrivals = Instance(
+        Matching(zip("ppqqr", "ababa", strict=True)),
+        [1 / 2, 1 / 2, 1 / 2 - rare, 1 / 2, rare],
+        batches=[[0, 1], [2, 3]],
+        name="three vertices that arrive",
+    )
+    yield rows.match("1/2 for vertex arrivals", arrivals, "ezra offline", "=", 1 / 2)
+    yield rows.valid_up_to("ezra", "c", arrivals, 1 / 2, 1e-7)
 
 
 def _random_order(rows: _Rows) -> Iterator[Row]:
