@@ -243,6 +243,12 @@ def test_new_never_overwrites(cli):
     assert Path("mine.py").read_text() == "precious"
 
 
+def test_new_refuses_a_second_out(cli):
+    run = cli("new", "scheme", "mine", "--out=a.py", "--out=b.py")
+    assert (run.status, list(Path().iterdir())) == (2, [])
+    assert "give --out once" in run.err
+
+
 def test_check_shows_the_authors_line_and_fails(cli):
     cli("new", "scheme", "mine")
     Path("mine.py").write_text(Path("mine.py").read_text().replace("instance.x)", "instance.y)"))
