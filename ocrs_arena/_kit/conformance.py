@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Iterable
 from functools import partial
+from itertools import accumulate
 from pathlib import Path
 from random import Random
 from typing import Any
@@ -23,6 +24,7 @@ from ocrs_arena._stress.search import stress
 from ocrs_arena._stress.shapes import KINDS, random_shape
 
 _SIZES = (1, 2, 2, 3, 3, 4)
+_BATCH_SIZES = ((2, 1), (2, 2), (1, 3, 1))
 _CLAIM_ELEMENTS = 6
 
 
@@ -70,7 +72,7 @@ def _players(plugin: Any) -> list[tuple[Sort, Any]]:
 
 
 def _games(kinds: list[str]) -> list[Instance]:
-    """From small to large. The first of each size has equal x."""
+    """From small to large. The first of each size has equal x. Those with batches come last."""
     games, rng = [], Random(0)
     for index, n in enumerate(_SIZES):
         for kind in kinds:
@@ -78,7 +80,14 @@ def _games(kinds: list[str]) -> list[Instance]:
             candidate: Candidate = fresh(shape, n, rng)
             is_plain = _SIZES.index(n) == index and n < max(_SIZES)
             games.append(Instance(shape.constraint) if is_plain else candidate.instance())
-    return games
+    return games + [_in_batches(kind, sizes, rng) for sizes in _BATCH_SIZES for kind in kinds]
+
+
+def _in_batches(kind: str, sizes: tuple[int, ...], rng: Random) -> Instance:
+    n = sum(sizes)
+    plain, order = fresh(random_shape(kind, n, rng), n, rng).instance(), rng.sample(range(n), n)
+    batches = [order[end - size : end] for size, end in zip(sizes, accumulate(sizes), strict=True)]
+    return Instance(plain.constraint, plain.x, batches=batches, normalize=True)
 
 
 def _check_scheme(

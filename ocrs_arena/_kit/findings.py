@@ -6,6 +6,12 @@ from typing import Any
 from ocrs_arena._files.scenario import scenario_document
 from ocrs_arena._model.instance import Instance
 
+_ON_BATCHES = {
+    "scheme": " This was seen only with batches, whose elements are all asked about before the "
+    "scheme advances. If it is not meant for them, say so in supports.",
+    "adversary": " This was seen only with batches, where naming an element brings all of its own.",
+}
+
 
 @dataclass(frozen=True)
 class Fault:
@@ -45,4 +51,5 @@ def add_fault(
 ) -> None:
     """Games come from small to large, so the first of a kind is kept."""
     if all(fault.kind != kind for fault in result.faults):
+        message += _ON_BATCHES[result.sort] if instance and instance.batches else ""
         result.faults.append(Fault(kind, message, instance, trace))

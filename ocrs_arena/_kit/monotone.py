@@ -19,6 +19,10 @@ _TRIALS = 300
 _RISK = 1e-7
 
 
+def can_be_active(instance: Instance, elements: frozenset[int]) -> bool:
+    return all(len(elements.intersection(batch)) <= 1 for batch in instance.batches)
+
+
 def monotonicity_fault(instance: Instance, scheme: OfflineCRS) -> str | None:
     """Exact where the coins can be enumerated, and otherwise on intervals that must not overlap."""
     selector, coins = Selector(instance, scheme), SampledCoins(np.random.default_rng(0))
@@ -34,6 +38,8 @@ def monotonicity_fault(instance: Instance, scheme: OfflineCRS) -> str | None:
 
     for size in range(2, instance.n + 1):
         for larger in map(frozenset, combinations(range(instance.n), size)):
+            if not can_be_active(instance, larger):
+                continue
             for smaller in (larger - {element} for element in larger):
                 for element in smaller:
                     before, after = bounds(smaller)[1][element], bounds(larger)[0][element]

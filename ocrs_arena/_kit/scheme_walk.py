@@ -21,6 +21,7 @@ from ocrs_arena._engine.rules.game import (
     game_sort,
 )
 from ocrs_arena._engine.rules.purity import global_generators
+from ocrs_arena._kit.monotone import can_be_active
 from ocrs_arena._model.coins import ROUNDING, SampledCoins
 from ocrs_arena._model.fingerprint import fingerprint
 from ocrs_arena._model.instance import Instance, by_element
@@ -46,7 +47,8 @@ class Walk:
             for size in range(instance.n + 1)
             for chosen in combinations(range(instance.n), size)
         ]
-        self._order = tuple(range(instance.n))[::-1]
+        self._steps = tuple(dict.fromkeys(map(instance.batch_of, reversed(range(instance.n)))))
+        self._order = tuple(element for step in self._steps for element in step)
 
     def run(self) -> None:
         scheme, generators = self._scheme, global_generators()
@@ -172,7 +174,7 @@ class Walk:
             self._ask("first_memory" if attenuates else "start", seed=seed)
             for seed in range(_SETUPS)
         ]
-        queue = deque((state, self._order, frozenset[int]()) for state in first)
+        queue = deque((state, self._steps, frozenset[int]()) for state in first)
         seen: set[Hashable] = set()
         while queue and len(seen) < _MOST_NODES * instance.n:
             # Depth first and breadth first by turns, so that a cut-off walk has seen whole games.
@@ -187,34 +189,52 @@ class Walk:
                     "unhashable-state",
                     f"the state {reprlib.repr(state)} cannot be hashed. Use tuples and frozensets.",
                 )
-            for element in remaining[:1] if is_told else remaining:
-                rest = tuple(other for other in remaining if other != element)
-                for onward, accepted in self._arrival(state, element, held, attenuates):
-                    queue.append((onward, rest, held | {element} if accepted else held))
+            for step in remaining[:1] if is_told else remaining:
+                rest = tuple(other for other in remaining if other != step)
+                for onward, accepted in self._arrival(state, step, held, attenuates):
+                    queue.append((onward, rest, held | accepted))
 
     def _arrival(
-        self, state: Any, element: int, held: frozenset[int], attenuates: bool
-    ) -> list[tuple[Any, bool]]:
-        where = f"for element {element} in the state {reprlib.repr(state)}"
+        self, state: Any, step: tuple[int, ...], held: frozenset[int], attenuates: bool
+    ) -> list[tuple[Any, set[int]]]:
+        """Each state that may follow a batch, with what is accepted on the way."""
+        is_sure = self._instance.x[list(step)].sum() >= 1 and not attenuates
+        outcomes: list[tuple[int | None, bool]] = [] if is_sure else [(None, False)]
+        for element in step:
+            chance = self._chance(state, element, attenuates)
+            if attenuates:
+                continue
+            fits = self._instance.constraint.is_feasible(held | {element})
+            if chance > 0 and not fits:
+                self._report(
+                    "infeasible", f"it may accept element {element} while it holds {sorted(held)}."
+                )
+            outcomes += [(element, False)] * (chance < 1) + [(element, True)] * (
+                chance > 0 and fits
+            )
+        followers = []
+        for active, is_accepted in outcomes:
+            onward, accepted = state, {e for e in step if e == active and is_accepted}
+            for element in step:
+                onward = (
+                    self._ask("remember", onward, element)
+                    if attenuates
+                    else self._ask(
+                        "advance", _copy(onward), element, element == active, element in accepted
+                    )
+                )
+            followers.append((onward, accepted))
+        return followers
+
+    def _chance(self, state: Any, element: int, attenuates: bool) -> float:
         stated = self._ask(
             "keep_probability" if attenuates else "accept_probability", state, element
         )
-        chance = float(stated) if self._is_probability(stated, where) else 0.5
-        if attenuates:
-            return [(self._ask("remember", state, element), False)]
-        fits = self._instance.constraint.is_feasible(held | {element})
-        if chance > 0 and not fits:
-            self._report(
-                "infeasible", f"it may accept element {element} while it holds {sorted(held)}."
-            )
-        outcomes = [(False, False)] * bool(self._instance.x[element] < 1) + [(True, False)] * (
-            chance < 1
-        )
-        outcomes += [(True, True)] * (chance > 0 and fits)
-        return [(self._ask("advance", _copy(state), element, *each), each[1]) for each in outcomes]
+        where = f"for element {element} in the state {reprlib.repr(state)}"
+        return float(stated) if self._is_probability(stated, where) else 0.5
 
     def _selections(self) -> None:
-        for active in self._subsets:
+        for active in filter(partial(can_be_active, self._instance), self._subsets):
             for seed in range(_SETUPS):
                 chosen = self._ask("select", active, seed=seed)
                 what = f"it selects {sorted(chosen)} from {sorted(active)}"
