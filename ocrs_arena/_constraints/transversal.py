@@ -114,6 +114,10 @@ class Transversal(Sealed, Matroid):
 
     def _augment(self, owner: dict[int, int], element: int) -> bool:
         """Give `element` a vertex in the matching `owner`, moving others along if need be."""
+        for vertex in self._adjacent[element]:
+            if vertex not in owner:
+                owner[vertex] = element
+                return True
         came_from = dict.fromkeys(self._adjacent[element], -1)
         queue = list(came_from)
         for vertex in queue:
