@@ -47,7 +47,7 @@ class Stationary(Scheme):
 
     name = "stationary"
     plays_by_default = False
-    call_cost = 2
+    call_cost = 3
 
     def __init__(self, alpha: float | None = None, samples: int = 50_000) -> None:
         self.alpha, self.samples = fraction("alpha", alpha), sample_size(samples)
