@@ -284,7 +284,7 @@ def test_a_replay_is_a_lost_game_that_saves_and_loads(cli, scenario, scheme, adv
 @pytest.mark.parametrize(
     ("key", "value", "message"),
     [
-        ("format", 2, "Upgrade"),
+        ("format", 3, "Upgrade"),
         ("target", 9, "must be an active"),
         ("steps", 1, "damaged at steps"),
     ],

@@ -8,7 +8,7 @@ from ocrs_arena._model.instance import Instance
 
 _ON_BATCHES = {
     "scheme": " This was seen only with batches, whose elements are all asked about before the "
-    "scheme advances. If it is not meant for them, say so in supports.",
+    "scheme advances. If it is not meant for them, say so in supports or in its claims.",
     "adversary": " This was seen only with batches, where naming an element brings all of its own.",
 }
 
