@@ -12,7 +12,6 @@ from ocrs_arena import InputError, Instance, Probabilities, Row
 from ._rows import Column, columns_of, live_elements
 
 _MOST_NODES, _MOST_PLAIN_NODES = 1_500_000, 300_000
-_MOST_SWEEPS = 3000
 _LARGEST_WEIGHT = 1e13
 
 # An element, and from a layer's loads those that follow without it, and with it or None.
@@ -78,7 +77,7 @@ class Diagram:
 
         return draw
 
-    def fit(self, x: Probabilities, share: float) -> Fit:
+    def fit(self, x: Probabilities, share: float, most_sweeps: int = 3000) -> Fit:
         """The law with the marginals share * x, among those with weight / (1 + weight) <= x.
 
         This is coordinate descent on the dual of the entropy, which is convex. An element that
@@ -87,7 +86,7 @@ class Diagram:
         most = x / np.maximum(1 - x, 1 / _LARGEST_WEIGHT)
         wanted = share * x / np.maximum(1 - share * x, 1 / _LARGEST_WEIGHT)
         weights, room = wanted.copy(), np.ones(len(x))
-        for _ in range(_MOST_SWEEPS):
+        for _ in range(most_sweeps):
             before, change = np.ones(1), 0.0
             for (e, skip, take), after in zip(self.layers, self._after(weights), strict=True):
                 beside = max(float(before @ after[take] / (before @ after[skip])), 1e-250)

@@ -20,7 +20,7 @@ from .alaei import single_item_only
 
 SOURCE = "arXiv 2603.21532"
 BIPARTITE, GENERAL = (3 - math.sqrt(5)) / 2, (math.sqrt(3) - 1) / 2
-_MOST_LISTED = 20_000
+_MOST_LISTED, _TRIAL_SWEEPS = 20_000, 200
 
 # Each question about an instance needs its diagram, which may take seconds.
 _diagram = lru_cache(1)(diagram_of)
@@ -40,7 +40,7 @@ class Stationary(Scheme):
     The law gives a feasible set the product of its elements' weights t. An arrival leaves the
     phantom set, and is accepted with t / ((1 + t) x) if it fits beside the rest. Every element then
     scores exactly alpha under any fixed order. The default is 1/2 on a single item, (3 - √5)/2 on a
-    bipartite matching, (√3 - 1)/2 on another, and elsewhere the most that has room, in hundredths.
+    bipartite matching, (√3 - 1)/2 on another, and elsewhere the most hundredths found to have room.
     Where a dynamic program is too large, the law comes from `samples` runs of a Markov chain, and
     the claim is lowered by six standard errors. arXiv 2603.21532.
     """
@@ -117,11 +117,10 @@ def _default(instance: Instance) -> float:
 
     def lacks_room(hundredths: int) -> bool:
         try:
-            return bool(
-                diagram.fit(instance.x, hundredths / 100).room.min() < hundredths / 100 - 1e-10
-            )
+            room = diagram.fit(instance.x, hundredths / 100, _TRIAL_SWEEPS).room
         except InputError:
             return True
+        return bool(room.min() < hundredths / 100 - 1e-10)
 
     return max(bisect(range(1, 101), False, key=lacks_room) / 100, safe_share(instance))
 
