@@ -134,6 +134,8 @@ def test_a_log_of_bids_is_read_as_outcomes_and_saved_whole(cli):
     for game in (saved, *map(arena.load_scenario, ("a.toml", "b.json"))):
         assert game.outcomes == (((50, 0.25), (10, 0.5), (0, 0.25)), ((7, 1),))
         assert game.x == pytest.approx([0.75, 0.25])
+    Path("log.csv").write_text("name,value\na,10\nA,7\n")
+    assert "only in letter case" in cli("convert", *reading, "--outcomes").err
 
 
 def test_the_rows_of_an_edge_are_its_outcomes_and_must_agree_on_the_rest(tmp_path):

@@ -127,6 +127,7 @@ def read_data(kind: str, keys: FileKeys, path: Path | None, notes: list[str]) ->
     cells = data.columns | (rows.varying if rows else {})
     data.numbers = _numbers(cells, keys.decimal, contents.usual_decimal_mark)
     if rows:
+        _note_letter_case(data, ("name",), notes)
         data.outcomes = rows.lists({role: data.numbers.pop(role) for role in rows.varying}, notes)
     if data.network is not None:
         data = _settle_edges(
@@ -232,11 +233,7 @@ def _from_table(columns: Columns, kind: str, are_sides_apart: bool, notes: list[
     if not n:
         data.need("x")
     for roles in (("source", "target"), ("part",), ("batch",)):
-        labels = {cell.text for role in roles for cell in data.columns.get(role, ())}
-        if alike := len(labels) - len({label.casefold() for label in labels}):
-            notes.append(
-                f"{alike} labels differ from another only in letter case, and were kept apart"
-            )
+        _note_letter_case(data, roles, notes)
     if "neighbors" in data.columns:
         gap = (
             r"\s*[,;|]\s*"
@@ -253,6 +250,12 @@ def _from_table(columns: Columns, kind: str, are_sides_apart: bool, notes: list[
             notes.append(f"{shared} labels are both a source and a target, and were kept apart")
         return _by_source(data, sources, targets, notes)
     return data
+
+
+def _note_letter_case(data: Data, roles: tuple[str, ...], notes: list[str]) -> None:
+    labels = {cell.text for role in roles for cell in data.columns.get(role, ())}
+    if alike := len(labels) - len({label.casefold() for label in labels}):
+        notes.append(f"{alike} labels differ from another only in letter case, and were kept apart")
 
 
 def _ends(data: Data, are_sides_apart: bool) -> tuple[list[str], list[str]]:
