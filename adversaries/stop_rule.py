@@ -10,8 +10,8 @@ import numpy as np
 
 from ocrs_arena import BeliefPolicy, BeliefView, Probabilities, Toolkit
 
-_FINALISTS, _WIDE_WINDOW = 3, 4
-_FEWEST_GAMES, _MOST_GAMES = 30, 600
+_FINALISTS, _WIDE_WINDOWS = 3, (4, 10)
+_FEWEST_GAMES, _MOST_GAMES = 30, 3000
 
 
 class StopRule(BeliefPolicy):
@@ -81,7 +81,9 @@ def stop_rules(toolkit: Toolkit, orders: dict[int, list[int]]) -> dict[int, Stop
         if failures > _FINALISTS and not rules:
             break
     for target in sorted(orders, key=values.__getitem__)[:_FINALISTS]:
-        consider(target, _WIDE_WINDOW, toolkit.budget / 4 / min(len(orders), 5 * _FINALISTS))
+        for window in _WIDE_WINDOWS:
+            if not consider(target, window, toolkit.budget / 3 / min(len(orders), 5 * _FINALISTS)):
+                break
     return rules
 
 

@@ -17,6 +17,8 @@ from ocrs_arena._engine.tables.memo import Memo
 from ocrs_arena._engine.tables.tabulate import has_table, table_for
 
 _ARRAY_CALLS = 15 * PYTHON_STEP
+# Beyond the call itself: hashing a new state, and keeping it.
+_NEW_ANSWER = 7 * PYTHON_STEP
 
 
 class Moves(NamedTuple):
@@ -96,6 +98,7 @@ class _Asked(Chain):
         moving = (outcomes > 0) & (outcomes % 2 == 0) if is_greedy else slice(None)
         row, news = self._afters.rows(states[moving], steps[moving], outcomes[moving])
         if news:
+            self._match.work += _NEW_ANSWER * len(news)
             self._afters.append(list(map(self._match.states.after.__getitem__, news)))
         onward[moving] = self._afters.columns[0][row]
         return onward
@@ -106,7 +109,7 @@ class _Asked(Chain):
         if news:
             shape = len(news), self._match.steps.outcomes
             weights, after = np.zeros(shape), np.zeros(shape, dtype=np.int32)
-            self._match.work += 3 * PYTHON_STEP * len(news)
+            self._match.work += 2 * _NEW_ANSWER * len(news)
             for index, key in enumerate(news):
                 for outcome, successor, weight in self._match.states.outcomes(*key):
                     weights[index, outcome], after[index, outcome] = weight, successor
