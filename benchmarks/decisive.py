@@ -48,8 +48,6 @@ def field() -> None:
         for scenario in FIELD
         for match in arena.tournament(scenario, None, "given", trials=10)
         if match.status == "ok"
-        and (match.scheme != "ezra" or "graph" in scenario)
-        and match.scheme != "stationary"
         for adversary in ("offline", "online", "almighty")
     ]
     olds, news = played(matches, by_release=True), played(matches)

@@ -1,6 +1,6 @@
 """Who meets whom in a tournament."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
 from ocrs_arena._files.networks import distinct
@@ -31,29 +31,16 @@ class Field:
         schemes: list[Any] | None,
         adversaries: list[Any] | None,
     ) -> None:
-        def labelled_schemes(specs: Iterable[Any]) -> dict[str, AnyScheme]:
-            return _labelled([registry.create("scheme", spec) for spec in specs], label_of)
-
-        loaded = {suite: builtin_suite(suite) for suite in suites}
-        paired = {suite: own for suite, own in builtin_suites().items() if "pairs" in own}
-        paired = {suite: paired[suite] for suite in suites if suite in paired}
-        if adversaries is None:
-            own = registry.from_files["adversary"]
-            adversaries = own if own and paired else [*DEFAULT_ADVERSARIES, *own]
-        opposing = [registry.create("adversary", spec) for spec in adversaries]
-        for strongest in dict.fromkeys(map(class_of, opposing)) if paired else ():
-            if strongest not in map(label_of, opposing):
-                opposing.append(registry.create("adversary", strongest))
-        self.adversaries: dict[str, Adversary] = _labelled(opposing, label_of)
-
-        is_open = {suite: schemes is not None or suite not in paired for suite in suites}
-        added = {each.name: each for suite in suites if is_open[suite] for each in loaded[suite]}
+        loaded, known = {suite: builtin_suite(suite) for suite in suites}, builtin_suites()
+        paired = [suite for suite in suites if "pairs" in known[suite]]
+        self.adversaries = _adversaries(registry, adversaries, with_strongest=bool(paired))
+        paired = paired if schemes is None else []
+        added = {each.name: each for s in suites if s not in paired for each in loaded[s]}
         self.instances = _labelled([*instances, *added.values()], lambda each: each.name)
-        self.schemes: dict[str, AnyScheme] = {}
-        if self.instances:
-            self.schemes = labelled_schemes(
-                registry.default_schemes() if schemes is None else schemes
-            )
+        specs = registry.default_schemes() if schemes is None else schemes
+        self.schemes: dict[str, AnyScheme] = _labelled(
+            [registry.create("scheme", spec) for spec in specs if self.instances], label_of
+        )
         meetings = [
             (scenario, scheme, adversary)
             for scenario, instance in self.instances.items()
@@ -61,16 +48,34 @@ class Field:
             if schemes is not None or player.plays_by_default_on(instance)
             for adversary in self.adversaries
         ]
-        for suite in (suite for suite in paired if not is_open[suite]):
-            by_spec = dict(zip(paired[suite]["scenarios"], loaded[suite], strict=True))
-            for adversary, opponent in self.adversaries.items():
-                for spec, scheme in paired[suite]["pairs"].get(class_of(opponent), ()):
-                    self.instances.setdefault(by_spec[spec].name, by_spec[spec])
-                    self.schemes = labelled_schemes([scheme]) | self.schemes
-                    meetings.append((by_spec[spec].name, scheme, adversary))
+        for suite in paired:
+            by_spec = dict(zip(known[suite]["scenarios"], loaded[suite], strict=True))
+            meetings += self._pairs(registry, known[suite]["pairs"], by_spec)
         places = {scenario: place for place, scenario in enumerate(self.instances)}
         self.meetings = sorted(dict.fromkeys(meetings), key=lambda labels: places[labels[0]])
         """The labels of each match: its scenario, scheme and adversary."""
+
+    def _pairs(
+        self, registry: Registry, pairs: dict[str, list[list[str]]], by_spec: dict[str, Instance]
+    ) -> Iterator[tuple[str, str, str]]:
+        for adversary, opponent in self.adversaries.items():
+            for spec, scheme in pairs.get(class_of(opponent), ()):
+                self.instances.setdefault(by_spec[spec].name, by_spec[spec])
+                self.schemes.setdefault(scheme, registry.create("scheme", scheme))
+                yield by_spec[spec].name, scheme, adversary
+
+
+def _adversaries(
+    registry: Registry, specs: list[Any] | None, with_strongest: bool
+) -> dict[str, Adversary]:
+    if specs is None:
+        own = registry.from_files["adversary"]
+        specs = list(own) if own and with_strongest else [*DEFAULT_ADVERSARIES, *own]
+    players = [registry.create("adversary", spec) for spec in specs]
+    for strongest in dict.fromkeys(map(class_of, players)) if with_strongest else ():
+        if strongest not in map(label_of, players):
+            players.append(registry.create("adversary", strongest))
+    return _labelled(players, label_of)
 
 
 def _labelled(items: list[Item], label: Callable[[Item], str]) -> dict[str, Item]:
