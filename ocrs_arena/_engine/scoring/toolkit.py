@@ -151,7 +151,7 @@ class Toolkit:
             if is_own and match.options.method == "exact":
                 raise NotExactError(refusal)
             return None
-        floors = scores.values if scores.floors is None else scores.floors
+        floors = next(own for own in (scores.floors, scores.low, scores.values) if own is not None)
         is_weaker = CLASSES.index(asked) < CLASSES.index(self.adversary_class)
         return Response(
             Answer(asked, scores),
