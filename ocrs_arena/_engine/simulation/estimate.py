@@ -25,6 +25,8 @@ _WORK_PER_PART = 10e9
 _USUAL_TRIALS, _FLOOR_TRIALS = 50_000, 1_000_000
 # The shares of the budget for trials beyond the default width's, and for a floor.
 _SPARE_SHARE, _FLOOR_SHARE = 0.1, 0.04
+# A match with many targets is one of a field, where time counts for more than a floor's last digit.
+_FIELD_FLOOR_SHARE = 0.006
 
 
 def estimate(match: Match, targets: Indices, counter: Counter, is_floor: bool = False) -> Estimate:
@@ -32,7 +34,8 @@ def estimate(match: Match, targets: Indices, counter: Counter, is_floor: bool = 
     options, budget = match.options, match.budget.simulation
     risk = (1 - options.confidence) / len(match.targets)
     if is_floor:
-        affordable = _FLOOR_SHARE * budget / _pilot(match, targets, counter, budget / 400)
+        share = max(_FLOOR_SHARE / len(targets), _FIELD_FLOOR_SHARE)
+        affordable = share * budget / _pilot(match, targets, counter, budget / 400)
         trials = _rounded(min(affordable, _FLOOR_TRIALS))
         parts = (counter.count(sample, targets) for sample in samples(match, "floor", trials))
         return _concluded(reduce(operator.add, parts), trials, risk, counter)
