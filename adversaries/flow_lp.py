@@ -46,7 +46,7 @@ class FlowLP:
         self._chain = _sampled(toolkit, target) if table is None else _tabled(table)
         self.program, self.floor = Program(), 0.0
 
-    def best_order(self) -> list[int]:
+    def orders(self) -> list[list[int]]:
         chain = self._chain
         if chain.is_exact and len(self._rivals) < _WHOLE_ELEMENTS:
             whole = _Window(chain, chain.law_after([]), self._rivals, None, _WHOLE_FLOWS)
@@ -55,8 +55,8 @@ class FlowLP:
                 order = self._full(moves[:-1])
                 # The solver works to a tolerance, so its bound is checked against its own order.
                 self.floor *= self.floor <= self._toolkit.value(order, self._target) + 1e-10
-                return order
-        return self._by_windows()
+                return [order]
+        return [self._by_windows()]
 
     def _full(self, sent: list[int]) -> list[int]:
         return list(dict.fromkeys([*sent, self._target, *self._rivals]))

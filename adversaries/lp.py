@@ -12,6 +12,8 @@ from .ordering_lp import OrderingLP
 
 # The ordering LP keeps a matrix of all pairs.
 _MOST_ORDERED = 3000
+# The budgets of search that go to the orders, and to the floors.
+_ORDER_SHARE, _FLOOR_SHARE = 5 / 3, 2.0
 
 
 class LP(LPResponse):
@@ -32,21 +34,35 @@ class LP(LPResponse):
         if toolkit.knows_order:  # the scheme changes with the order, so no one program holds
             return toolkit.response_of("offline")
         is_greedy = toolkit.keep is not None and toolkit.instance.n <= _MOST_ORDERED
-        work = 5 / 3 * toolkit.budget / len(toolkit.targets)
+        program, title = (OrderingLP, "linear-ordering") if is_greedy else (FlowLP, "flow")
+        work = _ORDER_SHARE * toolkit.budget / len(toolkit.targets)
         orders, floors, is_sampled, least = {}, {}, False, 2.0
         for target in toolkit.targets:
-            model = (OrderingLP if is_greedy else FlowLP)(toolkit, target, work)
-            order = model.best_order()
-            orders[target] = improved(toolkit, order, target, work / 2) if self.polish else order
-            floors[target], is_sampled = model.floor, is_sampled or model.is_sampled
-            if self.write and (value := toolkit.value(orders[target], target)) < least:
+            # 1. Solve the program, and round it.
+            model = program(toolkit, target, work)
+            rounded = model.orders()
+            # 2. Polish.
+            order = _polished(toolkit, rounded, target, work / 2) if self.polish else rounded[0]
+            # 3. Keep its bound, unless the contest LP is about to draw a far larger sample.
+            is_kept = not model.is_sampled or toolkit.table(target) is None
+            orders[target], floors[target] = order, model.floor * is_kept
+            is_sampled |= model.is_sampled and is_kept
+            if self.write and (value := toolkit.value(order, target)) < least:
                 least, worst = value, model.program
         if self.write:
             worst.write(self.write)
-        note = f"orders from the {'linear-ordering' if is_greedy else 'flow'} LP"
-        return with_floors(
-            toolkit, Response(orders, floors, is_sampled, note=note + ", polished" * self.polish)
-        )
+        # 4. Raise the floors by the relaxations.
+        note = f"orders from the {title} LP" + ", polished" * self.polish
+        return with_floors(toolkit, Response(orders, floors, is_sampled, note=note), _FLOOR_SHARE)
+
+
+def _polished(toolkit: Toolkit, orders: list[list[int]], target: int, work: float) -> list[int]:
+    """Local moves from each order in turn, while the work lasts."""
+    limit, found = toolkit.spent + work, list[list[int]]()
+    for order in orders:
+        if not found or toolkit.spent < limit:
+            found.append(improved(toolkit, order, target, limit - toolkit.spent))
+    return min(found, key=lambda order: toolkit.value(order, target))
 
 
 class LPAlmighty(LPResponse):

@@ -61,7 +61,12 @@ class OrderingLP:
         return float(keep[self._target] * fits)
 
     def best_order(self) -> list[int]:
-        return min([*self._orders()][::-1], key=partial(self._toolkit.value, target=self._target))
+        return self.orders()[0]
+
+    def orders(self) -> list[list[int]]:
+        """The different orders that the rounds gave, the worst for the target first."""
+        found = map(list, dict.fromkeys(map(tuple, [*self._orders()][::-1])))
+        return sorted(found, key=partial(self._toolkit.value, target=self._target))
 
     def _orders(self) -> Iterator[list[int]]:
         """The LP's order after each round of new triangles and patterns, then the integer one."""

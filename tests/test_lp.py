@@ -79,12 +79,14 @@ def test_lp_almighty_equals_the_almighty_reference(row):
 @pytest.mark.parametrize("row", reference_rows("orderings")[:2], ids=lambda row: row["scenario"])
 def test_the_lp_beats_sorting_and_polishes_to_the_best_known(row):
     own, polished = (
-        arena.evaluate(reference(row["scenario"]), "first-fit", adversary, target=0)
+        arena.evaluate(reference(row["scenario"]), "first-fit", adversary, target=0, effort=0.25)
         for adversary in ("lp:polish=false", "lp")
     )
+    online = arena.evaluate(reference(row["scenario"]), "first-fit", "online", target=0)
     assert own.value < row["best_by_sorting"]
-    assert own.lower_bound <= polished.value <= row["best_known"] + 0.002
-    assert own.lower_bound_method == "exact"
+    assert polished.value <= row["best_known"] + 0.002
+    assert online.optimal
+    assert online.value < own.lower_bound <= row["best_known"] + 1e-6
 
 
 @pytest.mark.parametrize("kind", ["knapsack", "matching", "intersection"])
@@ -187,6 +189,7 @@ def test_the_users_own_solves_and_ours_share_the_process():
         solver.run()
         return solver.getModelStatus().name
 
+    highspy.Highs.resetGlobalScheduler(True)  # another test's solve may have fixed the threads
     for _ in range(2):
         assert arena.optimal("hard-k4", "crs").value == pytest.approx(0.6875, abs=1e-4)
         assert own_solve() == "kOptimal"
