@@ -1,8 +1,9 @@
 """Instances for the search to try: fresh ones, and neighbors of a known one."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from random import Random
+from typing import Any
 
 import numpy as np
 
@@ -18,8 +19,12 @@ _SMALLEST = 1e-8
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
+    """`marks` is empty, or has something for each element that follows it through changes."""
+
     shape: Shape
     x: Probabilities
+    marks: tuple[Any, ...] = ()
+    watched: tuple[int, ...] = ()  # the targets to score, if not all
 
     @property
     def n(self) -> int:
@@ -27,32 +32,50 @@ class Candidate:
 
     def at(self, point: Probabilities, on_boundary: bool = False) -> "Candidate":
         """The same shape at this point, scaled down into the polytope or out to its boundary."""
-        constraint = self.shape.constraint
+        constraint = self.shape.limits
         x = without_loops(constraint, np.maximum(point, _SMALLEST))
         scale = polytope.gauge(constraint, x)
-        return Candidate(self.shape, x / scale if on_boundary or scale > 1 else x)
+        return replace(self, x=x / scale if on_boundary or scale > 1 else x)
 
     def raised(self, elements: Sequence[int]) -> "Candidate":
         x = self.x
         for element in elements:
-            x = polytope.raised(self.shape.constraint, x, element)
-        return Candidate(self.shape, x)
+            x = polytope.raised(self.shape.limits, x, element)
+        return replace(self, x=x)
 
     def picked(self, elements: Sequence[int]) -> "Candidate":
         """With just these elements in this order. Repeating one may leave the polytope."""
         shape = replace(self.shape, items=tuple(self.shape.items[e] for e in elements))
-        return Candidate(shape, self.x[list(elements)])
+        if shape.batches:
+            labels = self.shape.batch_labels()
+            shape = shape.batched([labels[e] for e in elements])
+        return Candidate(
+            shape,
+            self.x[list(elements)],
+            tuple(self.marks[e] for e in elements if self.marks),
+            tuple(new for new, old in enumerate(elements) if old in self.watched),
+        )
 
-    def instance(self, names: Sequence[str] | None = None) -> Instance:
-        return Instance(self.shape.constraint, self.x, names=names, name="stress")
+    def instance(
+        self, names: Sequence[str] | None = None, name: str = "stress", description: str = ""
+    ) -> Instance:
+        return Instance(
+            self.shape.constraint,
+            self.x,
+            names=names,
+            batches=self.shape.batches,
+            name=name,
+            description=description,
+        )
 
 
-def fresh(start: str | Shape, most: int, rng: Random) -> Candidate:
+def fresh(start: str | Shape, most: int, rng: Random, batches: bool = False) -> Candidate:
     """Mostly small, since small games are quick and most faults show on them."""
     if isinstance(start, str):
         n = rng.randint(2, 5) if rng.random() < 0.8 else rng.choice([most, rng.randint(1, most)])
         start = random_shape(start, min(n, most), rng)
-    n, constraint = len(start.items), start.constraint
+    start = _in_batches(start, rng) if batches else start
+    n, constraint = len(start.items), start.limits
     style = rng.choice(["equal", "random", "vertex", "mixture", "filled", "one rare"])
     if style in ("vertex", "mixture"):
         vertices = [
@@ -76,12 +99,29 @@ def fresh(start: str | Shape, most: int, rng: Random) -> Candidate:
     )
 
 
-def neighbor(candidate: Candidate, most: int, rng: Random) -> Candidate:
+def neighbor(candidate: Candidate, most: int, rng: Random, batches: bool = False) -> Candidate:
+    if batches and rng.random() < 0.15:
+        labels = candidate.shape.batch_labels()
+        labels[rng.randrange(candidate.n)] = rng.choice([-1, *labels])
+        candidate = replace(candidate, shape=candidate.shape.batched(labels))
+        return candidate.at(candidate.x, on_boundary=True)
     if candidate.shape.kind is not None and rng.random() < 0.45:
         candidate = _reshaped(candidate, most, rng)
         if rng.random() < 0.6:
             return candidate
     return _moved(candidate, rng)
+
+
+def _in_batches(shape: Shape, rng: Random) -> Shape:
+    """At random, or by a place, as when a vertex arrives with its edges."""
+    n, end, is_by_place = len(shape.items), rng.choice([0, -1]), rng.random() < 0.5
+    count = rng.randint(1, max(n - 1, 1))
+
+    def label(element: int) -> Hashable:
+        places = shape.places(element) if is_by_place else ()
+        return places[end] if places else rng.randrange(count)
+
+    return shape.batched([label(element) for element in range(n)])
 
 
 def _vertex(constraint: Constraint, rng: Random) -> Probabilities:
@@ -129,14 +169,16 @@ def _reshaped(candidate: Candidate, most: int, rng: Random) -> Candidate:
             shared = kind.reshared(rng, shape.shared, n) if rng.random() < 0.3 else shape.shared
             item = kind.tweaked(rng, shared, shape.items[element])
             changed.x[n] = rng.choice([TINY, changed.x[n], changed.x.max()])
-            changed = Candidate(Shape(shape.kind, shared, (*shape.items, item)), changed.x)
+            grown = Shape(shape.kind, shared, (*shape.items, item), shape.batches)
+            changed = replace(changed, shape=grown)
     elif move == "reorder":
         elements.insert(rng.choice([n, rng.randrange(n)]), elements.pop(element))
         changed = candidate.picked(elements)
     elif move == "reshare":
-        changed = Candidate(replace(shape, shared=kind.reshared(rng, shape.shared, n)), candidate.x)
+        shared = kind.reshared(rng, shape.shared, n)
+        changed = replace(candidate, shape=replace(shape, shared=shared))
     else:
         item = kind.tweaked(rng, shape.shared, shape.items[element])
         item = item if move == "tweak" else kind.item(rng, shape.shared)
-        changed = Candidate(shape.with_item(element, item), candidate.x)
+        changed = replace(candidate, shape=shape.with_item(element, item))
     return changed.at(changed.x, on_boundary=rng.random() < 0.8)

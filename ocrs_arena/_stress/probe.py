@@ -1,6 +1,8 @@
 """Scoring one candidate against what the scheme is held to."""
 
+import contextlib
 import math
+from collections import Counter
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,52 +10,40 @@ import numpy as np
 from ocrs_arena._engine.rules.match import Match
 from ocrs_arena._engine.scoring.responses import score
 from ocrs_arena._engine.scoring.score import check_support, claims_of, targets_of
-from ocrs_arena._errors import UnsupportedError
+from ocrs_arena._errors import InputError, UnsupportedError
 from ocrs_arena._model.adversary import Adversary
-from ocrs_arena._model.claim import TOLERANCE, AdversaryClass, strongest_claim
+from ocrs_arena._model.claim import AdversaryClass, strongest_claim
+from ocrs_arena._model.instance import Instance
 from ocrs_arena._model.options import Options
-from ocrs_arena._model.scheme import AnyScheme
+from ocrs_arena._model.scheme import AnyScheme, KnownOrderScheme, Scheme, ThinningScheme
 from ocrs_arena._plugins.plugin_files import fresh_copy
 from ocrs_arena._program import solver_work
 from ocrs_arena._stress.candidates import Candidate
+from ocrs_arena._stress.finding import Finding
+from ocrs_arena._stress.line_limit import LineLimit
+from ocrs_arena._stress.room import least_room
 from ocrs_arena._stress.shapes import Shape
 
-# The chance of a false refutation in a whole search, at most.
-RISK = 1e-3
+# The chance of a false refutation in a whole search, at most, and the level of other intervals.
+RISK, CONFIDENCE = 1e-3, 0.99
+# Up to this size every target is scored, and the scheme may take as long as it likes.
+SMALL = 12
 _SCREENING = Options(trials=400, effort=0.02, confidence=0.9)
-_CONFIRMING_TRIALS = (3_000, 40_000)
-_NEAR_MISS = 0.005
+_LARGE_EFFORT, _THINNING_TRIALS = 0.005, 2_000
+_FRESH_WORK, _FRESH_TRIALS = 1e8, 20_000
+_STAGES, _STAGE_WORK = 6, 3e9
+# A scheme that lacked room has plenty once x is scaled by this.
+_LIGHTER = 1e-3
 
-
-@dataclass(frozen=True)
-class Finding:
-    candidate: Candidate
-    adversary_class: AdversaryClass
-    claim: float | None
-    value: float
-    low: float
-    high: float
-    target: int
-    trials: int | None  # None: exact
-    is_confirmed: bool  # exact, or simulated afresh at a risk that allows for the search
-    optimal: bool
-
-    @property
-    def margin(self) -> float:
-        """What the search lowers. A noisy score counts at its upper end."""
-        return self.high - (self.claim or 0.0)
-
-    @property
-    def refutes(self) -> bool:
-        return self.is_confirmed and self.claim is not None and self.margin < -TOLERANCE
+Goals = dict[AdversaryClass, float | None]
 
 
 @dataclass(frozen=True)
 class Probe:
-    """A stress test's fixed parts. `adversaries` has the strongest player of each class."""
+    """A stress test's fixed parts. `adversaries` has the strongest of each class, and `given`."""
 
     scheme: AnyScheme
-    adversaries: dict[AdversaryClass, Adversary]
+    adversaries: dict[str, Adversary]
     start: str | Shape
     names: tuple[str, ...] | None
     most_elements: int
@@ -61,74 +51,127 @@ class Probe:
     against: AdversaryClass | None  # None: each claim's own class
     claim: float | None
     uses_own_claims: bool
+    batches: bool
+    in_order_share: float  # of the tasks, that play each instance in its own order
 
-    def measure(self, candidate: Candidate, label: int) -> tuple[Finding | None, float]:
+    def measure(
+        self, candidate: Candidate, label: int, in_order: bool = False
+    ) -> tuple[Finding | None, float]:
         """The lowest margin over the claims, and the work. None if nothing is claimed here."""
-        instance = candidate.instance(self.names)
-        findings, work = [], 2e5
-        try:
-            check_support(instance, self.scheme)
-            goals = {self.against or "almighty": self.claim}
-            if self.uses_own_claims:
-                claims = claims_of(instance, self.scheme)
-                goals = {self.against or each.against: None for each in claims}
-                for adversary_class in goals:
-                    # Against a stronger class than was claimed, the claim's value is still tried.
-                    covering = strongest_claim(claims, adversary_class)
-                    goals[adversary_class] = (covering or max(claims, key=lambda c: c.value)).value
-            for adversary_class, claim in goals.items():
-                options = replace(_SCREENING, seed=label)
-                finding, own_work = self._score(candidate, adversary_class, claim, options)
-                findings.append(finding)
-                work += own_work
-        except UnsupportedError:
+        findings, work = [], 5e5 + 3e4 * candidate.n
+        if self.batches and not candidate.shape.batches:
             return None, work
+        instance, is_large = candidate.instance(self.names), self._is_grown(candidate)
+        limit, solved = LineLimit(self.scheme), solver_work()
+        trials = _THINNING_TRIALS if is_large and isinstance(self.scheme, ThinningScheme) else 400
+        options = replace(_SCREENING, seed=label, trials=trials)
+        try:
+            with limit if is_large else contextlib.nullcontext():
+                check_support(instance, self.scheme)
+                for against, claim in self._goals(instance).items():
+                    asked = Finding(candidate, against, in_order and against != "random", claim)
+                    findings.append(self._played(asked, instance, options))
+        except UnsupportedError:
+            return None, work + limit.work + solver_work() - solved
+        work += limit.work + sum(finding.work for finding in findings)
         return min(findings, key=lambda finding: finding.margin, default=None), work
 
-    def confirm(self, finding: Finding, label: int, risk: float) -> Finding:
-        """Score a simulated finding on fresh samples, and on many if it may refute the claim."""
-        if finding.is_confirmed:
+    def afresh(self, finding: Finding, label: int) -> Finding:
+        """A simulated finding's target on new samples, free of the luck that had it chosen."""
+        if finding.trials is None:
             return finding
-        confidence = 1 - max(risk / len(_CONFIRMING_TRIALS), 1e-15)
-        for stage, trials in enumerate(_CONFIRMING_TRIALS, 1):
-            options = replace(
-                _SCREENING, trials=trials, confidence=confidence, seed=label + (stage << 200)
-            )
-            scored = self._score(finding.candidate, finding.adversary_class, finding.claim, options)
-            finding = replace(scored[0], is_confirmed=True)
-            noise = 1 / math.sqrt(trials)
-            if finding.refutes or finding.value > (finding.claim or 0.0) - noise - _NEAR_MISS:
-                break
-        return finding
+        affordable = int(_FRESH_WORK / finding.work * finding.trials)
+        return self._again(finding, min(max(affordable, 800), _FRESH_TRIALS), CONFIDENCE, label)
 
-    def _score(
-        self,
-        candidate: Candidate,
-        adversary_class: AdversaryClass,
-        claim: float | None,
-        options: Options,
-    ) -> tuple[Finding, float]:
-        instance, before = candidate.instance(self.names), solver_work()
-        players = fresh_copy(self.scheme), self.adversaries[adversary_class]
-        match = Match(instance, *players, targets_of(instance, None), options)
+    def settle(self, finding: Finding, label: int, risk: float, most: int = 10**7) -> Finding:
+        """Score afresh, and on ever more samples, up to `most`, while the claim is in doubt."""
+        finding = self.afresh(finding, label)
+        work, risk = finding.work, max(risk / _STAGES, 1e-15)
+        for stage in range(1, _STAGES + 1):
+            if finding.trials is None or finding.claim is None or finding.refutes:
+                break
+            gap, variance = finding.claim - finding.value, finding.claim * (1 - finding.claim)
+            if gap <= 1.3 * math.sqrt(variance / finding.trials):
+                break
+            needed = 4 * math.log(1 / risk) * variance / gap**2
+            affordable = _STAGE_WORK / finding.work * finding.trials
+            trials = int(min(max(needed, 2 * finding.trials), 8 * finding.trials, affordable, most))
+            if stage > 1 and trials < 1.5 * finding.trials:
+                break
+            finding = self._again(finding, max(trials, 800), 1 - risk, label + (stage << 200))
+            finding, work = replace(finding, is_confirmed=True), work + finding.work
+        return replace(finding, spent=work)
+
+    def player(self, finding: Finding) -> Adversary:
+        return self.adversaries["given" if finding.in_order else finding.adversary_class]
+
+    def _is_grown(self, candidate: Candidate) -> bool:
+        return candidate.n > SMALL and candidate.shape.kind is not None
+
+    def _goals(self, instance: Instance) -> Goals:
+        if not self.uses_own_claims:
+            return {self.against or "almighty": self.claim}
+        claims, goals = claims_of(instance, self.scheme), Goals()
+        for against in (self.against or each.against for each in claims):
+            # Against a stronger class than was claimed, the claim's value is still tried.
+            covering = strongest_claim(claims, against)
+            goals[against] = (covering or max(claims, key=lambda claim: claim.value)).value
+        return goals
+
+    def _again(self, finding: Finding, trials: int, confidence: float, label: int) -> Finding:
+        options = replace(_SCREENING, trials=trials, confidence=confidence, seed=label)
+        return self._played(
+            finding, finding.candidate.instance(self.names), options, finding.target
+        )
+
+    def _played(
+        self, asked: Finding, instance: Instance, options: Options, target: int | None = None
+    ) -> Finding:
+        """A scheme has run out of room if it refuses the instance, but plays it at a lower x."""
+        if is_grown := self._is_grown(asked.candidate):
+            options = replace(options, effort=_LARGE_EFFORT)
+        try:
+            return self._scored(asked, instance, options, target)
+        except InputError as refusal:
+            lighter = replace(asked.candidate, x=asked.candidate.x * _LIGHTER).instance(self.names)
+            try:
+                self._scored(asked, lighter, replace(options, trials=10), target)
+            except (InputError, UnsupportedError):
+                raise (UnsupportedError(refusal) if is_grown else refusal) from None
+            work = 5e6 + 5e5 * instance.n
+            words = str(refusal) or "it raises InputError"
+            return replace(asked, out_of_room=words, trials=None, is_confirmed=True, work=work)
+
+    def _scored(
+        self, asked: Finding, instance: Instance, options: Options, target: int | None
+    ) -> Finding:
+        targets, watched = targets_of(instance, target), asked.candidate.watched
+        if target is None and watched and instance.n > SMALL and not asked.in_order:
+            targets = np.array(watched)
+        match = Match(instance, fresh_copy(self.scheme), self.player(asked), targets, options)
         scores = score(match)
         value, low, high = (
             float(np.clip((scores.values if own is None else own).min(), 0, 1))
             for own in (None, scores.low, scores.high)
         )
-        finding = Finding(
-            candidate,
-            adversary_class,
-            claim,
-            value,
-            low,
-            high,
-            int(match.targets[scores.values.argmin()]),
-            scores.trials,
-            scores.trials is None,
-            scores.optimal,
+        has_states = isinstance(self.scheme, Scheme) and not isinstance(
+            self.scheme, KnownOrderScheme
         )
-        work = solver_work() - before + (2e7 if scores.trials else 0)
-        if scores.note != "closed form":
-            work += 1e5 * min(2.5**instance.n / 20, 2000)
-        return finding, work + (2 * match.states.work if "states" in vars(match) else 0)
+        room = least_room(match) if asked.in_order and has_states and not scores.trials else None
+        work = 1e6 + 2 * match.spent + (2e6 if scores.trials else 0)
+        if not (scores.trials or asked.in_order or scores.note == "closed form"):
+            # An exhaustive search counts no work. It merges elements with equal x.
+            bits = sum(math.log2(count + 1) for count in Counter(instance.x.tolist()).values())
+            work += 5e3 * 2.5 ** min(bits, 11.5)
+        return replace(
+            asked,
+            value=value,
+            low=low,
+            high=high,
+            target=int(targets[scores.values.argmin()]),
+            trials=scores.trials,
+            optimal=scores.optimal,
+            work=work,
+            is_confirmed=scores.trials is None,
+            room=room,
+        )

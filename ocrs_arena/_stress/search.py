@@ -8,32 +8,33 @@ from dataclasses import replace
 from numbers import Integral, Real
 from random import Random
 
-from ocrs_arena._engine.scoring.score import check_support, claims_of
-from ocrs_arena._errors import ArenaError, IllegalMoveError, InputError, UnsupportedError
-from ocrs_arena._files.scenario import as_instance, scenario_document, scenario_text
-from ocrs_arena._model.claim import CLASSES, AdversaryClass, Claim
-from ocrs_arena._model.identity import label_of
-from ocrs_arena._model.instance import Instance
-from ocrs_arena._model.options import Options
-from ocrs_arena._model.scheme import AnyScheme, KnownOrderScheme
+from ocrs_arena._errors import ArenaError, IllegalMoveError, InputError
+from ocrs_arena._files.scenario import scenario_text
+from ocrs_arena._model.claim import AdversaryClass
 from ocrs_arena._plugins.registry import Registry
-from ocrs_arena._stress.candidates import Candidate, fresh
-from ocrs_arena._stress.climb import MOST_STEPS, Climb, Task, climb
-from ocrs_arena._stress.probe import Finding, Probe
-from ocrs_arena._stress.result import StressResult
-from ocrs_arena._stress.shapes import Shape
-from ocrs_arena._stress.shrink import shrinks
-from ocrs_arena._suggest import suggestion
+from ocrs_arena._stress.candidates import Candidate
+from ocrs_arena._stress.climb import MOST_STEPS, MOST_WORK, Climb, Task, climb, octave
+from ocrs_arena._stress.finding import Finding
+from ocrs_arena._stress.growth import follow, grow
+from ocrs_arena._stress.probe import SMALL, Probe
+from ocrs_arena._stress.result import StressResult, result_of
+from ocrs_arena._stress.setting import probe_for
+from ocrs_arena._stress.shrink import Shrinker
 from ocrs_arena._tournament.play import File, ScenarioSpec, SchemeSpec, as_list
 from ocrs_arena._workers.crew import Crew, hire
 from ocrs_arena._workers.job import Job
 
-DEFAULT_SECONDS, DEFAULT_ELEMENTS, MOST_ELEMENTS = 20.0, 12, 1000
+DEFAULT_SECONDS, DEFAULT_ELEMENTS, MOST_ELEMENTS = 20.0, 500, 1000
+# With no more elements than this, there is nothing to gain from repeating a part.
+_TOO_FEW_TO_GROW = 6
 # A task starts from what was known this many tasks earlier, so workers change no result.
 _LAG = 8
 _ELITE = 6
-# Shrinking gets what is left of the budget, and at least this.
-_SHRINK_SECONDS, _SHRINK_INSTANCES = 1.0, 300
+# Shrinking gets what is left of the budget, at least the first two, and at most the work.
+_SHRINK_SECONDS, _SHRINK_INSTANCES, _SHRINK_WORK = 2.0, 300, 4e9
+_TREND_SECONDS = 2.0
+
+Search = Callable[[Probe, Task], Climb]
 
 
 def stress(
@@ -44,6 +45,7 @@ def stress(
     against: AdversaryClass | None = None,
     claim: float | None = None,
     max_elements: int = DEFAULT_ELEMENTS,
+    batches: bool = False,
     budget: float | None = None,
     instances: int | None = None,
     seed: int = 0,
@@ -54,14 +56,17 @@ def stress(
 ) -> StressResult:
     """Search a kind of `constraint`, or the x of one `scenario`, for an instance below the claim.
 
+    It repeats the parts that make small instances bad, up to `max_elements`. With `batches` it
+    groups the elements in batches too. A scheme that runs out of room is refuted.
+
     The search ends after `budget` seconds (default 20) or `instances` instances; with `instances`
     alone it is repeatable. `progress` gets the result so far. Ctrl-C returns the best so far.
     """
     _check_limits(max_elements, budget, instances)
     registry = Registry(as_list(plugins))
     player = registry.create("scheme", scheme)
-    probe, first, note = _probe(
-        registry, player, constraint, scenario, against, claim, max_elements, seed
+    probe, first, note = probe_for(
+        registry, player, constraint, scenario, against, claim, max_elements, seed, bool(batches)
     )
     search = _Search(
         probe, budget or (math.inf if instances else DEFAULT_SECONDS), instances, note, progress
@@ -69,7 +74,7 @@ def stress(
     try:
         with hire(jobs, None, scheduler) as crew:
             search.explore(crew, first)
-        search.shrink()
+        search.conclude()
     except KeyboardInterrupt:
         return replace(search.result(), interrupted=True)
     return search.result()
@@ -87,112 +92,131 @@ class _Search:
         self._probe, self._note, self._progress = probe, note, progress
         self._began = time.time()
         self._deadline, self._left = self._began + seconds, instances or math.inf
-        self._elite: list[Finding] = []
-        self._total = Climb()
+        self._rng, self._tasks, self._total = Random(probe.seed), 0, Climb()
+        self._elite: dict[Search, list[Finding]] = {climb: [], grow: []}
+        self._work: dict[Search, float] = {climb: 0.0, grow: 0.0}
 
     def explore(self, crew: Crew, first: Candidate | None) -> None:
-        rng, number = Random(self._probe.seed), 0
-        pending: deque[tuple[Task, Job[Climb]]] = deque()
-        while not (self._elite and self._elite[0].refutes):
-            is_in_time = time.time() < self._deadline or not number
+        pending: deque[tuple[Search, Task, Job[Climb]]] = deque()
+        while not self._is_refuted:
+            is_in_time = time.time() < self._deadline or not self._tasks
             while len(pending) < _LAG and self._left > 0 and is_in_time:
-                task = self._task(number, first if number == 0 else None, rng)
-                pending.append((task, crew.submit(climb, self._probe, task)))
-                number, self._left = number + 1, self._left - task.steps
-            if not pending or (not is_in_time and self._elite and not pending[0][1].done()):
+                search, task = self._next(None if self._tasks else first)
+                pending.append((search, task, crew.submit(search, self._probe, task)))
+                self._left -= task.steps
+                self._work[search] += MOST_WORK
+            if not pending or (not is_in_time and self._total.best and not pending[0][2].done()):
                 break
-            task, job = pending.popleft()
-            outcome = job.result()
+            search, task, job = pending.popleft()
+            self._absorb(outcome := job.result())
             self._left += task.steps - outcome.drawn
-            self._absorb(outcome)
-        self._left += sum(task.steps for task, _ in pending)
+            self._work[search] += outcome.work - MOST_WORK
+            self._total.scored += outcome.scored
+            self._total.simulated += outcome.simulated
+            self._elite[search] = _elite([*self._elite[search], outcome.best])
+            self._report()
+        self._left += sum(task.steps for _, task, _ in pending)
 
-    def shrink(self) -> None:
-        if not (self._elite and self._elite[0].refutes):
-            return
-        self._deadline = max(self._deadline, time.time() + _SHRINK_SECONDS)
-        self._left = max(self._left, _SHRINK_INSTANCES)
-
-        def spend(count: int) -> bool:
-            self._left -= count
-            return self._left >= 0 and time.time() < self._deadline
-
+    def conclude(self) -> None:
+        """Follow the best pattern through the sizes, shrink, and take the luck out of scores."""
+        if self._elite[grow]:
+            best, deadline = self._elite[grow][0], max(self._deadline, time.time() + _TREND_SECONDS)
+            task = Task(self._number(), MOST_STEPS, self._probe.most_elements, deadline=deadline)
+            outcome = follow(
+                self._probe, replace(task, pattern=best.pattern, in_order=best.in_order)
+            )
+            if not (self._is_refuted and outcome.fault):
+                self._absorb(outcome)
         try:
-            for finding in shrinks(self._probe, self._elite[0], spend):
-                self._elite = [finding]
-                self._report()
-        except Exception as error:  # the counterexample in hand stands
-            self._note = f"shrinking stopped at an error: {error}"
+            self._shrink()
+            self._rescore()
+        except Exception as error:  # what is in hand stands
+            self._note = f"the last steps stopped at an error: {error}"
 
     def result(self) -> StressResult:
-        probe, total = self._probe, self._total
-        result = StressResult(
-            verdict="not-refuted",
-            scheme=label_of(probe.scheme),
-            claim=probe.claim,
-            constraint=probe.start if isinstance(probe.start, str) else probe.start.constraint.kind,
-            max_elements=probe.most_elements,
-            largest=total.largest,
-            instances=total.scored,
-            simulated=total.simulated,
-            seed=probe.seed,
-            note=self._note,
-            seconds=time.time() - self._began,
-        )
-        if not self._elite:
-            return result
-        best = self._elite[0]
-        adversary, instance = (
-            label_of(probe.adversaries[best.adversary_class]),
-            best.candidate.instance(probe.names),
-        )
-        score = "at most " * (not best.optimal) + "about " * (best.trials is not None)
-        description = f"{result.scheme} scores {score}{best.value:.6f} here against {adversary}"
-        vars(instance).update(
-            name="counterexample" if best.refutes else "lowest",
-            description=description + (f", below {best.claim:.6f}." if best.refutes else "."),
-        )
-        return replace(
-            result,
-            verdict="refuted" if best.refutes else "not-refuted",
-            adversary=adversary,
-            claim=best.claim,
-            value=best.value,
-            low=best.low,
-            high=best.high,
-            target=best.target,
-            method="exact" if best.trials is None else "simulated",
-            optimal=best.optimal,
-            instance=instance,
-        )
+        return result_of(self._probe, self._total, self._note, time.time() - self._began)
 
-    def _task(self, number: int, start: Candidate | None, rng: Random) -> Task:
-        is_continuous = False
-        if self._elite and rng.random() < 0.5:
-            known = self._elite[min(rng.randrange(len(self._elite)) for _ in range(2))]
-            start, is_continuous = known.candidate, known.trials is None and rng.random() < 0.3
-        steps = int(min(MOST_STEPS, self._left))
-        return Task(number, steps, self._probe.most_elements, start, is_continuous, self._deadline)
+    @property
+    def _is_refuted(self) -> bool:
+        return self._total.best is not None and self._total.best.refutes
+
+    def _number(self) -> int:
+        self._tasks += 1
+        return self._tasks - 1
+
+    def _next(self, start: Candidate | None) -> tuple[Search, Task]:
+        """Small instances and patterns get equal work."""
+        probe, rng = self._probe, self._rng
+        steps, in_order = int(min(MOST_STEPS, self._left)), rng.random() < probe.in_order_share
+        most = probe.most_elements
+        task = Task(self._number(), steps, most, start, in_order=in_order, deadline=self._deadline)
+        can_grow = isinstance(probe.start, str) and most > _TOO_FEW_TO_GROW
+        search = grow if can_grow and self._work[grow] < self._work[climb] else climb
+        source = rng.choice([grow, grow, climb, None, None] if search is grow else [climb, None])
+        if search is climb and isinstance(probe.start, str):
+            task = replace(task, most_elements=min(most, SMALL))
+        if source is None or not (elite := self._elite[source]):
+            return search, task
+        known = elite[min(rng.randrange(len(elite)) for _ in range(2))]
+        if source is grow:
+            return grow, replace(task, pattern=known.pattern)
+        if search is grow:
+            return grow, replace(task, start=replace(known.candidate, watched=(known.target,)))
+        is_continuous = known.trials is None and rng.random() < 0.3
+        return climb, replace(task, start=known.candidate, is_continuous=is_continuous)
 
     def _absorb(self, outcome: Climb) -> None:
         if outcome.fault is not None:
             raise _failure(outcome)
         total = self._total
-        total.scored += outcome.scored
-        total.simulated += outcome.simulated
+        for finding in outcome.by_size.values():
+            total.record(finding)
         total.largest = max(total.largest, outcome.largest)
-        if outcome.best is not None:
-            # One of each score, so that copies of one instance do not crowd out the rest.
-            ranked = sorted([*self._elite, outcome.best], key=lambda f: (not f.refutes, f.margin))
-            by_score: dict[float, Finding] = {}
-            for each in ranked:
-                by_score.setdefault(round(each.margin, 4), each)
-            self._elite = list(by_score.values())[:_ELITE]
-        self._report()
+        if not self._is_refuted:
+            total.best = next(iter(_elite([total.best, outcome.best])), None)
+
+    def _shrink(self) -> None:
+        if self._total.best is None or not self._is_refuted:
+            return
+        deadline = max(self._deadline, time.time() + _SHRINK_SECONDS)
+        left, work_left = max(self._left, _SHRINK_INSTANCES), _SHRINK_WORK
+
+        def spend(count: int, work: float) -> bool:
+            nonlocal left, work_left
+            left, work_left = left - count, work_left - work
+            return min(left, work_left) >= 0 and time.time() < deadline
+
+        for finding in Shrinker(self._probe, self._total.best, self._tasks, spend).shrinks():
+            self._total.best = finding
+            self._report()
+
+    def _rescore(self) -> None:
+        """The lowest of many samples is too low, so what is shown is drawn once more."""
+        probe, total, label = self._probe, self._total, self._rng.getrandbits
+        if (best := total.best) is None:
+            return
+        if best.in_order and best.candidate.n <= SMALL:
+            own = probe.measure(best.candidate, label(64))[0]
+            if own is not None and own.trials is None and own.refutes >= best.refutes:
+                best = replace(own, room=best.room)
+        total.best = best if best.refutes else probe.afresh(best, label(64))
+        total.by_size = {
+            size: finding if finding.refutes else probe.afresh(finding, label(64))
+            for size, finding in total.by_size.items()
+            if size != octave(best)
+        }
 
     def _report(self) -> None:
         if self._progress is not None:
             self._progress(self.result())
+
+
+def _elite(findings: Iterable[Finding | None]) -> list[Finding]:
+    """One of each score, so that copies of one instance do not crowd out the rest."""
+    by_score: dict[tuple[float, float], Finding] = {}
+    for each in sorted(filter(None, findings), key=lambda finding: finding.standing):
+        by_score.setdefault((round(each.margin, 4), round(each.room or 0.0, 3)), each)
+    return list(by_score.values())[:_ELITE]
 
 
 def _failure(outcome: Climb) -> ArenaError:
@@ -210,70 +234,3 @@ def _check_limits(max_elements: int, budget: float | None, instances: int | None
         raise InputError(f"budget must be a number of seconds above 0, got {budget!r}")
     if instances is not None and not (isinstance(instances, Integral) and instances > 0):
         raise InputError(f"instances must be a whole number, 1 or more, got {instances!r}")
-
-
-def _probe(
-    registry: Registry,
-    scheme: AnyScheme,
-    kind: str | None,
-    scenario: ScenarioSpec | None,
-    against: AdversaryClass | None,
-    claim: float | None,
-    most: int,
-    seed: int,
-) -> tuple[Probe, Candidate | None, str | None]:
-    """Work out what the scheme is held to. Also gives the scenario's own point, and a note."""
-    from ocrs_arena._files.constraint_tables import kind_named
-
-    if (kind is None) == (scenario is None):
-        raise InputError(
-            "give either a kind of constraint to search, or a scenario whose x to vary"
-        )
-    if against not in (None, *CLASSES):
-        hint = suggestion(str(against), CLASSES)
-        raise InputError(f"there is no class {against!r}.{hint} Choose from: {', '.join(CLASSES)}.")
-    Options(seed=seed)
-    claim = None if claim is None else float(Claim(claim).value)
-    own = None if scenario is None else as_instance(scenario)
-    start = kind_named(kind) if own is None else Shape(None, own.constraint, (None,) * own.n)
-    rng = Random(0)
-    examples = [fresh(start, min(most, 8), rng).instance() for _ in range(8 if own else 120)]
-    claims = _claims_on([own, *examples] if own else examples, scheme)
-    claimed = max((each.against for each in claims), key=CLASSES.index, default=None)
-    adversaries = {name: registry.create("adversary", name) for name in CLASSES}
-    if isinstance(scheme, KnownOrderScheme):
-        if against not in (None, "random", "offline"):
-            raise UnsupportedError(f"{label_of(scheme)} needs the order, and {against} has none")
-        claimed = claimed or "offline"
-        if own is None:  # the search reorders the elements itself
-            adversaries["offline"] = registry.create("adversary", "given")
-    uses_own, note = claim is None and bool(claims), None
-    if uses_own and against and claimed and CLASSES.index(against) > CLASSES.index(claimed):
-        note = f"the scheme's own claim covers adversaries up to {claimed}, and not {against}"
-    probe = Probe(
-        scheme,
-        adversaries,
-        start,
-        own.names if own and "elements" in scenario_document(own) else None,
-        own.n if own else most,
-        seed,
-        against if uses_own else against or claimed or "almighty",
-        claim,
-        uses_own,
-    )
-    if own is None or isinstance(start, str):
-        return probe, None, note
-    return probe, Candidate(start, own.x), note
-
-
-def _claims_on(examples: list[Instance], scheme: AnyScheme) -> list[Claim]:
-    claims, refusals = [], []
-    for instance in examples:
-        try:
-            check_support(instance, scheme)
-            claims += claims_of(instance, scheme)
-        except UnsupportedError as refusal:
-            refusals.append(refusal)
-    if len(refusals) == len(examples):
-        raise refusals[0]
-    return claims

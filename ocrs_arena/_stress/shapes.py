@@ -1,11 +1,14 @@
-"""Random and mutated constraints. A shape is what its elements share, and an item for each."""
+"""Random and mutated constraints. A shape is what its elements share, and an item for each.
 
-from collections.abc import Iterator
+A *place* is something that elements share: a vertex, a set, a row or a coordinate.
+"""
+
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from random import Random
-from typing import Any
+from typing import Any, NamedTuple
 
 from ocrs_arena._constraints.base import Constraint
 from ocrs_arena._constraints.graphs import Graphic, Matching
@@ -17,6 +20,16 @@ from ocrs_arena._constraints.partition import Partition, SingleItem, Uniform
 from ocrs_arena._constraints.transversal import Transversal
 
 Items = tuple[Any, ...]
+Batches = tuple[tuple[int, ...], ...]
+_SPECKS = (Fraction(1, 1000), Fraction(1, 1_000_000))
+
+
+class Copy(NamedTuple):
+    """An item, with the copy that it takes of each of its places. () is the only one."""
+
+    item: Any
+    which: Callable[[Hashable], tuple[int, ...]]
+    is_repeated: bool
 
 
 class Kind:
@@ -41,6 +54,13 @@ class Kind:
     def build(self, shared: Any, items: Items) -> Constraint:
         return SingleItem(len(items))
 
+    def places(self, shared: Any, item: Any) -> Items:
+        return ()
+
+    def joined(self, shared: Any, copies: Sequence[Copy], widening: int) -> tuple[Any, Items]:
+        """What these copies share, and their items. Shared capacities grow by `widening`."""
+        return shared, tuple(copy.item for copy in copies)
+
 
 class _Uniform(Kind):
     def shared(self, rng: Random, n: int) -> int:
@@ -51,6 +71,9 @@ class _Uniform(Kind):
 
     def build(self, shared: int, items: Items) -> Constraint:
         return Uniform(len(items), shared)
+
+    def joined(self, shared: int, copies: Sequence[Copy], widening: int) -> tuple[int, Items]:
+        return super().joined(shared * widening, copies, 1)
 
 
 class _Laminar(Kind):
@@ -75,19 +98,45 @@ class _Laminar(Kind):
 
     def build(self, shared: Items, items: Items) -> Constraint:
         sets: dict[int, list[int]] = {}
-        for element, index in enumerate(items):
-            while index >= 0:
+        for element, item in enumerate(items):
+            for index in self.places(shared, item):
                 sets.setdefault(index, []).append(element)
-                index = shared[index][0]
         capacities = [shared[index][1] for index in sets]
         return (Laminar if self.is_nested else Partition)(sets.values(), capacities)
+
+    def places(self, shared: Items, item: int) -> Items:
+        return () if item < 0 else (item, *self.places(shared, shared[item][0]))
+
+    def joined(self, shared: Items, copies: Sequence[Copy], widening: int) -> tuple[Items, Items]:
+        numbers, sets, items = dict[Hashable, int](), list[tuple[int, int]](), []
+        for item, which, is_repeated in copies:
+            parent, is_wide = -1, is_repeated
+            for index in reversed(self.places(shared, item)):
+                own = numbers.setdefault((parent, index, which(index)), len(sets))
+                sets += [(parent, shared[index][1])] * (own == len(sets))
+                if is_wide := is_wide and not which(index):
+                    sets[own] = parent, shared[index][1] * widening
+                parent = own
+            items.append(parent)
+        return tuple(sets), tuple(items)
 
 
 class _Partition(_Laminar):
     is_nested = False
 
 
-class _Transversal(Kind):
+class _OnVertices(Kind):
+    """An item lists vertices, and what is shared starts with their number."""
+
+    def places(self, shared: Any, item: Items) -> Items:
+        return item
+
+    def joined(self, shared: Any, copies: Sequence[Copy], widening: int) -> tuple[Any, Items]:
+        items = _renumbered([[(v, copy.which(v)) for v in copy.item] for copy in copies])
+        return (max(map(max, items)) + 1, shared[1]), tuple(map(tuple, items))
+
+
+class _Transversal(_OnVertices):
     def shared(self, rng: Random, n: int) -> tuple[int, int]:
         """The number of vertices, and the least degree."""
         vertices = rng.randint(1, n + 1)
@@ -111,7 +160,7 @@ class _Transversal(Kind):
         return Transversal(_renumbered(items))
 
 
-class _Edges(Kind):
+class _Edges(_OnVertices):
     def __init__(self, sort: type[Graphic | Matching]) -> None:
         self._sort = sort
 
@@ -147,6 +196,13 @@ class _Linear(Kind):
     def build(self, shared: tuple[int, int], items: Items) -> Constraint:
         return Linear(items, shared[0])
 
+    def places(self, shared: Any, item: Items) -> Items:
+        return tuple(place for place, entry in enumerate(item) if entry)
+
+    def joined(self, shared: Any, copies: Sequence[Copy], widening: int) -> tuple[Any, Items]:
+        items = _spread(copies, 1)
+        return (shared[0], len(items[0])), items
+
 
 class _Packing(Kind):
     """Every capacity is 1, and an item is its size in each row."""
@@ -163,11 +219,11 @@ class _Packing(Kind):
     def tweaked(self, rng: Random, shared: int, item: Items) -> Items:
         row = rng.randrange(shared)
         nudged = item[row] + Fraction(round(rng.gauss(0, rng.choice([3, 60]))), 1000)
-        return _with(item, row, min(max(nudged, Fraction(1, 1000)), Fraction(1)))
+        return _with(item, row, min(max(nudged, _SPECKS[-1]), Fraction(1)))
 
     def simpler(self, shared: int, item: Items) -> Iterator[Items]:
         for row, size in enumerate(item):
-            for parts in (1, 2, 3, 4, 5, 10, 100):
+            for parts in (1, 2, 3, 4, 5, 10, 100, 1000):
                 for near in (size * parts // 1, size * parts // 1 + 1):
                     if parts < size.denominator and 0 < near <= parts:
                         yield _with(item, row, Fraction(near, parts))
@@ -176,8 +232,19 @@ class _Packing(Kind):
         rows = list(zip(*items, strict=True))
         return Knapsack(rows[0], 1) if shared == 1 else Packing(rows, [1] * shared)
 
+    def places(self, shared: int, item: Items) -> Items:
+        return tuple(row for row, size in enumerate(item) if size and shared > 1)
+
+    def joined(self, shared: int, copies: Sequence[Copy], widening: int) -> tuple[int, Items]:
+        def narrowed(copy: Copy) -> Copy:
+            sizes = enumerate(copy.item)
+            return copy._replace(item=[s if copy.which(r) else s / widening for r, s in sizes])
+
+        items = _spread([narrowed(c) if c.is_repeated else c for c in copies], min(shared, 2))
+        return len(items[0]), items
+
     def _size(self, rng: Random, can_be_zero: bool) -> Fraction:
-        share, speck = Fraction(1, rng.choice([1, 2, 2, 3, 4])), Fraction(1, 1000)
+        share, speck = Fraction(1, rng.choice([1, 2, 2, 3, 4])), rng.choice(_SPECKS)
         sizes = [share, min(share + speck, Fraction(1)), speck, Fraction(rng.randint(1, 20), 20)]
         return rng.choice(sizes + [Fraction(0)] * can_be_zero)
 
@@ -210,6 +277,24 @@ class _Intersection(Kind):
         columns = zip(shared, zip(*items, strict=True), strict=True)
         return Intersection(KINDS[name].build(own, column) for (name, own), column in columns)
 
+    def places(self, shared: Items, item: Items) -> Items:
+        return tuple(
+            (index, place)
+            for index, (name, own) in enumerate(shared)
+            for place in KINDS[name].places(own, item[index])
+        )
+
+    def joined(self, shared: Items, copies: Sequence[Copy], widening: int) -> tuple[Items, Items]:
+        def within(index: int, copy: Copy) -> Copy:
+            return Copy(copy.item[index], lambda at: copy.which((index, at)), copy.is_repeated)
+
+        members, columns = [], []
+        for index, (name, own) in enumerate(shared):
+            grown, column = KINDS[name].joined(own, [within(index, c) for c in copies], widening)
+            members.append((name, grown))
+            columns.append(column)
+        return tuple(members), tuple(zip(*columns, strict=True))
+
 
 KINDS: dict[str, Kind] = {
     "single-item": Kind(),
@@ -233,6 +318,7 @@ class Shape:
     kind: str | None
     shared: Any
     items: Items
+    batches: Batches = ()
 
     @cached_property
     def constraint(self) -> Constraint:
@@ -240,6 +326,29 @@ class Shape:
             KINDS[self.kind].build(self.shared, self.items) if self.kind else self.shared
         )
         return built
+
+    @cached_property
+    def limits(self) -> Constraint:
+        """A constraint whose polytope holds the points that x may be."""
+        if not self.batches:
+            return self.constraint
+        alone = set(range(len(self.items))).difference(*self.batches)
+        return Intersection([self.constraint, Partition([*self.batches, *zip(sorted(alone))])])
+
+    def places(self, element: int) -> Items:
+        return KINDS[self.kind].places(self.shared, self.items[element]) if self.kind else ()
+
+    def batch_labels(self) -> list[int]:
+        """For each element, the first of its batch."""
+        firsts = {element: batch[0] for batch in self.batches for element in batch}
+        return [firsts.get(element, element) for element in range(len(self.items))]
+
+    def batched(self, labels: Sequence[Hashable]) -> "Shape":
+        """Elements with one label form a batch."""
+        groups: dict[Hashable, list[int]] = {}
+        for element, label in enumerate(labels):
+            groups.setdefault(label, []).append(element)
+        return replace(self, batches=tuple(tuple(own) for own in groups.values() if len(own) > 1))
 
     def with_item(self, element: int, item: Any) -> "Shape":
         return replace(self, items=_with(self.items, element, item))
@@ -254,8 +363,17 @@ def random_shape(kind: str, n: int, rng: Random) -> Shape:
     return Shape(kind, shared, tuple(items))
 
 
-def _renumbered(items: Items) -> list[list[int]]:
-    numbers: dict[int, int] = {}
+def _spread(copies: Sequence[Copy], least: int) -> Items:
+    """Vectors with an entry for each copy of each position, and `least` entries or more."""
+    entries = [{(at, c.which(at)): own for at, own in enumerate(c.item) if own} for c in copies]
+    positions: list[Any] = sorted({position for own in entries for position in own})
+    positions += [None] * (least - len(positions))
+    zero = 0 * copies[0].item[0]
+    return tuple(tuple(own.get(position, zero) for position in positions) for own in entries)
+
+
+def _renumbered(items: Sequence[Sequence[Hashable]]) -> list[list[int]]:
+    numbers: dict[Hashable, int] = {}
     return [[numbers.setdefault(vertex, len(numbers)) for vertex in item] for item in items]
 
 

@@ -1,0 +1,51 @@
+"""A limit on the lines that a scheme runs, for one whose time is exponential in the elements."""
+
+import os
+import sys
+from functools import cache
+from types import FrameType, FunctionType
+from typing import Any
+
+from ocrs_arena._errors import UnsupportedError
+
+_MOST_LINES = 3_000_000
+_LINE_WORK = 150
+
+
+class LineLimit:
+    """Counts the lines in the folders of the scheme's classes, so that every machine agrees."""
+
+    def __init__(self, scheme: object) -> None:
+        self._folders = {
+            _folder(member.__code__.co_filename)
+            for sort in type(scheme).__mro__
+            for member in vars(sort).values()
+            if isinstance(member, FunctionType)
+        }
+        self._lines = 0
+        self._outer: Any = None
+
+    def __enter__(self) -> None:
+        self._outer = sys.gettrace()
+        sys.settrace(self._called)
+
+    def __exit__(self, *_: object) -> None:
+        sys.settrace(self._outer)
+
+    @property
+    def work(self) -> float:
+        return _LINE_WORK * self._lines
+
+    def _called(self, frame: FrameType, event: str, argument: object) -> Any:
+        return self._line if _folder(frame.f_code.co_filename) in self._folders else None
+
+    def _line(self, frame: FrameType, event: str, argument: object) -> Any:
+        self._lines += event == "line"
+        if self._lines > _MOST_LINES:
+            raise UnsupportedError("the scheme is too slow on an instance of this size")
+        return self._line
+
+
+@cache
+def _folder(filename: str) -> str:
+    return os.path.dirname(filename) or filename
