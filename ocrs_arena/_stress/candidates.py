@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ocrs_arena._arrays import Probabilities
+from ocrs_arena._arrays import Indices, Probabilities
 from ocrs_arena._constraints import polytope
-from ocrs_arena._constraints.base import Constraint, without_loops
+from ocrs_arena._constraints.base import Constraint, tightest_at, without_loops
 from ocrs_arena._model.instance import Instance
 from ocrs_arena._stress.shapes import KINDS, Shape, random_shape
 
@@ -42,6 +42,28 @@ class Candidate:
         for element in elements:
             x = polytope.raised(self.shape.limits, x, element)
         return replace(self, x=x)
+
+    def filled(self, groups: Indices, rising: Sequence[int]) -> "Candidate":
+        """Scale up the rising groups of elements together, each until some limit stops it."""
+        x, limits, is_rising = self.x, self.shape.limits, np.isin(groups, rising)
+        while (direction := x * is_rising).any():
+            step, stopped = 1 / direction.max() - 1, np.flatnonzero(direction == direction.max())
+            while step > 0 and (tightest := tightest_at(limits, x + step * direction)):
+                weights = 1.0 if tightest.weights is None else tightest.weights
+                slope = float(np.sum(weights * direction[tightest.elements]))
+                if tightest.ratio <= 1 + 1e-12 or not slope:
+                    break
+                step -= (tightest.total - tightest.bound) / slope
+                stopped = tightest.elements
+            x = x + max(step, 0.0) * direction
+            is_rising &= ~np.isin(groups, groups[stopped])
+        return self.at(x)
+
+    def evened(self) -> "Candidate":
+        """The last element rare, and the others as high and as equal as they can be."""
+        elements = np.arange(self.n)
+        low = self.at(np.where(elements < self.n - 1, 1 / self.n, TINY))
+        return low.filled(elements, range(self.n - 1))
 
     def picked(self, elements: Sequence[int]) -> "Candidate":
         """With just these elements in this order. Repeating one may leave the polytope."""
@@ -99,17 +121,38 @@ def fresh(start: str | Shape, most: int, rng: Random, batches: bool = False) -> 
     )
 
 
-def neighbor(candidate: Candidate, most: int, rng: Random, batches: bool = False) -> Candidate:
-    if batches and rng.random() < 0.15:
-        labels = candidate.shape.batch_labels()
-        labels[rng.randrange(candidate.n)] = rng.choice([-1, *labels])
-        candidate = replace(candidate, shape=candidate.shape.batched(labels))
-        return candidate.at(candidate.x, on_boundary=True)
-    if candidate.shape.kind is not None and rng.random() < 0.45:
-        candidate = _reshaped(candidate, most, rng)
-        if rng.random() < 0.6:
-            return candidate
-    return _moved(candidate, rng)
+@dataclass(frozen=True)
+class Moves:
+    """Where a climb may go. A coarse one varies the structure alone, and x follows from that."""
+
+    most: int
+    batches: bool = False
+    is_coarse: bool = False
+
+    def fresh(self, start: str | Shape, rng: Random) -> Candidate:
+        if not (self.is_coarse and isinstance(start, str)):
+            return fresh(start, self.most, rng, self.batches)
+        shape = random_shape(start, min(rng.randint(3, 6), self.most), rng)
+        shape = _in_batches(shape, rng) if self.batches else shape
+        return Candidate(shape, np.ones(len(shape.items))).evened()
+
+    def neighbor(self, candidate: Candidate, rng: Random) -> Candidate:
+        if self.batches and rng.random() < 0.15:
+            candidate = _rebatched(candidate, rng)
+        elif self.is_coarse or (candidate.shape.kind is not None and rng.random() < 0.45):
+            candidate = _reshaped(candidate, self.most, rng)
+        else:
+            return _moved(candidate, rng)
+        if self.is_coarse:
+            return candidate.evened()
+        candidate = candidate.at(candidate.x, on_boundary=rng.random() < 0.8)
+        return candidate if rng.random() < 0.6 else _moved(candidate, rng)
+
+
+def _rebatched(candidate: Candidate, rng: Random) -> Candidate:
+    labels = candidate.shape.batch_labels()
+    labels[rng.randrange(candidate.n)] = rng.choice([-1, *labels])
+    return replace(candidate, shape=candidate.shape.batched(labels))
 
 
 def _in_batches(shape: Shape, rng: Random) -> Shape:
@@ -135,7 +178,12 @@ def _vertex(constraint: Constraint, rng: Random) -> Probabilities:
 def _moved(candidate: Candidate, rng: Random) -> Candidate:
     x, n = candidate.x.copy(), candidate.n
     first, second = rng.randrange(n), rng.randrange(n)
-    move = rng.choice(["rare", "raise", "jitter", "jitter", "give", "give", "level", "scale"])
+    move = rng.choice(["rare", "aim", "raise", "level", "scale", *["jitter", "give"] * 2])
+    if move == "aim":  # a rare element that comes last leaves the others the most
+        x[first := rng.choice([first, n - 1])] = TINY
+        others, aimed = [e for e in range(n) if e != first], candidate.at(x)
+        aimed = aimed.raised(rng.sample(others, n - 1))
+        return aimed.picked([*others, first]) if candidate.shape.kind else aimed
     if move == "raise":
         return candidate.raised([first] if rng.random() < 0.7 else rng.sample(range(n), n))
     if move == "give":
@@ -156,21 +204,23 @@ def _moved(candidate: Candidate, rng: Random) -> Candidate:
 
 
 def _reshaped(candidate: Candidate, most: int, rng: Random) -> Candidate:
+    """Its x may leave the polytope."""
     shape, n = candidate.shape, candidate.n
     kind, element, elements = KINDS[str(shape.kind)], rng.randrange(n), list(range(n))
-    move = rng.choice(["drop", "split", "add", "tweak", "tweak", "replace", "reorder", "reshare"])
+    move = rng.choice(["drop", "split", "reorder", "reshare", *["add", "tweak", "replace"] * 2])
     if move == "drop" and n > 1:
         changed = candidate.picked([e for e in elements if e != element])
-    elif move in ("split", "add") and n < most:
-        changed = candidate.picked([*elements, element])
-        if move == "split":
-            changed.x[[element, n]] /= 2
-        else:
-            shared = kind.reshared(rng, shape.shared, n) if rng.random() < 0.3 else shape.shared
-            item = kind.tweaked(rng, shared, shape.items[element])
-            changed.x[n] = rng.choice([TINY, changed.x[n], changed.x.max()])
-            grown = Shape(shape.kind, shared, (*shape.items, item), shape.batches)
-            changed = replace(changed, shape=grown)
+    elif move == "split" and n < most:
+        changed = candidate.picked(sorted([*elements, element]))
+        changed.x[[element, element + 1]] /= 2
+    elif move == "add" and n < most:
+        elements.insert(new := rng.randint(0, n), element)
+        changed = candidate.picked(elements)
+        shared = kind.reshared(rng, shape.shared, n) if rng.random() < 0.3 else shape.shared
+        item = kind.tweaked(rng, shared, shape.items[element])
+        item = item if rng.random() < 0.4 else kind.item(rng, shared)
+        changed.x[new] = rng.choice([TINY, changed.x[new], changed.x.max()])
+        changed = replace(changed, shape=replace(changed.shape, shared=shared).with_item(new, item))
     elif move == "reorder":
         elements.insert(rng.choice([n, rng.randrange(n)]), elements.pop(element))
         changed = candidate.picked(elements)
@@ -181,4 +231,4 @@ def _reshaped(candidate: Candidate, most: int, rng: Random) -> Candidate:
         item = kind.tweaked(rng, shape.shared, shape.items[element])
         item = item if move == "tweak" else kind.item(rng, shape.shared)
         changed = replace(candidate, shape=shape.with_item(element, item))
-    return changed.at(changed.x, on_boundary=rng.random() < 0.8)
+    return changed

@@ -2,7 +2,7 @@
 
 import contextlib
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
 from random import Random
 
@@ -10,8 +10,8 @@ import numpy as np
 
 from ocrs_arena._arrays import Probabilities
 from ocrs_arena._plugins.plugin_files import Fault, fault_of
-from ocrs_arena._stress.candidates import Candidate, fresh, neighbor
-from ocrs_arena._stress.finding import Finding
+from ocrs_arena._stress.candidates import Candidate, Moves
+from ocrs_arena._stress.finding import TIE, Finding
 from ocrs_arena._stress.patterns import Pattern
 from ocrs_arena._stress.probe import RISK, Probe
 
@@ -30,6 +30,7 @@ class Task:
     pattern: Pattern | None = None
     in_order: bool = False
     is_continuous: bool = False
+    is_coarse: bool = False
     deadline: float = float("inf")  # by the wall clock, which workers share
 
     @property
@@ -68,8 +69,10 @@ class DoneError(Exception):
 class Climber:
     """Scores a task's candidates, and keeps its accounts."""
 
-    def __init__(self, probe: Probe, task: Task) -> None:
-        self.probe, self.task, self.outcome = probe, task, Climb()
+    def __init__(self, probe: Probe, task: Task, goes_on: bool = False) -> None:
+        """With `goes_on`, a score below the claim does not end the task."""
+        self.probe, self.task, self.outcome, self._goes_on = probe, task, Climb(), goes_on
+        self._seen: dict[Hashable, Finding | None] = {}
         self.rng = Random(f"{probe.seed} {task.number}")
 
     def measure(self, subject: Candidate | Pattern, copies: int = 1) -> Finding | None:
@@ -78,7 +81,17 @@ class Climber:
             raise DoneError
         outcome.drawn += 1
         outcome.faulty = subject.grown(copies) if isinstance(subject, Pattern) else subject
-        finding, work = self.probe.measure(outcome.faulty, self.rng.getrandbits(64), task.in_order)
+        shape, x = outcome.faulty.shape, outcome.faulty.x
+        # Many moves lead back to an instance that was scored a moment ago.
+        if (
+            key := (shape.kind and shape.shared, shape.items, shape.batches, x.tobytes())
+        ) in self._seen:
+            finding, work = self._seen[key], 3e5
+        else:
+            finding, work = self.probe.measure(
+                outcome.faulty, self.rng.getrandbits(64), task.in_order
+            )
+            self._seen[key] = finding
         outcome.work += work
         if finding is None:
             return None
@@ -87,11 +100,18 @@ class Climber:
         outcome.scored += 1
         outcome.simulated += finding.trials is not None
         outcome.record(finding)
-        if outcome.best is None or finding.height <= outcome.best.height or finding.refutes:
+        if finding.refutes or self.prefers(finding, outcome.best):
             outcome.best = finding
-        if finding.refutes or (finding.seems_to_refute and outcome.best is finding):
+        is_found = finding.refutes or (finding.seems_to_refute and outcome.best is finding)
+        if finding.out_of_room or (is_found and not self._goes_on):
             raise DoneError
         return finding
+
+    def prefers(self, new: Finding, old: Finding | None) -> bool:
+        """Ties let a climb drift, but seldom towards more parts, which would only slow it."""
+        if old is None or abs(new.height - old.height) > TIE:
+            return old is None or new.height < old.height
+        return new.parts <= old.parts or self.rng.random() < 0.1
 
     def run(self, search: Callable[["Climber"], None]) -> Climb:
         """The best is chosen before the samples that judge it are drawn, so one risk covers it."""
@@ -116,6 +136,7 @@ def climb(probe: Probe, task: Task) -> Climb:
 
 def _search(climber: Climber) -> None:
     probe, task, rng, outcome = climber.probe, climber.task, climber.rng, climber.outcome
+    moves = Moves(task.most_elements, probe.batches, task.is_coarse)
 
     def height(candidate: Candidate) -> float:
         if outcome.work > MOST_WORK:
@@ -128,11 +149,11 @@ def _search(climber: Climber) -> None:
         if task.is_continuous:
             _optimise_x(task.start, height)
     while outcome.best is None or (task.start is None and outcome.drawn < _FRESH_STARTS):
-        height(fresh(probe.start, task.most_elements, rng, probe.batches))
+        height(moves.fresh(probe.start, rng))
     while True:
         candidate = outcome.best.candidate
         for _ in range(2 if rng.random() < 0.2 else 1):
-            candidate = neighbor(candidate, task.most_elements, rng, probe.batches)
+            candidate = moves.neighbor(candidate, rng)
         height(candidate)
 
 

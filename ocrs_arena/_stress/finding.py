@@ -8,6 +8,9 @@ from ocrs_arena._stress.patterns import Pattern
 
 # Room decides only between scores that are all but equal.
 _ROOM_WEIGHT = 1e-3
+# Differences in room below this come from rare elements, which hardly matter.
+_ROOM_DIGITS = 4
+TIE = 1e-12
 
 
 @dataclass(frozen=True)
@@ -38,8 +41,12 @@ class Finding:
     @property
     def height(self) -> float:
         """What the search lowers."""
-        spare = 1.0 if self.room is None else self.room - self.value
+        spare = 1.0 if self.room is None else round(self.room - self.value, _ROOM_DIGITS)
         return self.margin + _ROOM_WEIGHT * spare
+
+    @property
+    def parts(self) -> int:
+        return (self.pattern.base if self.pattern else self.candidate).n
 
     @property
     def seems_to_refute(self) -> bool:

@@ -1,19 +1,21 @@
 """A search over patterns at a modest size, whose best is then followed up to the largest."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from random import Random
 
-from ocrs_arena._stress.candidates import Candidate, fresh
+from ocrs_arena._stress.candidates import Candidate, Moves
 from ocrs_arena._stress.climb import MOST_WORK, Climb, Climber, Task
 from ocrs_arena._stress.finding import Finding
 from ocrs_arena._stress.patterns import MOST_PARTS, Pattern, near_pattern, random_pattern
 from ocrs_arena._stress.probe import SMALL, Probe
 
-_WORKING_SIZES = (12, 12, 24, 32, 48)
-_FRESH_STARTS = 15
-# A search moves to half the size after a dearer score than the first, and growth stops after
-# one dearer than the second.
+# In its own order a score is exact, and so tells patterns apart at a smaller size.
+_WORKING_SIZES = {False: (12, 24, 32, 48), True: (7, 7, 8, 10, 14)}
+_FRESH_STARTS = (15, 100)
+# After a score dearer than the first, a search halves its size and an ascent ends. A sure ascent
+# goes on to the second.
 _DEAR_STEP, _DEAR_RUNG = MOST_WORK / 6, MOST_WORK
 
 
@@ -25,40 +27,46 @@ def grow(probe: Probe, task: Task) -> Climb:
 def follow(probe: Probe, task: Task) -> Climb:
     """Score `task.pattern` at every size."""
     assert task.pattern is not None
-    return Climber(probe, task).run(partial(_ascend, pattern=task.pattern, size=1, is_sure=True))
+    return Climber(probe, task, goes_on=True).run(
+        partial(_ascend, pattern=task.pattern, size=1, is_sure=True)
+    )
 
 
 def _search(climber: Climber) -> None:
-    task, rng, outcome, batches = climber.task, climber.rng, climber.outcome, climber.probe.batches
-    size = min(rng.choice(_WORKING_SIZES), task.most_elements)
-    starts, best = _starts(climber), None
+    task, rng, outcome = climber.task, climber.rng, climber.outcome
+    moves = Moves(
+        min(rng.randint(4, MOST_PARTS), task.most_elements), climber.probe.batches, task.is_coarse
+    )
+    size = min(rng.choice(_WORKING_SIZES[task.in_order]), task.most_elements)
+    starts, best, tries = _starts(climber, moves), None, _FRESH_STARTS[task.is_coarse]
     # Some steps are kept for the ascent.
     while outcome.work < MOST_WORK and (outcome.drawn < 0.9 * task.steps or best is None):
-        is_settled = task.pattern or outcome.drawn >= _FRESH_STARTS or outcome.work > MOST_WORK / 2
+        is_settled = task.pattern or outcome.drawn >= tries or outcome.work > 0.7 * MOST_WORK
         if best is None or best.pattern is None or not is_settled:
             pattern = next(starts)
         else:
             pattern = best.pattern
             for _ in range(rng.choice([1, 1, 2])):
-                pattern = near_pattern(pattern, task.most_elements, rng, batches)
+                pattern = near_pattern(pattern, moves, rng)
         before, finding = outcome.work, climber.measure(pattern, pattern.copies_within(size))
-        if finding is not None and (best is None or finding.height <= best.height):
+        if finding is not None and climber.prefers(finding, best):
             best = finding
         if outcome.work - before > _DEAR_STEP or (best is None and outcome.drawn % 20 == 0):
             size = max(size // 2, min(size, SMALL))
     if best is not None and best.pattern is not None:
         # A scheme may break only past some size, with no sign of it before.
-        _ascend(climber, best.pattern, 2 * best.candidate.n, is_sure=rng.random() < 0.3, last=best)
+        _ascend(climber, best.pattern, 2 * best.candidate.n, is_sure=rng.random() < 0.15, last=best)
 
 
-def _starts(climber: Climber) -> Iterator[Pattern]:
+def _starts(climber: Climber, moves: Moves) -> Iterator[Pattern]:
     probe, task, rng = climber.probe, climber.task, climber.rng
     if task.pattern is not None:
         yield task.pattern
     while True:
         if task.start is None:
-            most = min(rng.choice([2, 3, 3, 4, 5]), task.most_elements)
-            base = fresh(probe.start, most, rng, probe.batches)
+            base = replace(moves, most=min(rng.choice([3, 3, 3, 4, 5]), moves.most)).fresh(
+                probe.start, rng
+            )
         else:
             base = _part_of(task.start, rng)
         yield random_pattern(base, rng, probe.batches)
@@ -81,6 +89,6 @@ def _ascend(
             continue
         before, finding = outcome.work, climber.measure(pattern, copies)
         is_lower = finding is not None and (last is None or finding.height < last.height - 1e-9)
-        if outcome.work - before > _DEAR_RUNG or not (is_sure or is_lower):
+        if outcome.work - before > (_DEAR_RUNG if is_sure else _DEAR_STEP * is_lower):
             return
         last = finding or last

@@ -15,9 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ocrs_arena._arrays import Indices, Probabilities
-from ocrs_arena._constraints.base import Constraint, tightest_at
-from ocrs_arena._stress.candidates import Candidate, neighbor
+from ocrs_arena._stress.candidates import Candidate, Moves
 from ocrs_arena._stress.shapes import KINDS, Copy, Shape
 
 Axes = frozenset[int]
@@ -26,13 +24,13 @@ Index = tuple[int, int]
 MOST_PARTS = 7
 _NO_AXES = Axes()
 _CHOICES = (Axes({0}),) * 5 + (Axes({1}),) * 2 + (Axes({0, 1}),)
-# Copies of an element with less x than this stay rare, unless a mutation says otherwise.
+# Copies of an element with less x than this stay rare.
 _RARE = 1e-3
 
 
 class Mark(NamedTuple):
     axes: Axes
-    fills: bool  # whether its copies take all the x that they can, or only share the element's
+    fills: bool = True  # its copies take all the x that they can, and not just the element's
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,10 +70,12 @@ class Pattern:
         origins = np.array([element for element, _ in members])
         # Shared equally, x is a mixture of copies of the base's point, and so in the polytope.
         x = (base.x / np.bincount(origins))[origins]
-        rising = [e for e, mark in enumerate(base.marks) if mark.fills and self.axes[e]]
-        x = _filled(shape.limits, x, origins, rising) if copies > 1 else x
+        rising = [
+            e for e in range(base.n) if self.axes[e] and base.marks[e].fills and base.x[e] > _RARE
+        ]
         lasts = {element: place for place, (element, _) in enumerate(members)}
-        return Candidate(shape, x, watched=tuple(sorted({0, *lasts.values()}))).at(x)
+        shared = Candidate(shape, x, watched=tuple(sorted({0, *lasts.values()})))
+        return shared.filled(origins, rising if copies > 1 else [])
 
     def _members(self, copies: int) -> list[tuple[int, Index]]:
         """Each element of the grown instance as a copy of one of the base, in order of arrival."""
@@ -94,9 +94,9 @@ class Pattern:
 
 
 def random_pattern(base: Candidate, rng: Random, batches: bool) -> Pattern:
-    """Repeat one or two places or elements of `base`, or all its elements."""
-    is_whole = rng.random() < 0.15
-    marks = tuple(Mark(_CHOICES[0] if is_whole else _NO_AXES, x > _RARE) for x in base.x.tolist())
+    """Repeat one or two places or elements of `base`, or all its elements that are not rare."""
+    is_whole = rng.random() < (0.2 if base.shape.places(0) else 0.5)
+    marks = tuple(Mark(_CHOICES[0] if is_whole and x > _RARE else _NO_AXES) for x in base.x)
     flags = rng.random() < 0.15, rng.random() < 0.3, batches and rng.random() < 0.5
     pattern = Pattern(replace(base, marks=marks), {}, *flags)
     for _ in range(0 if is_whole else rng.choice([1, 1, 2])):
@@ -104,25 +104,26 @@ def random_pattern(base: Candidate, rng: Random, batches: bool) -> Pattern:
     return pattern
 
 
-def near_pattern(pattern: Pattern, most: int, rng: Random, batches: bool) -> Pattern:
+def near_pattern(pattern: Pattern, moves: Moves, rng: Random) -> Pattern:
     move, base = rng.random(), pattern.base
     if move < 0.15:
         return _with_other_axes(pattern, rng)
+    if move < 0.17:
+        mark = base.marks[element := rng.randrange(base.n)]
+        return _marked(pattern, element, Mark(mark.axes, not mark.fills))
     if move < 0.2:
-        element = rng.randrange(base.n)
-        return _marked(pattern, element, Mark(base.marks[element].axes, rng.random() < 0.5))
-    if move < 0.25:
         return replace(
             pattern,
             widens=rng.random() < 0.3,
             interleaves=rng.random() < 0.5,
-            joins_batches=batches and rng.random() < 0.5,
+            joins_batches=moves.batches and rng.random() < 0.5,
         )
-    return replace(pattern, base=neighbor(base, min(most, MOST_PARTS), rng, batches))
+    return replace(pattern, base=moves.neighbor(base, rng))
 
 
 def _with_other_axes(pattern: Pattern, rng: Random) -> Pattern:
-    element, axes = rng.randrange(pattern.base.n), rng.choice(_CHOICES)
+    element = rng.choices(range(pattern.base.n), np.where(pattern.base.x > _RARE, 5, 1).tolist())[0]
+    axes = rng.choice(_CHOICES)
     if (places := pattern.base.shape.places(element)) and rng.random() < 0.7:
         place = rng.choice(places)
         axes = _NO_AXES if pattern.place_axes.get(place) == axes else axes
@@ -135,21 +136,3 @@ def _marked(pattern: Pattern, element: int, mark: Mark) -> Pattern:
     marks = list(pattern.base.marks)
     marks[element] = mark
     return replace(pattern, base=replace(pattern.base, marks=tuple(marks)))
-
-
-def _filled(
-    limits: Constraint, x: Probabilities, origins: Indices, rising: list[int]
-) -> Probabilities:
-    """Scale up the copies of these elements together, each until some limit stops it."""
-    is_rising = np.isin(origins, rising)
-    while (direction := x * is_rising).any():
-        step, stopped = 1 / direction.max() - 1, direction.argmax(keepdims=True)
-        while step > 0 and (tightest := tightest_at(limits, x + step * direction)):
-            weights = 1.0 if tightest.weights is None else tightest.weights
-            slope = float(np.sum(weights * direction[tightest.elements]))
-            if tightest.ratio <= 1 + 1e-12 or not slope:
-                break
-            step, stopped = step - (tightest.total - tightest.bound) / slope, tightest.elements
-        x = x + max(step, 0.0) * direction
-        is_rising &= ~np.isin(origins, origins[stopped])
-    return x

@@ -15,13 +15,13 @@ from ocrs_arena._model.adversary import Adversary
 from ocrs_arena._model.claim import AdversaryClass, strongest_claim
 from ocrs_arena._model.instance import Instance
 from ocrs_arena._model.options import Options
-from ocrs_arena._model.scheme import AnyScheme, KnownOrderScheme, Scheme, ThinningScheme
+from ocrs_arena._model.scheme import AnyScheme, Scheme, ThinningScheme
 from ocrs_arena._plugins.plugin_files import fresh_copy
 from ocrs_arena._program import solver_work
 from ocrs_arena._stress.candidates import Candidate
 from ocrs_arena._stress.finding import Finding
 from ocrs_arena._stress.line_limit import LineLimit
-from ocrs_arena._stress.room import least_room
+from ocrs_arena._stress.room import walk
 from ocrs_arena._stress.shapes import Shape
 
 # The chance of a false refutation in a whole search, at most, and the level of other intervals.
@@ -70,7 +70,9 @@ class Probe:
                 check_support(instance, self.scheme)
                 for against, claim in self._goals(instance).items():
                     asked = Finding(candidate, against, in_order and against != "random", claim)
-                    findings.append(self._played(asked, instance, options))
+                    findings.append(
+                        self._walked(asked, instance) or self._played(asked, instance, options)
+                    )
         except UnsupportedError:
             return None, work + limit.work + solver_work() - solved
         work += limit.work + sum(finding.work for finding in findings)
@@ -118,6 +120,21 @@ class Probe:
             goals[against] = (covering or max(claims, key=lambda claim: claim.value)).value
         return goals
 
+    def _walked(self, asked: Finding, instance: Instance) -> Finding | None:
+        """Quicker than a match, to which it leaves every error and every score below the claim."""
+        if not (asked.in_order and isinstance(self.scheme, Scheme)):
+            return None
+        try:
+            found = walk(instance, fresh_copy(self.scheme))
+        except (InputError, TypeError):
+            return None
+        if found is None:
+            return None
+        value, target = float(found.scores.min()), int(found.scores.argmin())
+        finding = replace(asked, value=value, low=value, high=value, target=target)
+        room = float(found.rooms.min())
+        return None if finding.refutes else replace(finding, room=room, work=found.work)
+
     def _again(self, finding: Finding, trials: int, confidence: float, label: int) -> Finding:
         options = replace(_SCREENING, trials=trials, confidence=confidence, seed=label)
         return self._played(
@@ -146,7 +163,7 @@ class Probe:
         self, asked: Finding, instance: Instance, options: Options, target: int | None
     ) -> Finding:
         targets, watched = targets_of(instance, target), asked.candidate.watched
-        if target is None and watched and instance.n > SMALL and not asked.in_order:
+        if target is None and watched and instance.n > SMALL:
             targets = np.array(watched)
         match = Match(instance, fresh_copy(self.scheme), self.player(asked), targets, options)
         scores = score(match)
@@ -154,10 +171,6 @@ class Probe:
             float(np.clip((scores.values if own is None else own).min(), 0, 1))
             for own in (None, scores.low, scores.high)
         )
-        has_states = isinstance(self.scheme, Scheme) and not isinstance(
-            self.scheme, KnownOrderScheme
-        )
-        room = least_room(match) if asked.in_order and has_states and not scores.trials else None
         work = 1e6 + 2 * match.spent + (2e6 if scores.trials else 0)
         if not (scores.trials or asked.in_order or scores.note == "closed form"):
             # An exhaustive search counts no work. It merges elements with equal x.
@@ -173,5 +186,4 @@ class Probe:
             optimal=scores.optimal,
             work=work,
             is_confirmed=scores.trials is None,
-            room=room,
         )

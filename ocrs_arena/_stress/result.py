@@ -15,7 +15,7 @@ FORMAT = 1
 
 @dataclass(frozen=True, kw_only=True)
 class TrendPoint:
-    """The instance that came closest to its claim, or fell furthest below, among those of a size."""
+    """Among the instances of about one size, the one that scored lowest beside its claim."""
 
     elements: int
     value: float | None
@@ -27,7 +27,6 @@ class TrendPoint:
     claim: float | None
     room: float | None
     """The least chance that an element still fits when it arrives, where that is known."""
-    refuted: bool
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -123,7 +122,6 @@ def _point(finding: Finding) -> TrendPoint:
         optimal=finding.optimal if has_score else None,
         claim=finding.claim,
         room=finding.room,
-        refuted=finding.refutes,
     )
 
 

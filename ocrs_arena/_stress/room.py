@@ -1,4 +1,4 @@
-"""The chance that an element still fits when it arrives.
+"""The chance that an element still fits when it arrives, in the instance's own order.
 
 A scheme that gives every element the same share scores the same everywhere, until it runs out of
 room. Its score then shows a search no way, and this chance does.
@@ -6,36 +6,69 @@ room. Its score then shows a search no way, and this chance does.
 
 from collections import defaultdict
 from collections.abc import Hashable
-from functools import cache
+from functools import cache, partial
+from numbers import Real
+from typing import NamedTuple
 
-from ocrs_arena._engine.rules.match import Match
-from ocrs_arena._engine.rules.steps import ACCEPTED, fate
-from ocrs_arena._engine.rules.work import PYTHON_STEP
+import numpy as np
 
-_MOST_VISITS = 10_000
+from ocrs_arena._arrays import Probabilities
+from ocrs_arena._engine.rules.work import PLUGIN_CALL
+from ocrs_arena._errors import NotExactError
+from ocrs_arena._model.coins import ROUNDING, enumerate_outcomes
+from ocrs_arena._model.instance import Instance
+from ocrs_arena._model.scheme import Scheme
+
+_MOST_SETUPS, _MOST_VISITS = 200, 5_000
 
 
-def least_room(match: Match) -> float | None:
-    """In the instance's own order. None if the scheme's states are too many to follow."""
-    states, steps, constraint = match.states, match.steps, match.instance.constraint
-    if not states.has_starts:
+class Walk(NamedTuple):
+    """For each element; infinite where x is 0."""
+
+    scores: Probabilities
+    rooms: Probabilities
+    work: float
+
+
+def walk(instance: Instance, scheme: Scheme) -> Walk | None:
+    """None if the states are too many, or if a move looks illegal: the engine then has the word."""
+    prepared, x = scheme.prepare(instance), instance.x.tolist()
+    load_with, empty = cache(instance.constraint.load_with), instance.constraint.empty_load()
+    law = defaultdict[tuple[Hashable, Hashable], float](float)
+    try:
+        for state, mass in enumerate_outcomes(partial(scheme.start, prepared), _MOST_SETUPS, ""):
+            law[state, empty] += mass
+    except NotExactError:
         return None
-    load_with, visits, least = cache(constraint.load_with), 0, 1.0
-    law = {(state, constraint.empty_load()): mass for state, mass in states.starts.items()}
-    order = steps.of_order(range(match.n)).tolist()
-    for position, step in enumerate(order):
-        members = steps.members(step)
-        if visits + len(law) * (len(order) - position) > _MOST_VISITS:
+    scores = np.where(instance.x > 0, 0.0, np.inf)
+    rooms, visits, left = scores.copy(), 0, instance.n
+
+    def after(state: Hashable, batch: tuple[int, ...], active: int, accepted: bool) -> Hashable:
+        for each in batch:
+            state = scheme.advance(
+                prepared, state, each, each == active, accepted and each == active
+            )
+        return state
+
+    for batch in dict.fromkeys(map(instance.batch_of, range(instance.n))):
+        if visits + len(law) * left * len(batch) > _MOST_VISITS:
             return None
-        visits += len(law) * len(members)
-        match.work += 5 * PYTHON_STEP * len(law) * len(members)
-        for element in filter(match.instance.x.__getitem__, members):
-            fitting = (law[key] for key in law if load_with(key[1], element) is not None)
-            least = min(least, sum(fitting))
-        onward = defaultdict[tuple[int, Hashable], float](float)
-        for (state, load), mass in law.items() if step != order[-1] else ():
-            for outcome, after, weight in states.outcomes(state, step):
-                taken = [e for place, e in enumerate(members) if fate(outcome, place) == ACCEPTED]
-                onward[after, load_with(load, taken[0]) if taken else load] += mass * weight
-        law = onward
-    return least
+        visits, left = visits + len(law) * len(batch) ** 2, left - len(batch)
+        before, law = law, defaultdict(float)
+        for (state, load), mass in before.items():
+            moves = [(-1, False, load, 1 - sum(x[element] for element in batch))]
+            for element in filter(x.__getitem__, batch):
+                chance = scheme.accept_probability(prepared, state, element)
+                grown = load_with(load, element)
+                most = 0 if grown is None else 1 + ROUNDING
+                if not (isinstance(chance, float | Real | np.bool_) and 0 <= chance <= most):
+                    return None
+                chance = min(float(chance), 1.0)
+                scores[element] += mass * chance
+                rooms[element] += mass * (grown is not None)
+                moves.append((element, True, grown, x[element] * chance))
+                moves.append((element, False, load, x[element] * (1 - chance)))
+            for active, accepted, onward, weight in moves if left else ():
+                if weight > 0:
+                    law[after(state, batch, active, accepted), onward] += mass * weight
+    return Walk(scores, rooms, visits * PLUGIN_CALL * (10 + scheme.call_cost))

@@ -30,6 +30,7 @@ _TOO_FEW_TO_GROW = 6
 # A task starts from what was known this many tasks earlier, so workers change no result.
 _LAG = 8
 _ELITE = 6
+_IN_ORDER_SIZES = (5, 6, 6, 8, SMALL)
 # Shrinking gets what is left of the budget, at least the first two, and at most the work.
 _SHRINK_SECONDS, _SHRINK_INSTANCES, _SHRINK_WORK = 2.0, 300, 4e9
 _TREND_SECONDS = 2.0
@@ -94,7 +95,8 @@ class _Search:
         self._deadline, self._left = self._began + seconds, instances or math.inf
         self._rng, self._tasks, self._total = Random(probe.seed), 0, Climb()
         self._elite: dict[Search, list[Finding]] = {climb: [], grow: []}
-        self._work: dict[Search, float] = {climb: 0.0, grow: 0.0}
+        self._shares = _shares(probe)
+        self._work = dict.fromkeys(self._shares, 0.0)
 
     def explore(self, crew: Crew, first: Candidate | None) -> None:
         pending: deque[tuple[Search, Task, Job[Climb]]] = deque()
@@ -104,13 +106,13 @@ class _Search:
                 search, task = self._next(None if self._tasks else first)
                 pending.append((search, task, crew.submit(search, self._probe, task)))
                 self._left -= task.steps
-                self._work[search] += MOST_WORK
+                self._work[search, task.in_order] += MOST_WORK
             if not pending or (not is_in_time and self._total.best and not pending[0][2].done()):
                 break
             search, task, job = pending.popleft()
             self._absorb(outcome := job.result())
             self._left += task.steps - outcome.drawn
-            self._work[search] += outcome.work - MOST_WORK
+            self._work[search, task.in_order] += outcome.work - MOST_WORK
             self._total.scored += outcome.scored
             self._total.simulated += outcome.simulated
             self._elite[search] = _elite([*self._elite[search], outcome.best])
@@ -119,7 +121,10 @@ class _Search:
 
     def conclude(self) -> None:
         """Follow the best pattern through the sizes, shrink, and take the luck out of scores."""
-        if self._elite[grow]:
+        if (found := self._total.best) and found.refutes:  # larger ones were hardly searched
+            by_size = self._total.by_size.items()
+            self._total.by_size = {size: own for size, own in by_size if size <= octave(found)}
+        if self._elite[grow] and not (found and found.refutes and not found.pattern):
             best, deadline = self._elite[grow][0], max(self._deadline, time.time() + _TREND_SECONDS)
             task = Task(self._number(), MOST_STEPS, self._probe.most_elements, deadline=deadline)
             outcome = follow(
@@ -145,16 +150,15 @@ class _Search:
         return self._tasks - 1
 
     def _next(self, start: Candidate | None) -> tuple[Search, Task]:
-        """Small instances and patterns get equal work."""
-        probe, rng = self._probe, self._rng
-        steps, in_order = int(min(MOST_STEPS, self._left)), rng.random() < probe.in_order_share
-        most = probe.most_elements
-        task = Task(self._number(), steps, most, start, in_order=in_order, deadline=self._deadline)
-        can_grow = isinstance(probe.start, str) and most > _TOO_FEW_TO_GROW
-        search = grow if can_grow and self._work[grow] < self._work[climb] else climb
-        source = rng.choice([grow, grow, climb, None, None] if search is grow else [climb, None])
+        """Of the sort that is furthest behind its share of the work."""
+        probe, rng, most = self._probe, self._rng, self._probe.most_elements
+        search, in_order = min(self._work, key=lambda sort: self._work[sort] / self._shares[sort])
         if search is climb and isinstance(probe.start, str):
-            task = replace(task, most_elements=min(most, SMALL))
+            most = min(most, rng.choice(_IN_ORDER_SIZES) if in_order else SMALL)
+        steps = int(min(MOST_STEPS, self._left))
+        task = Task(self._number(), steps, most, start, in_order=in_order, deadline=self._deadline)
+        task = replace(task, is_coarse=isinstance(probe.start, str) and rng.random() < 0.6)
+        source = rng.choice([grow, climb, None, None] if search is grow else [climb, None])
         if source is None or not (elite := self._elite[source]):
             return search, task
         known = elite[min(rng.randrange(len(elite)) for _ in range(2))]
@@ -209,6 +213,17 @@ class _Search:
     def _report(self) -> None:
         if self._progress is not None:
             self._progress(self.result())
+
+
+def _shares(probe: Probe) -> dict[tuple[Search, bool], float]:
+    """Of the work, for each search with and without the instance's own order."""
+    can_grow = isinstance(probe.start, str) and probe.most_elements > _TOO_FEW_TO_GROW
+    return {
+        (search, in_order): share
+        for in_order, share in ((True, probe.in_order_share), (False, 1 - probe.in_order_share))
+        for search in [climb, grow][: 1 + can_grow]
+        if share
+    }
 
 
 def _elite(findings: Iterable[Finding | None]) -> list[Finding]:

@@ -88,7 +88,7 @@ def _in_order_share(scheme: AnyScheme, against: AdversaryClass) -> float:
     """One order costs a scheme with states far less than all, and the search varies it anyway."""
     if not isinstance(scheme, Scheme) or isinstance(scheme, GreedyScheme | KnownOrderScheme):
         return 0.0
-    return {"random": 0.0, "offline": 0.75}.get(against, 0.25)
+    return {"random": 0.0, "offline": 0.9}.get(against, 0.25)
 
 
 def _claims_on(examples: list[Instance], scheme: AnyScheme) -> list[Claim]:

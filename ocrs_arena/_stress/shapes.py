@@ -244,8 +244,8 @@ class _Packing(Kind):
         return len(items[0]), items
 
     def _size(self, rng: Random, can_be_zero: bool) -> Fraction:
-        share, speck = Fraction(1, rng.choice([1, 2, 2, 3, 4])), rng.choice(_SPECKS)
-        sizes = [share, min(share + speck, Fraction(1)), speck, Fraction(rng.randint(1, 20), 20)]
+        share, speck = Fraction(1, rng.choice([2, 2, 2, 3, 4])), rng.choice(_SPECKS)
+        sizes = [share, share + speck, speck, Fraction(1), Fraction(rng.randint(1, 20), 20)]
         return rng.choice(sizes + [Fraction(0)] * can_be_zero)
 
 

@@ -48,7 +48,8 @@ class Shrinker:
             yield self._found
 
     def _patterns(self, simpler: Callable[[Candidate], Iterator[Candidate]]) -> Iterator[Pattern]:
-        assert (pattern := self._found.pattern) is not None
+        pattern = self._found.pattern
+        assert pattern is not None
         return (replace(pattern, base=base) for base in simpler(pattern.base))
 
     def _with_fewest_copies(self) -> Iterator[Finding]:
