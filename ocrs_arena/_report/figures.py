@@ -45,14 +45,14 @@ def figure_bytes(results: Tournament, name: str | None, file_type: str) -> bytes
     if name not in FIGURES:
         hint = suggestion(name, FIGURES)
         raise InputError(f"there is no figure {name!r}.{hint} Choose from: {', '.join(FIGURES)}.")
-    return _rendered(lambda: FIGURES[name](results), file_type)
+    return rendered(lambda: FIGURES[name](results), file_type)
 
 
 def sweep_svg(sweep: Sweep) -> bytes:
-    return _rendered(lambda: _curves([sweep]), "svg")
+    return rendered(lambda: _curves([sweep]), "svg")
 
 
-def _rendered(draw: Callable[[], Figure], file_type: str) -> bytes:
+def rendered(draw: Callable[[], Figure], file_type: str) -> bytes:
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(file_type)

@@ -13,6 +13,7 @@ from ocrs_arena._layout import markup
 from ocrs_arena._layout.blocks import Block
 from ocrs_arena._results.score_tables import tournament_blocks
 from ocrs_arena._results.tournament import Tournament
+from ocrs_arena._stress.result import StressResult
 from ocrs_arena._text import write_file
 
 IMAGES = ("png", "svg", "pdf")
@@ -83,8 +84,16 @@ def tournament_output(results: Tournament, per_element: bool, figure: str | None
     )
 
 
+def _save_trend(result: StressResult, file: Path) -> None:
+    from ocrs_arena._report.trend import trend_bytes
+
+    if format_of(file) not in IMAGES:
+        raise InputError(f"{file}: a stress test's trend needs a name in .png, .svg or .pdf.")
+    write_file(file, trend_bytes(result, format_of(file)))
+
+
 def save_report(
-    results: Tournament,
+    results: Tournament | StressResult,
     path: str | os.PathLike[str],
     *,
     figure: str | None = None,
@@ -93,13 +102,16 @@ def save_report(
     """Write the results in the format that the name ends in: json, csv, md, tex, html or txt.
 
     For png, svg and pdf, `figure` is heatmap, leaderboard, elements, sweep or graph.
+    A stress test has one figure, its trend by size.
     """
+    if isinstance(results, StressResult):
+        return _save_trend(results, Path(path))
     if not isinstance(results, Tournament):
         raise InputError("save_report takes what tournament gives, which may be a single match.")
     file = Path(path)
     if figure is not None and format_of(file) not in IMAGES:
         raise InputError(f"{file}: a figure needs a name that ends in .png, .svg or .pdf.")
-    tournament_output(results, per_element, figure).save(file, format_of(file))
+    return tournament_output(results, per_element, figure).save(file, format_of(file))
 
 
 def _json_text(document: dict[str, Any]) -> str:
