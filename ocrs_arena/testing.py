@@ -24,8 +24,8 @@ def assert_selectable(
     result = stress(scheme, constraint, claim=claim, **options)
     if result.interrupted:
         raise KeyboardInterrupt
+    if result.verdict == "refuted" and result.instance is not None:
+        raise AssertionError(f"{result.instance.description}\n\n{scenario_text(result.instance)}")
     if result.claim is None or result.instance is None:
         raise AssertionError(f"{result.scheme} claims nothing on these instances. Pass claim=...")
-    if result.verdict == "refuted":
-        raise AssertionError(f"{result.instance.description}\n\n{scenario_text(result.instance)}")
     return result

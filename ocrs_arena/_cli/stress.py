@@ -36,8 +36,11 @@ def stress(
         str | None, typer.Option(help="Such as 0.25, 1/e or 1-1/e. Default: the scheme's own.")
     ] = None,
     max_elements: Annotated[
-        int, typer.Option(help="The largest instance to try, with --constraint.")
-    ] = 12,
+        int, typer.Option(help="The largest instance to grow, with --constraint.")
+    ] = 500,
+    batches: Annotated[
+        bool, typer.Option("--batches", help="Search over ways to group the elements in batches.")
+    ] = False,
     budget: Annotated[float | None, typer.Option(help="Seconds to search. Default: 20.")] = None,
     instances: Annotated[
         int | None, typer.Option(help="Try this many instances, for a repeatable run.")
@@ -49,20 +52,24 @@ def stress(
     chosen_format: output.FormatOption = None,
     out: Annotated[
         list[Path] | None,
-        typer.Option(help="Write the instance here as a scenario: TOML, or .json."),
+        typer.Option(
+            help="Write the instance here as TOML or .json, or the trend as .png, .svg or .pdf."
+        ),
     ] = None,
     debug: output.DebugOption = False,
 ) -> None:
     """Hunt for an instance that breaks a scheme's claim, and shrink it."""
     from ocrs_arena._files.scenario import save_scenario
+    from ocrs_arena._report.formats import IMAGES, format_of, save_report
     from ocrs_arena._report.stress import stress_blocks
     from ocrs_arena._stress import search
     from ocrs_arena._text import check_writable
 
     output.protect([scheme, scenario, *(plugins or ())], out)
-    files = list(dict.fromkeys(out or ()))
-    for file in files:
+    files, images = list[Path](), list[Path]()
+    for file in dict.fromkeys(out or ()):
         check_writable(file)
+        (images if format_of(file) in IMAGES else files).append(file)
 
     def save(found: "StressResult") -> list[str]:
         instance = found.instance
@@ -83,6 +90,7 @@ def stress(
             against=adversary_class,
             claim=None if claim is None else claim_value(claim),
             max_elements=max_elements,
+            batches=batches,
             budget=budget,
             instances=instances,
             seed=seed,
@@ -91,8 +99,10 @@ def stress(
             scheduler=scheduler,
             progress=progress,
         )
-    failures = save(result)
-    record = {key: value for key, value in result.to_dict().items() if key != "scenario"}
+    failures = save(result) + output.write_each(images, partial(save_report, result))
+    record = {
+        key: value for key, value in result.to_dict().items() if key not in ("scenario", "trend")
+    }
     output.Destination(chosen_format, None).deliver(
         result.to_dict, lambda: stress_blocks(result), lambda: [record]
     )
@@ -100,6 +110,8 @@ def stress(
     for file in files if result.instance else ():
         players = "-s", scheme, "-a", result.adversary, *(f"--plugin={p}" for p in plugins or ())
         output.note(f"Wrote {file}. To confirm: {output.command('run', file, *players)}")
+    for file in images:
+        output.note(f"Wrote {file}")
     if result.verdict == "refuted" or result.interrupted:
         raise typer.Exit(
             output.FAILURE_FOUND if result.verdict == "refuted" else output.INTERRUPTED

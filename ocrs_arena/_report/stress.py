@@ -3,9 +3,11 @@
 from collections.abc import Iterator
 
 from ocrs_arena._files.scenario import scenario_text
-from ocrs_arena._layout.blocks import Block, Line
-from ocrs_arena._layout.wording import interval_text, score_text
-from ocrs_arena._stress.result import StressResult
+from ocrs_arena._layout.blocks import Block, Line, sheet
+from ocrs_arena._layout.wording import BOUND_LEGEND, interval_text, score_text
+from ocrs_arena._stress.result import StressResult, TrendPoint
+
+_MOST_SHOWN = 50
 
 
 def stress_blocks(result: StressResult) -> Iterator[Block]:
@@ -14,7 +16,9 @@ def stress_blocks(result: StressResult) -> Iterator[Block]:
         f"{result.scheme} on {result.constraint}: {result.verdict}",
         "bad" if is_refuted else "strong",
     )
-    if result.instance is not None:
+    if result.out_of_room:
+        yield Line(f"It runs out of room against {result.adversary}: {result.out_of_room}")
+    elif result.instance is not None:
         target = result.instance.names[result.target or 0]
         lead = (
             "Counterexample"
@@ -27,8 +31,14 @@ def stress_blocks(result: StressResult) -> Iterator[Block]:
             "Nothing is claimed." if result.claim is None else f"The claim is {result.claim:.6f}."
         )
         yield Line(
-            f"{lead}: element {target} scores {stress_score(result)} "
+            f"{lead}: element {target} of {result.instance.n} scores {stress_score(result)} "
             f"against {result.adversary}. {claim}"
+        )
+    if is_refuted and result.confidence:
+        yield Line(
+            f"Confirmed on fresh samples. The {result.confidence:.1%} interval allows for every "
+            "instance tried.",
+            "aside",
         )
     simulated = (
         f", {result.simulated:,} of them by simulation" if result.simulated else ", all exactly"
@@ -42,13 +52,39 @@ def stress_blocks(result: StressResult) -> Iterator[Block]:
     )
     if result.note:
         yield Line(f"Note: {result.note}.", "doubt")
-    if result.instance is not None and result.instance.n <= 50:
+    if len(result.trend) > 1:
+        yield from _trend_blocks(result.trend)
+    if result.instance is None:
+        return
+    if is_refuted or result.instance.n <= _MOST_SHOWN:
         yield Line("The instance", "heading")
         lines = scenario_text(result.instance, headed=False).splitlines()
         yield from (Line(line) for line in lines if line)
+    else:
+        yield Line("The instance is too large to show; --out writes it.", "aside")
 
 
-def stress_score(result: StressResult) -> str:
+def _trend_blocks(trend: tuple[TrendPoint, ...]) -> Iterator[Block]:
+    columns = {
+        "elements": [str(point.elements) for point in trend],
+        "score": [stress_score(point) for point in trend],
+        "claim": ["" if point.claim is None else score_text(point.claim, True) for point in trend],
+        "room": ["" if point.room is None else f"{point.room:.4f}" for point in trend],
+    }
+    shown = {header: cells for header, cells in columns.items() if any(cells)}
+    yield Line("The lowest found at each size", "heading")
+    yield sheet(list(shown), zip(*shown.values(), strict=True))
+    if any(point.method == "simulated" for point in trend):
+        yield Line("~ is simulated, with an interval at 99% or more.", "aside")
+    if any(point.optimal is False for point in trend):
+        yield Line(BOUND_LEGEND, "aside")
+    if "room" in shown:
+        yield Line("Room is the least chance that an element still fits when it arrives.", "aside")
+
+
+def stress_score(result: StressResult | TrendPoint) -> str:
+    if result.out_of_room:
+        return "out of room"
     if result.value is None or result.low is None or result.high is None:
         return "nothing yet"
     text = score_text(result.value, result.method == "exact", bool(result.optimal))

@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
 from random import Random
+from typing import Any
 
 import numpy as np
 
@@ -166,5 +167,5 @@ def _optimise_x(start: Candidate, height: Callable[[Candidate], float]) -> None:
 
     logs = np.log(np.maximum(start.x, 1e-9))
     simplex = logs + 0.2 * np.vstack([np.zeros(start.n), np.eye(start.n)])
-    options = {"initial_simplex": simplex, "fatol": 1e-7}
+    options: Any = {"initial_simplex": simplex, "fatol": 1e-7}
     minimize(objective, logs, method="Nelder-Mead", options=options)

@@ -130,7 +130,8 @@ class Probe:
             return None
         if found is None:
             return None
-        value, target = float(found.scores.min()), int(found.scores.argmin())
+        target = int(np.lexsort((found.rooms, found.scores.round(12)))[0])
+        value = float(found.scores[target])
         finding = replace(asked, value=value, low=value, high=value, target=target)
         room = float(found.rooms.min())
         return None if finding.refutes else replace(finding, room=room, work=found.work)

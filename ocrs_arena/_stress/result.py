@@ -27,6 +27,7 @@ class TrendPoint:
     claim: float | None
     room: float | None
     """The least chance that an element still fits when it arrives, where that is known."""
+    out_of_room: bool
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -122,6 +123,7 @@ def _point(finding: Finding) -> TrendPoint:
         optimal=finding.optimal if has_score else None,
         claim=finding.claim,
         room=finding.room,
+        out_of_room=not has_score,
     )
 
 

@@ -95,6 +95,7 @@ class _Search:
         self._deadline, self._left = self._began + seconds, instances or math.inf
         self._rng, self._tasks, self._total = Random(probe.seed), 0, Climb()
         self._elite: dict[Search, list[Finding]] = {climb: [], grow: []}
+        self._last_grown: Candidate | None = None
         self._shares = _shares(probe)
         self._work = dict.fromkeys(self._shares, 0.0)
 
@@ -159,13 +160,22 @@ class _Search:
         task = Task(self._number(), steps, most, start, in_order=in_order, deadline=self._deadline)
         task = replace(task, is_coarse=isinstance(probe.start, str) and rng.random() < 0.6)
         source = rng.choice([grow, climb, None, None] if search is grow else [climb, None])
+        small, grown = self._elite[climb][:1], self._elite[grow][:1]
+        if (
+            search is grow
+            and small
+            and small[0].candidate is not self._last_grown
+            and _elite(small + grown)[0] is small[0]
+        ):
+            self._last_grown = small[0].candidate  # the best so far, and not yet grown
+            return grow, replace(task, start=_aimed(small[0]))
         if source is None or not (elite := self._elite[source]):
             return search, task
         known = elite[min(rng.randrange(len(elite)) for _ in range(2))]
         if source is grow:
             return grow, replace(task, pattern=known.pattern)
         if search is grow:
-            return grow, replace(task, start=replace(known.candidate, watched=(known.target,)))
+            return grow, replace(task, start=_aimed(known))
         is_continuous = known.trials is None and rng.random() < 0.3
         return climb, replace(task, start=known.candidate, is_continuous=is_continuous)
 
@@ -209,10 +219,16 @@ class _Search:
             for size, finding in total.by_size.items()
             if size != octave(best)
         }
+        if not total.best.refutes:  # one target alone may have an exact value
+            total.best = next((own for own in total.by_size.values() if own.refutes), total.best)
 
     def _report(self) -> None:
         if self._progress is not None:
             self._progress(self.result())
+
+
+def _aimed(finding: Finding) -> Candidate:
+    return replace(finding.candidate, watched=(finding.target,))
 
 
 def _shares(probe: Probe) -> dict[tuple[Search, bool], float]:
