@@ -27,7 +27,7 @@ def trend_figure(result: StressResult) -> Figure:
         if known := [point for point in points if getattr(point, field) is not None]:
             axes.plot([p.elements for p in known], [getattr(p, field) for p in known], **style)
 
-    draw(list(trend), "claim", color=_CLAIM, linestyle="--", marker="_", label="claim")
+    draw(list(trend), "claim", color=_CLAIM, linestyle="--", label="claim")
     draw(list(trend), "room", color=_ROOM, linestyle=":", marker=".", label="room left")
     draw(list(trend), "value", color=_SCORE)
     marks: dict[str, Any] = {"color": _SCORE, "linestyle": ""}
@@ -38,8 +38,8 @@ def trend_figure(result: StressResult) -> Figure:
         axes.vlines(
             *zip(*spans, strict=True), color=_SCORE, alpha=0.5, label="interval, 99% or more"
         )
-    for index, point in enumerate(point for point in trend if point.out_of_room):
-        axes.axvline(point.elements, color="black", label=None if index else "out of room")
+    if lacking := [point.elements for point in trend if point.out_of_room]:
+        axes.axvline(lacking[0], color="black", label="out of room")
     axes.set_xscale("log")
     ticks = [1 << bits for bits in range((trend[-1].elements - 1).bit_length() + 1)]
     axes.set_xticks(ticks, list(map(str, ticks)))

@@ -5,14 +5,16 @@ from dataclasses import replace
 from functools import partial
 from random import Random
 
+from ocrs_arena._model.scheme import GreedyScheme
 from ocrs_arena._stress.candidates import Candidate, Moves
 from ocrs_arena._stress.climb import MOST_WORK, Climb, Climber, Task
 from ocrs_arena._stress.finding import Finding
 from ocrs_arena._stress.patterns import MOST_PARTS, Pattern, near_pattern, random_pattern
 from ocrs_arena._stress.probe import SMALL, Probe
 
-# In its own order a score is exact, and so tells patterns apart at a smaller size.
-_WORKING_SIZES = {False: (12, 24, 32, 48), True: (7, 7, 8, 10, 14)}
+# In its own order a score is exact, and so tells patterns apart at a small size. A greedy scheme
+# is cheap at any size, and some patterns lose to plain ones until they are large.
+_IN_ORDER_SIZES, _GREEDY_SIZES, _OTHER_SIZES = (7, 7, 8, 10, 14), (12, 48, 100, 200), (12, 24, 48)
 _FRESH_STARTS = (15, 100)
 # After a score dearer than the first, a search halves its size and an ascent ends. A sure ascent
 # goes on to the second.
@@ -37,7 +39,8 @@ def _search(climber: Climber) -> None:
     moves = Moves(
         min(rng.randint(4, MOST_PARTS), task.most_elements), climber.probe.batches, task.is_coarse
     )
-    size = min(rng.choice(_WORKING_SIZES[task.in_order]), task.most_elements)
+    sizes = _GREEDY_SIZES if isinstance(climber.probe.scheme, GreedyScheme) else _OTHER_SIZES
+    size = min(rng.choice(_IN_ORDER_SIZES if task.in_order else sizes), task.most_elements)
     starts, best, tries = _starts(climber, moves), None, _FRESH_STARTS[task.is_coarse]
     # Some steps are kept for the ascent.
     while outcome.work < MOST_WORK and (outcome.drawn < 0.9 * task.steps or best is None):

@@ -10,6 +10,8 @@ from ocrs_arena._errors import UnsupportedError
 
 _MOST_LINES = 3_000_000
 _LINE_WORK = 150
+# What a scheme has the arena do for it, in lines: a test of fit, and a variable of an LP.
+_CALLS = {"load_with": 40, "column": 600}
 
 
 class LineLimit:
@@ -37,13 +39,18 @@ class LineLimit:
         return _LINE_WORK * self._lines
 
     def _called(self, frame: FrameType, event: str, argument: object) -> Any:
+        if lines := _CALLS.get(frame.f_code.co_name):
+            self._count(lines)
         return self._line if _folder(frame.f_code.co_filename) in self._folders else None
 
     def _line(self, frame: FrameType, event: str, argument: object) -> Any:
-        self._lines += event == "line"
+        self._count(event == "line")
+        return self._line
+
+    def _count(self, lines: int) -> None:
+        self._lines += lines
         if self._lines > _MOST_LINES:
             raise UnsupportedError("the scheme is too slow on an instance of this size")
-        return self._line
 
 
 @cache

@@ -53,6 +53,7 @@ class Pattern:
 
     def copies_within(self, elements: int) -> int:
         """The most copies with at most so many elements, and at least one."""
+        elements = min(elements, KINDS[str(self.base.shape.kind)].most_elements)
         fitting = bisect_right(range(1, elements + 1), elements, key=self.size)
         return max(fitting, 1) if any(self.axes) else 1
 

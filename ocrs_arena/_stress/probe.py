@@ -61,13 +61,13 @@ class Probe:
         findings, work = [], 5e5 + 3e4 * candidate.n
         if self.batches and not candidate.shape.batches:
             return None, work
-        instance, is_large = candidate.instance(self.names), self._is_grown(candidate)
+        is_large = self._is_grown(candidate)
         limit, solved = LineLimit(self.scheme), solver_work()
         trials = _THINNING_TRIALS if is_large and isinstance(self.scheme, ThinningScheme) else 400
         options = replace(_SCREENING, seed=label, trials=trials)
         try:
             with limit if is_large else contextlib.nullcontext():
-                check_support(instance, self.scheme)
+                check_support(instance := candidate.instance(self.names), self.scheme)
                 for against, claim in self._goals(instance).items():
                     asked = Finding(candidate, against, in_order and against != "random", claim)
                     findings.append(
@@ -76,17 +76,22 @@ class Probe:
         except UnsupportedError:
             return None, work + limit.work + solver_work() - solved
         work += limit.work + sum(finding.work for finding in findings)
-        return min(findings, key=lambda finding: finding.margin, default=None), work
+        if not findings:
+            return None, work
+        lowest = min(findings, key=lambda finding: finding.margin)
+        return replace(lowest, work=max(lowest.work, limit.work)), work
 
     def afresh(self, finding: Finding, label: int) -> Finding:
         """A simulated finding's target on new samples, free of the luck that had it chosen."""
         if finding.trials is None:
             return finding
         affordable = int(_FRESH_WORK / finding.work * finding.trials)
-        return self._again(finding, min(max(affordable, 800), _FRESH_TRIALS), CONFIDENCE, label)
+        return self._again(finding, min(max(affordable, 400), _FRESH_TRIALS), CONFIDENCE, label)
 
     def settle(self, finding: Finding, label: int, risk: float, most: int = 10**7) -> Finding:
         """Score afresh, and on ever more samples, up to `most`, while the claim is in doubt."""
+        if finding.work > _FRESH_WORK and finding.value >= (finding.claim or 0.0):
+            return finding
         finding = self.afresh(finding, label)
         work, risk = finding.work, max(risk / _STAGES, 1e-15)
         for stage in range(1, _STAGES + 1):
@@ -126,7 +131,9 @@ class Probe:
             return None
         try:
             found = walk(instance, fresh_copy(self.scheme))
-        except (InputError, TypeError):
+        except UnsupportedError:
+            raise
+        except Exception:
             return None
         if found is None:
             return None

@@ -8,16 +8,17 @@ from collections import defaultdict
 from collections.abc import Hashable
 from functools import cache, partial
 from numbers import Real
-from typing import NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 from ocrs_arena._arrays import Probabilities
+from ocrs_arena._engine.rules.game import AttenuationGame, game_sort
 from ocrs_arena._engine.rules.work import PLUGIN_CALL
 from ocrs_arena._errors import NotExactError
-from ocrs_arena._model.coins import ROUNDING, enumerate_outcomes
+from ocrs_arena._model.coins import ROUNDING, Coins, enumerate_outcomes
 from ocrs_arena._model.instance import Instance
-from ocrs_arena._model.scheme import Scheme
+from ocrs_arena._model.scheme import AttenuationScheme, Scheme
 
 _MOST_SETUPS, _MOST_VISITS = 200, 5_000
 
@@ -30,9 +31,29 @@ class Walk(NamedTuple):
     work: float
 
 
+class _ByMemory(Scheme):
+    """An attenuation scheme whose state is its memory alone, since the walk follows the load."""
+
+    def __init__(self, scheme: AttenuationScheme) -> None:
+        self._scheme, self.call_cost = scheme, scheme.call_cost
+
+    def start(self, instance: Any, coins: Coins) -> Hashable:
+        return self._scheme.first_memory(instance, coins)
+
+    def accept_probability(self, instance: Any, state: Any, element: int) -> float:
+        return self._scheme.keep_probability(instance, state, element)
+
+    def advance(
+        self, instance: Any, state: Any, element: int, active: bool, accepted: bool
+    ) -> Hashable:
+        return self._scheme.remember(instance, state, element)
+
+
 def walk(instance: Instance, scheme: Scheme) -> Walk | None:
     """None if the states are too many, or if a move looks illegal: the engine then has the word."""
     prepared, x = scheme.prepare(instance), instance.x.tolist()
+    if attenuates := game_sort(instance, scheme, prepared) is AttenuationGame:
+        scheme = _ByMemory(cast(AttenuationScheme, scheme))
     load_with, empty = cache(instance.constraint.load_with), instance.constraint.empty_load()
     law = defaultdict[tuple[Hashable, Hashable], float](float)
     try:
@@ -58,8 +79,9 @@ def walk(instance: Instance, scheme: Scheme) -> Walk | None:
         for (state, load), mass in before.items():
             moves = [(-1, False, load, 1 - sum(x[element] for element in batch))]
             for element in filter(x.__getitem__, batch):
-                chance = scheme.accept_probability(prepared, state, element)
                 grown = load_with(load, element)
+                is_asked = grown is not None or not attenuates
+                chance = scheme.accept_probability(prepared, state, element) if is_asked else 0.0
                 most = 0 if grown is None else 1 + ROUNDING
                 if not (isinstance(chance, float | Real | np.bool_) and 0 <= chance <= most):
                     return None

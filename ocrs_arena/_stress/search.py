@@ -214,11 +214,13 @@ class _Search:
             if own is not None and own.trials is None and own.refutes >= best.refutes:
                 best = replace(own, room=best.room)
         total.best = best if best.refutes else probe.afresh(best, label(64))
-        total.by_size = {
-            size: finding if finding.refutes else probe.afresh(finding, label(64))
-            for size, finding in total.by_size.items()
-            if size != octave(best)
-        }
+        deadline, rescored = max(self._deadline, time.time() + _TREND_SECONDS), {}
+        for size, finding in sorted(total.by_size.items()):
+            if finding.trials is None or finding.refutes:
+                rescored[size] = finding
+            elif size != octave(best) and time.time() < deadline:
+                rescored[size] = probe.afresh(finding, label(64))
+        total.by_size = rescored
         if not total.best.refutes:  # one target alone may have an exact value
             total.best = next((own for own in total.by_size.values() if own.refutes), total.best)
 

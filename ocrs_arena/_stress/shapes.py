@@ -35,6 +35,8 @@ class Copy(NamedTuple):
 class Kind:
     """The single item, and the defaults of the other kinds."""
 
+    most_elements = 10**9  # past which it takes too long to build an instance
+
     def shared(self, rng: Random, n: int) -> Any:
         return None
 
@@ -184,6 +186,8 @@ class _Edges(_OnVertices):
 
 
 class _Linear(Kind):
+    most_elements = 64
+
     def shared(self, rng: Random, n: int) -> tuple[int, int]:
         """The field and the dimension."""
         return rng.choice([0, 2, 2, 3]), rng.randint(1, max(min(n - 1, 4), 1))
@@ -209,6 +213,8 @@ class _Packing(Kind):
 
     def __init__(self, row_counts: tuple[int, ...]) -> None:
         self._row_counts = row_counts
+        if max(row_counts) > 1:
+            self.most_elements = 256
 
     def shared(self, rng: Random, n: int) -> int:
         return rng.choice(self._row_counts)
