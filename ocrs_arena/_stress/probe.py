@@ -63,7 +63,8 @@ class Probe:
             return None, work
         is_large = self._is_grown(candidate)
         limit, solved = LineLimit(self.scheme), solver_work()
-        trials = _THINNING_TRIALS if is_large and isinstance(self.scheme, ThinningScheme) else 400
+        is_compiled = isinstance(self.scheme, ThinningScheme) and candidate.shape.kind != "linear"
+        trials = _THINNING_TRIALS if is_large and is_compiled else _SCREENING.trials
         options = replace(_SCREENING, seed=label, trials=trials)
         try:
             with limit if is_large else contextlib.nullcontext():

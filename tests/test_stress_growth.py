@@ -1,0 +1,225 @@
+"""Stress tests that grow, run out of room or use batches, against closed forms and brute force."""
+
+import math
+from dataclasses import replace
+from pathlib import Path
+from random import Random
+
+import numpy as np
+import pytest
+from brute_force import BruteForce
+from games import plugin
+
+import ocrs_arena as arena
+from ocrs_arena._plugins.registry import Registry
+from ocrs_arena._report.trend import trend_figure
+from ocrs_arena._stress import line_limit
+from ocrs_arena._stress import probe as probing
+from ocrs_arena._stress.candidates import Candidate, Moves
+from ocrs_arena._stress.patterns import Mark, Pattern, near_pattern, random_pattern
+from ocrs_arena._stress.room import walk
+from ocrs_arena._stress.setting import probe_for
+from ocrs_arena._stress.shapes import KINDS, Shape
+from ocrs_arena.testing import assert_selectable
+
+FIRST, SECOND = frozenset({0}), frozenset({1})
+
+
+def pattern_of(kind, edges, x, place_axes):
+    marks = (Mark(frozenset()),) * len(x)
+    return Pattern(Candidate(Shape(kind, (3, False), edges), np.array(x), marks), place_axes)
+
+
+def detours():
+    return pattern_of("graphic", ((0, 2), (1, 2), (0, 1)), [0.9, 0.9, 1e-8], {2: FIRST})
+
+
+def test_patterns_give_detours_and_complete_bipartite_graphs():
+    hat = detours().grown(6).instance()
+    assert hat.x[:-1] == pytest.approx([7 / 12] * 12)
+    score = arena.evaluate(hat, "halving", "almighty", target=12).value
+    assert score == pytest.approx((1 - (7 / 24) ** 2) ** 6 / 2)
+    complete = pattern_of("matching", ((0, 1),), [1.0], {0: FIRST, 1: SECOND}).grown(5).instance()
+    assert (len(set(complete.constraint.edges)), len(complete.constraint.vertices)) == (25, 10)
+    assert complete.x == pytest.approx([1 / 5] * 25)
+
+
+@pytest.mark.parametrize("batches", [False, True])
+@pytest.mark.parametrize("kind", KINDS)
+def test_one_copy_is_the_base_and_more_stay_in_the_polytope(kind, batches):
+    rng = Random(kind)
+    for attempt in range(6):
+        moves = Moves(4, batches, is_coarse=attempt % 2 == 0)
+        pattern = random_pattern(moves.fresh(kind, rng), rng, batches)
+        for _ in range(4):
+            pattern = near_pattern(pattern, moves, rng)
+        base, same = pattern.base.instance(), pattern.grown(1).instance()
+        assert same.x == pytest.approx(base.x)
+        for members in ([e for e in range(base.n) if bits >> e & 1] for bits in range(1 << base.n)):
+            assert same.constraint.is_feasible(members) == base.constraint.is_feasible(members)
+        grown = pattern.grown(copies := pattern.copies_within(16)).instance()
+        assert grown.n == pattern.size(copies) <= 16
+        assert grown.gauge <= 1 + 1e-9
+
+
+@pytest.mark.parametrize("batches", [False, True])
+@pytest.mark.parametrize(
+    ("name", "kind"), [("magician", "uniform"), ("best-fit", "knapsack"), ("ezra", "matching")]
+)
+def test_the_walk_agrees_with_a_match(name, kind, batches):
+    rng, scheme, compared = Random(1), plugin(name), 0
+    for _ in range(12):
+        instance = Moves(5, batches).fresh(kind, rng).instance()
+        if scheme.supports(instance) is True and (found := walk(instance, scheme)):
+            match = arena.evaluate(instance, scheme, "given")
+            assert found.scores == pytest.approx(match.per_element, abs=1e-12)
+            assert (found.rooms >= found.scores - 1e-12).all()
+            compared += 1
+    assert compared >= 3
+
+
+def test_room_is_what_the_earlier_elements_leave():
+    instance = arena.Instance(arena.SingleItem(3), [0.5, 0.3, 0.2])
+    assert walk(instance, plugin("alaei")).rooms == pytest.approx([1, 0.75, 0.6])
+
+
+def test_halving_tends_to_0_on_graphs(cli):
+    options = "--constraint=graphic", "--claim=0.1", "--instances=3000", "--format=json"
+    run = cli("stress", "halving", *options, "--out=found.toml", "--out=trend.png")
+    found = run.json()
+    assert (run.status, found["method"], found["confidence"]) == (1, "simulated", 0.999)
+    assert 12 < len(found["scenario"]["x"]) < 100
+    assert arena.evaluate("found.toml", "halving", "almighty", trials=200_000).high < 0.1
+    assert found["trend"][-1]["high"] < 0.01
+    assert Path("trend.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_trend_shows_a_score_that_tends_to_1_over_e():
+    found = arena.stress("livanos", "single-item", instances=900, max_elements=200)
+    assert (found.verdict, found.largest) == ("not-refuted", 200)
+    assert 0 < found.trend[-1].value - 1 / math.e < 1e-5 < found.trend[2].value - 1 / math.e
+    drawn = {line.get_label(): line for line in trend_figure(found).axes[0].lines}
+    assert drawn["lowest score"].get_xydata().tolist() == [
+        [point.elements, point.value] for point in found.trend
+    ]
+
+
+class Cliff(arena.ThinningScheme):
+    def keep_probabilities(self, instance):
+        return 1 - instance.x / 2 if instance.n < 150 else 0.3
+
+
+def test_a_fault_with_no_sign_at_small_sizes_is_found_unless_capped():
+    found = arena.stress(Cliff(), "single-item", claim=0.36, instances=600)
+    assert (found.verdict, found.instance.n) == ("refuted", 150)
+    capped = arena.stress(Cliff(), "single-item", claim=0.36, instances=600, max_elements=149)
+    assert capped.verdict == "not-refuted"
+    assert 100 < capped.largest <= 149
+
+
+@pytest.mark.parametrize(
+    ("scheme", "kind"),
+    [
+        ("best-fit:gamma=0.33", "knapsack"),
+        ("ezra:c=0.37", "matching"),
+        ("magician:gamma=0.63", "uniform"),
+    ],
+)
+def test_a_scheme_that_runs_out_of_room_is_refuted(cli, scheme, kind):
+    options = f"--constraint={kind}", "--instances=8000", "--max-elements=12", "--seed=1"
+    run = cli("stress", scheme, *options, "--out=found.toml", "--format=json")
+    assert (run.status, run.json()["verdict"], run.json()["value"]) == (1, "refuted", None)
+    assert "fits only with probability" in run.json()["out_of_room"]
+    with pytest.raises(arena.InputError, match="fits only with probability"):
+        arena.evaluate("found.toml", scheme, run.json()["adversary"])
+
+
+class Share(arena.AttenuationScheme):
+    """Gives every element of a single item the same share, which has room up to 1/2."""
+
+    def __init__(self, share, clips=False):
+        self.share, self.clips = share, clips
+
+    def first_memory(self, instance, coins):
+        return frozenset()
+
+    def keep_probability(self, instance, memory, element):
+        room = 1 - self.share * instance.x[sorted(memory)].sum()
+        if room < self.share - 1e-9 and not self.clips:
+            raise arena.InputError("no room")
+        return min(self.share / room, 1.0)
+
+    def remember(self, instance, memory, element):
+        return memory | {element}
+
+    def claims(self, instance):
+        return [arena.Claim(self.share, "offline")]
+
+
+def test_a_users_scheme_may_run_out_of_room_or_clip():
+    with pytest.raises(AssertionError, match=r"(?s)runs out of room.*no room.*single-item"):
+        assert_selectable(Share(0.501), "single-item", instances=300)
+    clipped = arena.stress(Share(0.501, clips=True), "single-item", instances=300)
+    assert (clipped.verdict, clipped.adversary, clipped.instance.n) == ("refuted", "offline", 2)
+    assert clipped.value == pytest.approx(1 - 0.501 * clipped.instance.x.max())
+    assert assert_selectable(Share(0.5), "single-item", instances=100, max_elements=4)
+
+
+class Limited(arena.ThinningScheme):
+    def __init__(self, most=None):
+        self.most = most
+
+    def keep_probabilities(self, instance):
+        if self.most is not None and instance.n > self.most:
+            raise arena.InputError("too many elements")
+        for _ in range(2**instance.n if self.most is None else 0):
+            pass
+        return 0.5
+
+
+@pytest.mark.parametrize("most", [16, None], ids=["refuses", "takes for ever"])
+def test_growth_stops_where_a_scheme_cannot_follow(most, monkeypatch):
+    monkeypatch.setattr(line_limit, "_MOST_LINES", 200_000)
+    found = arena.stress(Limited(most), "single-item", claim=0.25, instances=400)
+    assert found.verdict == "not-refuted"
+    assert found.largest <= 16
+
+
+def test_a_refusal_that_has_nothing_to_do_with_x_is_no_refutation():
+    with pytest.raises(arena.IllegalMoveError, match="too many elements"):
+        arena.stress(Limited(3), "single-item", claim=0.25, instances=400)
+
+
+def test_a_lucky_sample_is_not_confirmed_and_a_small_shortfall_is(monkeypatch):
+    hat = detours().grown(20)
+    truth = (1 - (hat.x[0] / 2) ** 2) ** 20 / 2
+    probe = probe_for(Registry(), plugin("halving"), "graphic", None, None, truth, 99, 0, False)[0]
+    monkeypatch.setattr(probing, "_STAGE_WORK", 3e8)
+    findings = [probe.measure(hat, label)[0] for label in range(40)]
+    lucky = [finding for finding in findings if finding.value < truth]
+    assert len(lucky) > 10
+    assert not any(finding.refutes for finding in findings)
+    assert not any(probe.settle(own, 99 + at, 1e-4).refutes for at, own in enumerate(lucky))
+    assert probe.settle(replace(lucky[0], claim=truth + 0.005), 1, 1e-4).refutes
+
+
+def test_batches_break_a_guarantee_that_does_not_cover_them(cli):
+    found = arena.stress("livanos", "single-item", claim=0.3, batches=True, instances=300)
+    assert (found.verdict, found.batches, bool(found.instance.batches)) == ("refuted", True, True)
+    exact = min(BruteForce(found.instance, plugin("livanos")).values("almighty"))
+    assert found.value == pytest.approx(exact)
+    options = "--constraint=single-item", "--instances=20", "--max-elements=4"
+    run = cli("stress", "livanos", *options, "--batches", "--format=json")
+    assert (run.status, run.json()["claim"]) == (0, None)
+    assert "no claim that covers these batches" in run.json()["note"]
+
+
+def test_a_claim_on_batches_is_tested_and_a_scenario_keeps_its_own():
+    class Bold(Cliff):
+        def claims(self, instance):
+            return [arena.Claim(1 / math.e, batches=True)]
+
+    assert arena.stress(Bold(), "single-item", batches=True, instances=150).verdict == "refuted"
+    start = arena.Instance(arena.SingleItem(4), batches=[[2, 0, 1]])
+    found = arena.stress(Bold(), scenario=start, instances=150)
+    assert (found.verdict, found.instance.batches) == ("refuted", ((2, 0, 1),))
