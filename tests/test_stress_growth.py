@@ -209,6 +209,10 @@ def test_batches_break_a_guarantee_that_does_not_cover_them(cli):
     exact = min(BruteForce(found.instance, plugin("livanos")).values("almighty"))
     assert found.value == pytest.approx(exact)
     options = "--constraint=single-item", "--instances=20", "--max-elements=4"
+    assert (
+        cli("stress", "livanos", *options, "--batches", "--claim=0.9", "--out=a.toml").status == 1
+    )
+    assert arena.load_scenario("a.toml").batches
     run = cli("stress", "livanos", *options, "--batches", "--format=json")
     assert (run.status, run.json()["claim"]) == (0, None)
     assert "no claim that covers these batches" in run.json()["note"]

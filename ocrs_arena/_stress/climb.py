@@ -90,7 +90,7 @@ class Climber:
             finding, work = self._seen[key], 3e5
         else:
             finding, work = self.probe.measure(
-                outcome.faulty, self.rng.getrandbits(64), task.in_order
+                outcome.faulty, self.rng.getrandbits(64), task.in_order, task.deadline
             )
             self._seen[key] = finding
         outcome.work += work

@@ -2,6 +2,7 @@
 
 import os
 import sys
+import time
 from functools import cache
 from types import FrameType, FunctionType
 from typing import Any
@@ -11,20 +12,24 @@ from ocrs_arena._errors import UnsupportedError
 _MOST_LINES = 3_000_000
 _LINE_WORK = 150
 # What a scheme has the arena do for it, in lines: a test of fit, and a variable of an LP.
-_CALLS = {"load_with": 40, "column": 600}
+_CALLS = {"load_with": 40, "is_feasible": 100, "rank": 100, "column": 600}
+_LINES_PER_LOOK = 2_000  # at the clock
 
 
 class LineLimit:
-    """Counts the lines in the folders of the scheme's classes, so that every machine agrees."""
+    """Counts the lines in the folders of the scheme's classes, so that every machine agrees.
 
-    def __init__(self, scheme: object) -> None:
+    It also ends a score that is still under way at the `deadline`.
+    """
+
+    def __init__(self, scheme: object, deadline: float) -> None:
         self._folders = {
             _folder(member.__code__.co_filename)
             for sort in type(scheme).__mro__
             for member in vars(sort).values()
             if isinstance(member, FunctionType)
         }
-        self._lines = 0
+        self._lines, self._next_look, self._deadline = 0, _LINES_PER_LOOK, deadline
         self._outer: Any = None
 
     def __enter__(self) -> None:
@@ -49,7 +54,10 @@ class LineLimit:
 
     def _count(self, lines: int) -> None:
         self._lines += lines
-        if self._lines > _MOST_LINES:
+        if self._lines < self._next_look:
+            return
+        self._next_look = self._lines + _LINES_PER_LOOK
+        if self._lines > _MOST_LINES or time.time() > self._deadline:
             raise UnsupportedError("the scheme is too slow on an instance of this size")
 
 

@@ -55,14 +55,14 @@ class Probe:
     in_order_share: float  # of the tasks, that play each instance in its own order
 
     def measure(
-        self, candidate: Candidate, label: int, in_order: bool = False
+        self, candidate: Candidate, label: int, in_order: bool = False, deadline: float = math.inf
     ) -> tuple[Finding | None, float]:
         """The lowest margin over the claims, and the work. None if nothing is claimed here."""
         findings, work = [], 5e5 + 3e4 * candidate.n
         if self.batches and not candidate.shape.batches:
             return None, work
         is_large = self._is_grown(candidate)
-        limit, solved = LineLimit(self.scheme), solver_work()
+        limit, solved = LineLimit(self.scheme, deadline), solver_work()
         is_compiled = isinstance(self.scheme, ThinningScheme) and candidate.shape.kind != "linear"
         trials = _THINNING_TRIALS if is_large and is_compiled else _SCREENING.trials
         options = replace(_SCREENING, seed=label, trials=trials)
