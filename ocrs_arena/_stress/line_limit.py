@@ -1,8 +1,10 @@
 """A limit on the lines that a scheme runs, for one whose time is exponential in the elements."""
 
+import contextlib
 import os
 import sys
 import time
+from collections.abc import Iterator
 from functools import cache
 from types import FrameType, FunctionType
 from typing import Any
@@ -30,14 +32,15 @@ class LineLimit:
             if isinstance(member, FunctionType)
         }
         self._lines, self._next_look, self._deadline = 0, _LINES_PER_LOOK, deadline
-        self._outer: Any = None
 
-    def __enter__(self) -> None:
-        self._outer = sys.gettrace()
+    @contextlib.contextmanager
+    def enforced(self) -> Iterator[None]:
+        outer = sys.gettrace()
         sys.settrace(self._called)
-
-    def __exit__(self, *_: object) -> None:
-        sys.settrace(self._outer)
+        try:
+            yield
+        finally:
+            sys.settrace(outer)
 
     @property
     def work(self) -> float:

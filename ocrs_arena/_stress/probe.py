@@ -67,7 +67,7 @@ class Probe:
         trials = _THINNING_TRIALS if is_large and is_compiled else _SCREENING.trials
         options = replace(_SCREENING, seed=label, trials=trials)
         try:
-            with limit if is_large else contextlib.nullcontext():
+            with limit.enforced() if is_large else contextlib.nullcontext():
                 check_support(instance := candidate.instance(self.names), self.scheme)
                 for against, claim in self._goals(instance).items():
                     asked = Finding(candidate, against, in_order and against != "random", claim)
