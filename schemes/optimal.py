@@ -1,4 +1,4 @@
-"""The best scheme of each class for the instance at hand, as players. See docs/lp.md."""
+"""The best scheme of each class for the instance at hand, as players. See docs/optimal.md."""
 
 from collections.abc import Iterable
 from typing import Any
