@@ -153,3 +153,61 @@ def test_the_command_and_the_gap(cli):
     shown = cli("run", "dichotomy", "-slivanos", "-salaei", "-aoffline", "--gap").out
     assert "greedy gap 0.004642" in shown
     assert "known-order gap 0.071429" in shown
+
+
+# The known-order optima are from an independent solver.
+WITH_BATCHES = [
+    (arena.SingleItem(5), [0.3, 0.3, 0.3, 0.05, 0.05], [[0, 1, 2]], 0.512820513),
+    (
+        arena.Matching(map(tuple, ["ab", "cd", "bc", "da", "ac", "bd"])),
+        [0.495] * 4 + [0.01] * 2,
+        [[0, 1], [2, 3], [4, 5]],
+        0.33557047,
+    ),
+    (
+        arena.Matching(map(tuple, ["pa", "pb", "qa", "qb", "ra"])),
+        [0.5, 0.4, 0.3, 0.6, 0.2],
+        [[0, 1], [2, 3]],
+        0.555555556,
+    ),
+    (
+        arena.Knapsack([4, 7, 3, 6, 2, 5], 10),
+        [0.3, 0.4, 0.5, 0.2, 0.35, 0.3],
+        [[0, 3], [1, 4]],
+        0.625,
+    ),
+]
+
+
+@pytest.mark.parametrize("scheme_class", ADVERSARY)
+@pytest.mark.parametrize(("constraint", "x", "batches", "known_order"), WITH_BATCHES)
+def test_optima_with_batches_are_proven_and_playable(
+    scheme_class, constraint, x, batches, known_order
+):
+    instance = arena.Instance(constraint, x, batches=batches)
+    best = arena.optimal(instance, scheme_class)
+    assert best.optimal
+    played = arena.evaluate(instance, f"optimal-{scheme_class}", ADVERSARY[scheme_class])
+    assert played.method == "exact"
+    assert played.per_element == pytest.approx(best.per_element, abs=1e-9)
+    if scheme_class == "known-order":
+        assert best.value == pytest.approx(known_order, abs=1e-8)
+
+
+@pytest.mark.parametrize(("side", "value"), [(3, 1 / 3), (4, 9 / 32)])
+def test_greedy_matchings_on_complete_bipartite_graphs(side, value):
+    edges = [(u, side + v) for u in range(side) for v in range(side)]
+    best = arena.optimal(arena.Instance(arena.Matching(edges)), "greedy")
+    assert (best.value, best.upper_bound) == pytest.approx((value, value), abs=1e-9)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_subgraphs_agree_with_the_search_over_families(seed):
+    instance = random_instance("matching", 7, seed)
+    edges = instance.constraint.edges
+    rows = [[2 * (v in edge) for edge in edges] for v in instance.constraint.vertices]
+    disguised = arena.Instance(arena.Packing(rows, [3] * len(rows)), instance.x)
+    best, general = arena.optimal(instance, "greedy"), arena.optimal(disguised, "greedy")
+    assert (best.value, best.upper_bound) == pytest.approx((general.value,) * 2, abs=1e-7)
+    played = arena.evaluate(instance, best.scheme, "almighty")
+    assert played.per_element == pytest.approx(best.per_element, abs=1e-9)

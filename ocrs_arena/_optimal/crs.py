@@ -15,7 +15,7 @@ from ocrs_arena._model.coins import Coins
 from ocrs_arena._model.instance import Instance
 from ocrs_arena._model.scheme import OfflineCRS
 from ocrs_arena._optimal.mixture import Groups, Priced, Solved, best_lottery
-from ocrs_arena._optimal.subsets import feasible_masks, heaviest_subsets, mask_chances, members_of
+from ocrs_arena._optimal.subsets import active_chances, feasible_masks, heaviest_subsets, members_of
 
 MOST_ELEMENTS, MOST_GROUPS, MOST_ON_PARTITION = 18, 200, 2000
 
@@ -35,7 +35,7 @@ class SelectionLottery(OfflineCRS):
 
 def best_crs(instance: Instance, work: float) -> Solved:
     constraint, size = instance.constraint, int(np.count_nonzero(instance.x))
-    if isinstance(constraint, Partition) and size <= MOST_ON_PARTITION:
+    if isinstance(constraint, Partition) and not instance.batches and size <= MOST_ON_PARTITION:
         part_of = {e: part for part, members in enumerate(constraint.parts) for e in members}
         groups = Groups(instance.x, [(part_of[e], x) for e, x in enumerate(instance.x.tolist())])
         if len(groups) <= MOST_GROUPS:
@@ -44,8 +44,8 @@ def best_crs(instance: Instance, work: float) -> Solved:
     if size > MOST_ELEMENTS:
         raise UnsupportedError(
             f"the best offline CRS is computed for up to {MOST_ELEMENTS} elements, or on a "
-            f"partition matroid for up to {MOST_ON_PARTITION:,} with {MOST_GROUPS} different x; "
-            f"{instance.name} has {size:,}"
+            f"partition matroid without batches for up to {MOST_ON_PARTITION:,} with "
+            f"{MOST_GROUPS} different x; {instance.name} has {size:,}"
         )
     return _by_subsets(instance, work)
 
@@ -87,7 +87,8 @@ def _first_fit(constraint: Constraint, priority: list[int], active: frozenset[in
 def _by_subsets(instance: Instance, work: float) -> Solved:
     groups = Groups(instance.x, range(instance.n))
     elements = [group[0] for group in groups.members]
-    feasible, chances = feasible_masks(instance.constraint, elements), mask_chances(groups.x)
+    feasible = feasible_masks(instance.constraint, elements)
+    chances = active_chances(instance, elements)
 
     def price(weights: Probabilities) -> Priced[Probabilities]:
         worth = weights / groups.x

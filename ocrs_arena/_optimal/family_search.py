@@ -12,7 +12,8 @@ _UNTRIED, _TAKEN, _LEFT = 0, 1, 2
 def _block(
     blocked: Flags, trail: Indices, top: int, chances: Probabilities, element: int, held: int
 ) -> tuple[int, float]:
-    """Mark every active set around `held` as blocking `element`. Returns the mass that is new."""
+    """Mark every active set around `held` and `element` as blocking it. Returns the new mass."""
+    held |= 1 << element
     free, mass = (len(chances) - 1) & ~held, 0.0
     extra = free if not blocked[element * len(chances) + held] else -1
     while extra >= 0:
@@ -31,12 +32,14 @@ def best_family(
     sets: Indices,
     chances: Probabilities,
     weights: Probabilities,
+    least: float,
     most_steps: float,
 ) -> tuple[Flags, bool, float]:
     """Decide the feasible `sets` from small to large. Each decision can only add to the loss.
 
-    A set in the family blocks the elements with which it leaves the family. Returns the best
-    family found, whether the search was complete, and its steps.
+    A set in the family blocks the elements with which it leaves the family, and the loss weighs
+    the chances of being active and blocked. Returns the best family found with a loss below
+    `least`, or else the empty one; whether the search was complete; and its steps.
     """
     n = len(weights)
     blocked, trail = (
@@ -52,7 +55,7 @@ def best_family(
         if not feasible[1 << element]:
             tops[0], mass = _block(blocked, trail, tops[0], chances, element, 0)
             losses[0] += weights[element] * mass
-    best, least, depth, top, steps = family.copy(), np.inf, 0, tops[0], 0.0
+    best, depth, top, steps = family.copy(), 0, tops[0], 0.0
     while depth >= 0:
         steps += 2 * n
         if steps > most_steps and least < np.inf:
@@ -88,3 +91,17 @@ def best_family(
             depth += 1
             tops[depth], losses[depth] = top, loss
     return best, True, steps
+
+
+@kernel
+def unblocked(family: Flags, n: int) -> Flags:
+    """For each active set and element, whether the element can join every member in the set."""
+    free = np.ones((len(family), n), dtype=np.bool_)
+    for active in range(len(family)):
+        for element in range(n):
+            free[active, element] = not family[active] or family[active | 1 << element]
+        for bit in range(n):
+            if active >> bit & 1:
+                for element in range(n):
+                    free[active, element] &= free[active ^ 1 << bit, element]
+    return free

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from functools import cache
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -13,13 +14,19 @@ from ocrs_arena._constraints.partition import Partition
 from ocrs_arena._engine.rules.work import COMPILED_STEP, PYTHON_STEP
 from ocrs_arena._errors import UnsupportedError
 from ocrs_arena._model.coins import Coins
-from ocrs_arena._model.instance import Instance
+from ocrs_arena._model.instance import Instance, point_limits
 from ocrs_arena._model.scheme import GreedyScheme
-from ocrs_arena._optimal.layers import Layers
+from ocrs_arena._optimal.layers import Layers, arrivals_of
 from ocrs_arena._optimal.mixture import Groups, Priced, Solved, best_lottery
-from ocrs_arena._optimal.subsets import feasible_masks, mask_chances, members_of
+from ocrs_arena._optimal.subsets import (
+    active_chances,
+    conflicts_among,
+    feasible_masks,
+    members_of,
+    small_to_large,
+)
 
-MOST_ELEMENTS, MOST_VALUES_OF_X, MOST_ON_SINGLE_ITEM = 10, 100, 2000
+MOST_ELEMENTS, MOST_EDGES, MOST_VALUES_OF_X, MOST_ON_SINGLE_ITEM = 10, 28, 100, 2000
 
 
 class FamilyLottery(GreedyScheme):
@@ -46,17 +53,21 @@ class _Below(Constraint):
 
 
 def best_greedy(instance: Instance, work: float) -> Solved:
-    constraint, size = instance.constraint, int(np.count_nonzero(instance.x))
-    if isinstance(constraint, Partition) and constraint.capacities == (1,):
+    constraint, elements = instance.constraint, np.flatnonzero(instance.x).tolist()
+    size, is_independent = len(elements), not instance.batches
+    if is_independent and isinstance(constraint, Partition) and constraint.capacities == (1,):
         groups = Groups(instance.x, instance.x.tolist())
         if size <= MOST_ON_SINGLE_ITEM and len(groups) <= MOST_VALUES_OF_X:
             return _on_single_item(instance, groups, work)
-    elif size <= MOST_ELEMENTS:
-        return _by_search(instance, work)
+    elif size <= MOST_EDGES:
+        if is_independent and (conflicts := conflicts_among(constraint, elements)) is not None:
+            return _by_subgraphs(instance, conflicts, work)
+        if size <= MOST_ELEMENTS:
+            return _by_search(instance, work)
     raise UnsupportedError(
-        f"the best greedy scheme is computed for up to {MOST_ELEMENTS} elements, or on a single "
-        f"item for up to {MOST_ON_SINGLE_ITEM:,} with {MOST_VALUES_OF_X} different x; "
-        f"{instance.name} has {size:,}"
+        f"the best greedy scheme is computed for up to {MOST_ELEMENTS} elements. Without batches "
+        f"that is {MOST_EDGES} on a matching, and on a single item {MOST_ON_SINGLE_ITEM:,} with "
+        f"{MOST_VALUES_OF_X} different x; {instance.name} has {size:,}"
     )
 
 
@@ -110,31 +121,86 @@ def _upper_hull(first: Probabilities, second: Probabilities) -> Indices:
     return kept
 
 
-def _by_search(instance: Instance, work: float) -> Solved:
-    from ocrs_arena._optimal.family_search import best_family
+def _known_order_ceiling(instance: Instance, weights: Probabilities) -> float:
+    """A greedy scheme can be played in any order, so the known-order optimum bounds it."""
+    try:
+        arrivals = arrivals_of(instance, range(instance.n))
+        return Layers(instance.constraint, instance.x, arrivals).ceiling(weights)
+    except UnsupportedError:
+        return 1.0
+
+
+def _by_subgraphs(instance: Instance, conflicts: Indices, work: float) -> Solved:
+    import networkx as nx
+
+    from ocrs_arena._optimal.subgraph_search import best_subgraph, subgraph_values
 
     groups = Groups(instance.x, range(instance.n))
     elements = [group[0] for group in groups.members]
-    feasible, chances = feasible_masks(instance.constraint, elements), mask_chances(groups.x)
-    masks = np.arange(len(feasible))
-    sets = np.array(
-        sorted(np.flatnonzero(feasible)[1:].tolist(), key=int.bit_count), dtype=np.int64
+    most_steps, known = work / COMPILED_STEP / 10, {0: np.zeros(len(elements))}
+
+    def price(weights: Probabilities) -> Priced[int]:
+        best = max(known, key=lambda allowed: float(weights @ known[allowed]))
+        heavy_first = np.argsort(-weights, kind="stable")[: np.count_nonzero(weights)].tolist()
+        rivalry = conflicts[heavy_first, None] >> np.array(heavy_first) & 1
+        better, is_best, steps = best_subgraph(
+            rivalry @ (1 << np.arange(len(heavy_first))),
+            groups.x[heavy_first],
+            weights[heavy_first],
+            float(weights @ known[best]),
+            most_steps,
+        )
+        if better:
+            best = sum(1 << bit for bit in members_of(better, heavy_first))
+            known[best] = subgraph_values(conflicts, groups.x, best)
+        ceiling = float(weights @ known[best])
+        if not is_best:
+            ceiling = _known_order_ceiling(instance, groups.spread(weights))
+        return Priced(best, known[best], ceiling, COMPILED_STEP * steps)
+
+    def maximal_sets(allowed: int) -> list[list[int]]:
+        bits = members_of(allowed, range(len(elements)))
+        friends: Any = nx.empty_graph(bits)
+        friends.add_edges_from(
+            (one, other) for one, other in combinations(bits, 2) if not conflicts[one] >> other & 1
+        )
+        return sorted(sorted(elements[bit] for bit in own) for own in nx.find_cliques(friends))
+
+    lottery = best_lottery(len(groups), price, work)
+    families = [instance.constraint.restrict(members_of(h, elements)) for _, h in lottery.rules]
+    rules = [{"probability": share, "maximal_sets": maximal_sets(h)} for share, h in lottery.rules]
+    return groups.solved(
+        FamilyLottery([share for share, _ in lottery.rules], families), lottery, rules
     )
-    layers = Layers(instance, tuple(range(instance.n)))
-    most_steps = work / COMPILED_STEP / 40
+
+
+def _by_search(instance: Instance, work: float) -> Solved:
+    from ocrs_arena._optimal.family_search import best_family, unblocked
+
+    groups = Groups(instance.x, range(instance.n))
+    elements = [group[0] for group in groups.members]
+    # Two members of a batch are never active together, so no family needs to hold both.
+    feasible = feasible_masks(point_limits(instance), elements)
+    chances, masks = active_chances(instance, elements), np.arange(len(feasible))
+    given_active = (masks[:, None] >> np.arange(len(elements)) & 1) * chances[:, None] / groups.x
+    sets, most_steps = small_to_large(feasible), work / COMPILED_STEP / 40
+
+    def selectability(family: Flags) -> Probabilities:
+        values: Probabilities = (given_active * unblocked(family, len(elements))).sum(axis=0)
+        return values
 
     @cache
     def restrictions() -> list[tuple[Flags, Probabilities]]:
         families = [feasible & (masks & ~allowed == 0) for allowed in masks]
-        return [(family, _selectability(family, chances)) for family in families]
+        return [(family, selectability(family)) for family in families]
 
     def price(weights: Probabilities) -> Priced[Flags]:
-        family, is_best, steps = best_family(feasible, sets, chances, weights, most_steps)
-        values = _selectability(family, chances)
+        worth = weights / groups.x
+        family, is_best, steps = best_family(feasible, sets, chances, worth, np.inf, most_steps)
+        values = selectability(family)
         ceiling = float(weights @ values)
         if not is_best:
-            # A greedy scheme can be played in any order, so the known-order optimum bounds it.
-            ceiling = layers.ceiling(groups.spread(weights))
+            ceiling = _known_order_ceiling(instance, groups.spread(weights))
             options = [(family, values), *restrictions()]
             family, values = max(options, key=lambda option: float(weights @ option[1]))
         return Priced(family, values, ceiling, COMPILED_STEP * steps)
@@ -156,15 +222,3 @@ def _by_search(instance: Instance, work: float) -> Solved:
     return groups.solved(
         FamilyLottery([share for share, _ in lottery.rules], families), lottery, rules
     )
-
-
-def _selectability(family: Flags, chances: Probabilities) -> Probabilities:
-    """For each element, the chance that it can join every active set of the family."""
-    masks, bits = np.arange(len(family)), len(family).bit_length() - 1
-    values = np.empty(bits)
-    for element in range(bits):
-        blocked = family & ~family[masks | 1 << element]
-        for bit in range(bits):
-            blocked = blocked | blocked[masks & ~(1 << bit)]
-        values[element] = chances[~blocked].sum()
-    return values

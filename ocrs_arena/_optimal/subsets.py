@@ -6,6 +6,9 @@ import numpy as np
 
 from ocrs_arena._arrays import Flags, Indices, Probabilities
 from ocrs_arena._constraints.base import Constraint
+from ocrs_arena._model.instance import Instance
+
+MOST_BITS = 62
 
 
 def feasible_masks(constraint: Constraint, elements: Sequence[int]) -> Flags:
@@ -20,12 +23,49 @@ def feasible_masks(constraint: Constraint, elements: Sequence[int]) -> Flags:
     return feasible
 
 
+def small_to_large(feasible: Flags) -> Indices:
+    """The feasible sets but the empty one."""
+    return np.array(sorted(np.flatnonzero(feasible)[1:].tolist(), key=int.bit_count), np.int64)
+
+
 def mask_chances(x: Probabilities) -> Probabilities:
     """The probability that each subset is the active one."""
     chances = np.ones(1)
     for chance in x:
         chances = np.concatenate([chances * (1 - chance), chances * chance])
     return chances
+
+
+def active_chances(instance: Instance, elements: Sequence[int]) -> Probabilities:
+    """The same with the instance's batches. `elements` holds all those with x > 0."""
+    if not instance.batches:
+        return mask_chances(instance.x[list(elements)])
+    bits = {element: 1 << bit for bit, element in enumerate(elements)}
+    masks, chances = np.zeros(1, dtype=np.int64), np.ones(1)
+    for batch in dict.fromkeys(map(instance.batch_of, elements)):
+        own = [element for element in batch if element in bits]
+        masks = np.add.outer(masks, [0, *(bits[element] for element in own)]).ravel()
+        chances = np.outer(chances, [max(1 - instance.x[own].sum(), 0.0), *instance.x[own]]).ravel()
+    return np.bincount(masks, chances, 1 << len(elements)).astype(np.float64)
+
+
+def conflicts_among(constraint: Constraint, elements: Sequence[int]) -> Indices | None:
+    """Each element's rivals, if a set is feasible just when it holds no two rivals.
+
+    Loops are left to the caller: their x is 0.
+    """
+    rows = constraint.linear_rows()
+    if rows is None or any(
+        row.weights is not None or 1 < row.capacity < len(row.members) for row in rows
+    ):
+        return None
+    bits, conflicts = {element: bit for bit, element in enumerate(elements)}, [0] * len(elements)
+    for row in rows:
+        own = [bits[e] for e in row.members.tolist() if e in bits and row.capacity <= 1]
+        mask = sum(1 << bit for bit in own)
+        for bit in own:
+            conflicts[bit] |= mask ^ 1 << bit
+    return np.array(conflicts, dtype=np.int64)
 
 
 def mask_sums(worth: Probabilities) -> Probabilities:
