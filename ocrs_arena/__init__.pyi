@@ -1,6 +1,9 @@
 """The whole public API."""
 
 from ._arrays import Probabilities
+from ._bounds.search import BoundResult, bound
+from ._certificates.certificate import Certificate, verify
+from ._certificates.proving import certify
 from ._compile import kernel
 from ._constraints.base import Constraint, Matroid
 from ._constraints.graphs import Graphic, Matching
@@ -74,6 +77,8 @@ __all__ = [
     "BeliefPolicy",
     "BeliefView",
     "BestResponse",
+    "BoundResult",
+    "Certificate",
     "CheckResult",
     "Claim",
     "Coins",
@@ -121,6 +126,8 @@ __all__ = [
     "Transversal",
     "Uniform",
     "UnsupportedError",
+    "bound",
+    "certify",
     "check",
     "evaluate",
     "kernel",
@@ -131,4 +138,5 @@ __all__ = [
     "save_scenario",
     "stress",
     "tournament",
+    "verify",
 ]

@@ -204,9 +204,8 @@ def test_greedy_matchings_on_complete_bipartite_graphs(side, value):
 @pytest.mark.parametrize("seed", range(4))
 def test_subgraphs_agree_with_the_search_over_families(seed):
     instance = random_instance("matching", 7, seed)
-    edges = instance.constraint.edges
-    rows = [[2 * (v in edge) for edge in edges] for v in instance.constraint.vertices]
-    disguised = arena.Instance(arena.Packing(rows, [3] * len(rows)), instance.x)
+    forests = arena.Graphic(instance.constraint.edges)  # every matching is one
+    disguised = arena.Instance(arena.Intersection([instance.constraint, forests]), instance.x)
     best, general = arena.optimal(instance, "greedy"), arena.optimal(disguised, "greedy")
     assert (best.value, best.upper_bound) == pytest.approx((general.value,) * 2, abs=1e-7)
     played = arena.evaluate(instance, best.scheme, "almighty")

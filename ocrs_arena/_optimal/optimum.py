@@ -61,6 +61,14 @@ class Optimum:
         }
 
 
+def check_class(scheme_class: str) -> None:
+    if scheme_class not in (known := get_args(SchemeClass)):
+        raise InputError(
+            f"there is no class {scheme_class!r}.{suggestion(str(scheme_class), known)} "
+            f"Choose from: {', '.join(known)}."
+        )
+
+
 def optimal(
     instance: Instance | str | os.PathLike[str],
     scheme_class: SchemeClass,
@@ -72,11 +80,7 @@ def optimal(
 
     `order` defaults to the scenario's own. Past the size limits, raises UnsupportedError.
     """
-    if scheme_class not in (known := get_args(SchemeClass)):
-        raise InputError(
-            f"there is no class {scheme_class!r}.{suggestion(str(scheme_class), known)} "
-            f"Choose from: {', '.join(known)}."
-        )
+    check_class(scheme_class)
     if order is not None and scheme_class != "known-order":
         raise InputError("only the class known-order takes an order")
     loaded, work = as_instance(instance), 2 * Budget(Options(effort=effort).effort).linear_programs

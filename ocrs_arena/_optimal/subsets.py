@@ -1,6 +1,7 @@
 """Tables over all subsets of a few elements, each subset a bit mask."""
 
 from collections.abc import Sequence
+from itertools import repeat
 
 import numpy as np
 
@@ -54,14 +55,17 @@ def conflicts_among(constraint: Constraint, elements: Sequence[int]) -> Indices 
 
     Loops are left to the caller: their x is 0.
     """
-    rows = constraint.linear_rows()
-    if rows is None or any(
-        row.weights is not None or 1 < row.capacity < len(row.members) for row in rows
-    ):
+    if (rows := constraint.linear_rows()) is None:
         return None
     bits, conflicts = {element: bit for bit, element in enumerate(elements)}, [0] * len(elements)
     for row in rows:
-        own = [bits[e] for e in row.members.tolist() if e in bits and row.capacity <= 1]
+        sizes = zip(row.members.tolist(), row.weights or repeat(1), strict=False)
+        size_of = {bits[element]: size for element, size in sizes if element in bits}
+        own, smallest = list(size_of), sorted(size_of.values())
+        if row.capacity == 0 or sum(smallest) <= row.capacity:
+            continue
+        if sum(smallest[:2]) <= row.capacity or smallest[-1] > row.capacity:
+            return None
         mask = sum(1 << bit for bit in own)
         for bit in own:
             conflicts[bit] |= mask ^ 1 << bit

@@ -1,0 +1,1 @@
+"""The search for instances on which the best scheme of a class does worst."""

@@ -1,0 +1,1 @@
+"""Proofs in exact arithmetic that no scheme of a class beats a bound."""
