@@ -54,7 +54,7 @@ def fresh(maker: Maker, n: int, rng: Random) -> Candidate:
 
 
 def neighbor(candidate: Candidate, most: int, has_order: bool, rng: Random) -> Candidate:
-    """A few changes. New elements cost little, since the descent leaves the idle ones weightless."""
+    """A few changes. New elements cost little, since the descent takes idle ones' weight."""
     maker, elements = candidate.maker, list(candidate.elements)
     moves = ["add", "add", "add", "tweak", "tweak", "drop", "split", "redraw"]
     moves += ["reorder", "reorder", "reorder", "swap"] * has_order

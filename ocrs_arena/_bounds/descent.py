@@ -6,7 +6,8 @@ from ocrs_arena._arrays import Indices, Probabilities
 from ocrs_arena._bounds.landscapes.base import CALL, Landscape
 from ocrs_arena._compile import kernel
 
-PACE, X_PACE, MOMENTUM = 1.0, 0.1, 0.9
+# Steps in x are shorter than those in the weights, or they would set the pace for both.
+_X_PACE = 0.02
 
 
 class Descent:
@@ -31,11 +32,12 @@ class Descent:
         state[:2] = self.point
         point, gradient = state[0], state[2]
         rows = self._starts, self._members, self._sizes, self._prices
-        boost = 0.5
+        boost, momentum = 0.5, min(1 - 10 / steps, 0.99)
         for step in range(steps):
             heat = first * (last / first) ** (step / steps)
             slope(point, heat / n, gradient)
-            boost = _step(state, *rows, heat * n * X_PACE, heat / n, MOMENTUM, step == 0, boost, PACE)
+            paces = heat * n * _X_PACE, heat / n
+            boost = _step(state, *rows, *paces, momentum if step else 0.0, boost)
         self._steps += steps
         self.point = self._inside(point)
         return self.height()
@@ -61,21 +63,22 @@ def _step(
     x_pace: float,
     weight_pace: float,
     momentum: float,
-    is_first: bool,
     boost: float,
-    limit: float,
 ) -> float:
-    """Nesterov's step. `state` holds the point and the gradient, each with the one before it."""
+    """Nesterov's step. `state` holds the point and the gradient, each with the one before it.
+
+    Returns the next `boost`, a factor on the paces that falls where the slope bends sharply.
+    """
     point, before, gradient, earlier = state[0], state[1], state[2], state[3]
     n, moved, bent = len(point) // 2, 0.0, 0.0
     for at in range(2 * n):
         pace = x_pace if at < n else weight_pace
         moved += (point[at] - before[at]) ** 2 / pace
         bent += (point[at] - before[at]) * (gradient[at] - earlier[at])
-    boost = boost * 0.8 if boost * bent > limit * moved else min(boost * 1.05, 10.0)
+    boost = boost * 0.8 if boost * bent > moved else min(boost * 1.05, 10.0)
     x_pace, weight_pace = boost * x_pace, boost * weight_pace
     for at in range(2 * n):
-        push = gradient[at] + (0.0 if is_first else momentum * (gradient[at] - earlier[at]))
+        push = gradient[at] + momentum * (gradient[at] - earlier[at])
         move = momentum * (point[at] - before[at]) - (x_pace if at < n else weight_pace) * push
         before[at], earlier[at] = point[at], gradient[at]
         point[at] += move
@@ -95,6 +98,7 @@ def _step(
             prices[row] += change
             for at in range(starts[row], starts[row + 1] if change else 0):
                 point[members[at]] -= change * sizes[at]
+    # Michelot's projection of the weights.
     shift, count = -np.inf, n + 1
     while True:
         total, kept = 0.0, 0

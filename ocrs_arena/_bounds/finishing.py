@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -21,29 +20,33 @@ from ocrs_arena._optimal.optimum import optimal
 
 # What a smaller instance, or simpler fractions, may add to the bound.
 _TOLERANCE = 5e-6
+# With more elements, an LP for each rounding would take longer than the search.
+_FEW = 16
 
 
 def finished(question: Question, candidate: Candidate) -> Certificate | None:
     """None if the instance is past the limits of the solver or of the checker."""
     try:
         return _certified(question, _shrunk(question, candidate))
-    except (TooLargeError, UnsupportedError, SolverError):
+    except (UnsupportedError, SolverError):
         return None
 
 
-def _polished(question: Question, candidate: Candidate) -> Candidate:
-    descent = question.descent(candidate)
-    height = descent.cool(0.01, 2e-5, 1500 if question.scheme_class == "known-order" else 600)
-    return candidate.at(descent.point, height).pruned()
+def polished(question: Question, candidate: Candidate) -> Candidate:
+    try:
+        descent = question.descent(candidate)
+        height = descent.cool(0.1, 1e-4, 2000 if question.scheme_class == "known-order" else 600)
+    except TooLargeError:
+        return candidate
+    return candidate.at(descent.point, height).pruned() if height < candidate.height else candidate
 
 
-def _shrunk(question: Question, candidate: Candidate) -> Candidate:
-    best = min(candidate, _polished(question, candidate), key=lambda each: each.height)
+def _shrunk(question: Question, best: Candidate) -> Candidate:
     allowed = best.height + _TOLERANCE
     while len(best.elements) > 1:
         rest = list(best.elements)
         rest.remove(min(rest, key=lambda each: each.weight))
-        smaller = _polished(question, replace(best, elements=tuple(rest)))
+        smaller = polished(question, Candidate(best.maker, tuple(rest)))
         if smaller.height > allowed:
             break
         best = smaller
@@ -67,8 +70,10 @@ def _certified(question: Question, candidate: Candidate) -> Certificate:
 def _snapped(x: list[float], limits: Limits) -> Iterator[list[Fraction]]:
     """Ever finer fractions. An element that is left with nothing gets ε."""
     coarse = [Fraction(value).limit_denominator(max(12, len(x))) for value in x]
-    points = [coarse] if np.abs(np.array(coarse) - x).max() < 0.02 else []
-    for grid in (100, 10_000):
+    is_small = len(x) <= _FEW
+    is_near = np.abs(np.array(coarse) - x).max() < (0.02 if is_small else 0.002)
+    points = [coarse] if is_near else []
+    for grid in (100, 10_000) if is_small else (10_000,):
         rounded = [Fraction(round(value * grid), grid) for value in x]
         points.append(_lowered(rounded, limits, Fraction(1, grid), 100 * EPSILON))
     for point in points:
@@ -80,6 +85,6 @@ def _lowered(x: list[Fraction], limits: Limits, step: Fraction, slack: Fraction)
     for row, capacity in zip(limits.rows.tolist(), limits.capacities.tolist(), strict=True):
         members = [element for element, size in enumerate(row) if size]
         while (over := sum(row[e] * x[e] for e in members) - capacity) > 0 and over >= slack:
-            most = max(members, key=lambda e, row=row: row[e] * x[e])  # type: ignore[misc]
+            _, most = max((row[e] * x[e], e) for e in members)
             x[most] = max(x[most] - math.ceil(over / row[most] / step) * step, x[most] / 2)
     return x

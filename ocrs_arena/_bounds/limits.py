@@ -49,7 +49,7 @@ def _joined(parts: list[Limits]) -> Limits:
 
 
 def _bits(masks: NDArray[Any], size: int) -> NDArray[np.int64]:
-    return (masks[:, None] >> np.arange(size) & 1).astype(np.int64)
+    return np.asarray(masks[:, None] >> np.arange(size) & 1, dtype=np.int64)
 
 
 def _flats(matroid: Constraint) -> Limits:

@@ -104,7 +104,7 @@ class Sizes(Maker):
 
     def item(self, rng: Random, items: Items) -> Fraction:
         if items and rng.random() < 0.4:
-            size = 1 - sum(rng.sample(items, min(rng.choice([1, 1, 2]), len(items))))
+            size = Fraction(1) - sum(rng.sample(items, min(rng.choice([1, 1, 2]), len(items))))
         else:
             parts = rng.choice([1, 1, 2, 2, 3, 4, 5])
             size = Fraction(rng.randint(0, parts), parts)
@@ -139,16 +139,16 @@ class Drawn(Maker):
 
 @dataclass(frozen=True)
 class Copies(Maker):
-    """An item is one of the n elements of a user's constraint."""
+    """An item is one of these elements of a user's constraint."""
 
     table: dict[str, Any]
-    n: int
+    elements: list[int]
 
     def build(self, items: Items) -> Constraint:
         return build_constraint(_picked(self.table, items), Context(Path(), len(items)), "")
 
     def item(self, rng: Random, items: Items) -> int:
-        return rng.randrange(self.n)
+        return rng.choice(self.elements)
 
 
 def _picked(table: dict[str, Any], items: Items) -> dict[str, Any]:
@@ -173,17 +173,20 @@ def new_maker(kind: str, is_bipartite: bool, n: int, rng: Random) -> Maker:
     return Sizes() if kind == "knapsack" else Drawn(kind, KINDS[kind].shared(rng, n))
 
 
-def maker_of(constraint: Constraint, elements: list[int], is_bipartite: bool) -> tuple[Maker, Items]:
+def maker_of(
+    constraint: Constraint, elements: list[int], is_bipartite: bool
+) -> tuple[Maker, Items]:
     """A maker, and the items that give these elements of a user's constraint."""
     if isinstance(constraint, Knapsack):
         return Sizes(), [constraint.sizes[e] / (constraint.capacity or 1) for e in elements]
     if not isinstance(constraint, Graphic | Matching):
-        return Copies(table_of(constraint), constraint.n), elements
+        return Copies(table_of(constraint), elements), elements
     import networkx as nx
 
     ends = constraint.ends[elements].tolist()
     if is_bipartite:
-        if not nx.is_bipartite(graph := nx.Graph(ends)):
+        graph: Any = nx.Graph(ends)
+        if not nx.is_bipartite(graph):
             raise InputError("the graph to start from is not bipartite")
         sides = nx.bipartite.color(graph)
         ends = [[2 * vertex + sides[vertex] for vertex in edge] for edge in ends]

@@ -15,7 +15,7 @@ from ocrs_arena._optimal.optimum import SchemeClass
 from ocrs_arena._optimal.subsets import conflicts_among
 
 # Where all subsets are listed: of the elements, or of the vertices for the hull.
-_MOST_LISTED, _MOST_IN_HULL = 12, 14
+_MOST_FOR_FAMILIES, _MOST_LISTED, _MOST_IN_HULL = greedy.MOST_ELEMENTS, 12, 14
 _BY_RANK = ("transversal", "graphic", "linear", "intersection")
 
 
@@ -23,7 +23,10 @@ def element_limits(scheme_class: SchemeClass, kind: str) -> tuple[int, int]:
     """The default of `max_elements`, and the most that can be searched."""
     if scheme_class == "greedy":
         is_pairwise = kind in ("matching", "single-item")
-        return (16, greedy.MOST_EDGES) if is_pairwise else (7, greedy.MOST_ELEMENTS)
+        return (
+            16 if is_pairwise else 7,
+            _MOST_FOR_FAMILIES if kind in _BY_RANK else greedy.MOST_EDGES,
+        )
     if scheme_class == "crs" or kind in _BY_RANK:
         return 9, _MOST_LISTED
     return {"matching": 30, "knapsack": 40}.get(kind, 12), 60
@@ -44,12 +47,14 @@ class Question:
         if has_odd_sets and len(constraint.linear_rows() or ()) > _MOST_IN_HULL:
             raise TooLargeError
         rows = limits_of(constraint, self.is_hull).shares()
-        return Descent(self._landscape(constraint), rows, candidate.point())
+        return Descent(self.landscape(constraint), rows, candidate.point())
 
-    def _landscape(self, constraint: Constraint) -> Landscape:
+    def landscape(self, constraint: Constraint) -> Landscape:
         if self.scheme_class == "known-order":
             return Policies(constraint)
         if self.scheme_class == "crs":
             return Selections(constraint)
         conflicts = conflicts_among(constraint, range(constraint.n))
+        if conflicts is None and constraint.n > _MOST_FOR_FAMILIES:
+            raise TooLargeError
         return Families(constraint) if conflicts is None else Subgraphs(conflicts)

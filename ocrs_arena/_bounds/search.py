@@ -1,7 +1,6 @@
 """`bound`: several walks side by side, of which one that is stuck begins again."""
 
 import math
-import os
 import time
 from collections import deque
 from collections.abc import Callable
@@ -9,25 +8,17 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from numbers import Integral, Real
 from random import Random
-from typing import Any, Literal
+from typing import Literal
 
-import numpy as np
-
-from ocrs_arena._bounds.candidates import Candidate, Element
-from ocrs_arena._bounds.finishing import finished
-from ocrs_arena._bounds.landscapes.base import TooLargeError
-from ocrs_arena._bounds.makers import maker_of
-from ocrs_arena._bounds.question import Question, element_limits
-from ocrs_arena._bounds.walk import NOTICEABLE, Round, Walked, walk, P
+from ocrs_arena._bounds.candidates import Candidate
+from ocrs_arena._bounds.finishing import finished, polished
+from ocrs_arena._bounds.question import Question
+from ocrs_arena._bounds.setting import Start, candidate_of, instance_of, question_of
+from ocrs_arena._bounds.walk import Round, Walked, walk
 from ocrs_arena._certificates.certificate import Certificate
-from ocrs_arena._certificates.checker import MATROIDS
-from ocrs_arena._constraints.base import misfits_of
-from ocrs_arena._errors import InputError, UnsupportedError
-from ocrs_arena._files.constraint_tables import kind_named
-from ocrs_arena._files.scenario import as_instance
-from ocrs_arena._model.instance import Instance
+from ocrs_arena._errors import InputError
 from ocrs_arena._model.options import Options
-from ocrs_arena._optimal.optimum import SchemeClass, check_class, optimal
+from ocrs_arena._optimal.optimum import SchemeClass, check_class
 from ocrs_arena._workers.crew import Crew, hire
 from ocrs_arena._workers.interrupts import uninterrupted
 from ocrs_arena._workers.job import Job
@@ -35,8 +26,10 @@ from ocrs_arena._workers.job import Job
 DEFAULT_SECONDS = 60.0
 # A round starts from what was known this many rounds earlier, so workers change no result.
 WALKS = 8
+# Smaller gains are not worth a new certificate, and do not keep a walk going.
+_NOTICEABLE, _PROGRESS = 2e-5, 1e-4
 # A walk is stuck after so many rounds without a gain.
-_PATIENCE = P.get("pat", 6)
+_PATIENCE = 5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,7 +54,7 @@ def bound(
     *,
     bipartite: bool = False,
     polytope: Literal["degree", "hull"] = "degree",
-    start: Instance | str | os.PathLike[str] | None = None,
+    start: Start | None = None,
     max_elements: int | None = None,
     budget: float | None = None,
     rounds: int | None = None,
@@ -78,14 +71,14 @@ def bound(
     """
     check_class(scheme_class)
     _check_limits(max_elements, budget, rounds, goal, seed)
-    own = None if start is None else as_instance(start)
-    question = _question(scheme_class, constraint, bipartite, polytope, own, max_elements, seed)
+    own = None if start is None else instance_of(start)
+    question = question_of(scheme_class, constraint, bipartite, polytope, own, max_elements, seed)
     seconds = budget or (math.inf if rounds else DEFAULT_SECONDS)
     search = _Search(question, seconds, rounds or math.inf, goal, progress)
     try:
         with hire(jobs, None, scheduler) as crew:
             if own is not None:
-                search.begin_at(_candidate_of(question, own))
+                search.begin_at(candidate_of(question, own))
             search.explore(crew)
     except KeyboardInterrupt:
         return replace(search.result, interrupted=True)
@@ -111,7 +104,9 @@ class _Search:
         self._goal = -1 if goal is None else Fraction(str(goal))
         self._began, self._rng = time.time(), Random(question.seed)
         self._deadline = self._began + seconds
-        self._walkers, self._start = [_Walker() for _ in range(WALKS)], None
+        self._walkers = [_Walker() for _ in range(WALKS)]
+        self._start: Candidate | None = None
+        self._lowest = math.inf  # of the candidates that were certified
         self.result = BoundResult(
             certificate=None,
             found_in=0,
@@ -128,19 +123,21 @@ class _Search:
 
     def begin_at(self, start: Candidate) -> None:
         self._walkers, self._start = [_Walker(start) for _ in range(WALKS)], start
-        self._note(finished(self._question, start))
+        self._note(polished(self._question, start))
 
     def explore(self, crew: Crew) -> None:
         pending: deque[Job[Walked]] = deque()
         while self.result.rounds < self._rounds and self._record > self._goal:
-            if time.time() > self._deadline and self.result.certificate:
+            if time.time() > self._deadline and (
+                self.result.certificate or self.result.rounds > WALKS
+            ):
                 break
             while (number := self.result.rounds + len(pending)) < self._rounds and (
                 len(pending) < WALKS
             ):
                 own = Round(number, self._next_start(number), float(self._record), self._deadline)
                 pending.append(crew.submit(walk, self._question, own))
-            uninterrupted(self._absorb, pending.popleft().result())
+            self._absorb(pending.popleft().result())
 
     def _next_start(self, number: int) -> Candidate | None:
         """A stuck walk begins afresh, or from the best. The leading walk never gives up."""
@@ -148,28 +145,33 @@ class _Search:
         if walker.idle >= _PATIENCE:
             leader = min(self._walkers, key=lambda each: each.best.height if each.best else 2)
             if walker is not leader:
-                walker.best = leader.best if self._rng.random() < P.get("join", 0.3) else self._start
+                walker.best = leader.best if self._rng.random() < 0.3 else self._start
                 walker.idle = 0
         return walker.best
 
     def _absorb(self, walked: Walked) -> None:
         walker = self._walkers[self.result.rounds % WALKS]
         before, walker.best = walker.best, walked.best
-        is_idle = before and walked.best and walked.best.height > before.height - 5 * NOTICEABLE
+        is_idle = before and walked.best and walked.best.height > before.height - _PROGRESS
         walker.idle = walker.idle + 1 if is_idle else 0
         tried = self.result.instances + walked.tried
         self.result = replace(self.result, rounds=self.result.rounds + 1, instances=tried)
-        self._note(walked.certificate)
+        self._note(walked.polished)
 
-    def _note(self, found: Certificate | None) -> None:
-        if found is not None and found.bound < self._record:
-            self.result = replace(self.result, certificate=found, found_in=self.result.rounds)
+    def _note(self, candidate: Candidate | None) -> None:
+        if candidate is not None and candidate.height < self._lowest - _NOTICEABLE:
+            found = finished(self._question, candidate)
+            self._lowest = min(candidate.height, float(found.bound)) if found else self._lowest
+            if found is not None and found.bound < self._record:
+                self.result = replace(self.result, certificate=found, found_in=self.result.rounds)
         self.result = replace(self.result, seconds=time.time() - self._began)
         if self._progress is not None:
-            self._progress(self.result)
+            uninterrupted(self._progress, self.result)
 
 
-def _check_limits(most: Any, budget: Any, rounds: Any, goal: Any, seed: int) -> None:
+def _check_limits(
+    most: int | None, budget: float | None, rounds: int | None, goal: float | None, seed: int
+) -> None:
     Options(seed=seed)
     for name, count in (("max_elements", most), ("rounds", rounds)):
         if count is not None and not (isinstance(count, Integral) and count > 0):
@@ -178,47 +180,3 @@ def _check_limits(most: Any, budget: Any, rounds: Any, goal: Any, seed: int) -> 
         raise InputError(f"budget must be a number of seconds above 0, got {budget!r}")
     if goal is not None and not (isinstance(goal, Real) and 0 <= goal <= 1):
         raise InputError(f"goal must be a number from 0 to 1, got {goal!r}")
-
-
-def _question(
-    scheme_class: SchemeClass,
-    constraint: str | None,
-    is_bipartite: bool,
-    polytope: str,
-    start: Instance | None,
-    most: int | None,
-    seed: int,
-) -> Question:
-    if constraint is None and start is None:
-        raise InputError("give a kind of constraint to search, or a scenario to start from")
-    kind = kind_named(start.constraint.kind if start and constraint is None else constraint)
-    if start is not None and start.constraint.kind != kind:
-        raise InputError(f"{start.name} is of the kind {start.constraint.kind}, and not {kind}")
-    if is_bipartite and kind not in ("matching", "graphic"):
-        raise InputError(f"bipartite is for matching or graphic, not for the kind {kind}")
-    if polytope not in ("degree", "hull"):
-        raise InputError(f"polytope must be degree or hull, got {polytope!r}")
-    if polytope == "hull" and kind not in ("matching", *MATROIDS):
-        raise InputError(f"the hull is searched for matchings and matroids, not for {kind}")
-    usual, limit = element_limits(scheme_class, kind)
-    size = 0 if start is None else int(np.count_nonzero(start.x))
-    most = min(most or max(usual, size), limit)
-    if start is not None and size > most:
-        raise InputError(f"{start.name} has {size} elements, and this search up to {most}")
-    return Question(scheme_class, kind, is_bipartite, polytope == "hull", int(most), seed)
-
-
-def _candidate_of(question: Question, start: Instance) -> Candidate:
-    if start.batches:
-        raise UnsupportedError(f"{start.name} has batches, and the search has none")
-    if start.x[misfits_of(start.constraint)].any():
-        raise InputError(f"{start.name} has an element that never fits, so every score is 0")
-    kept = np.flatnonzero(start.x).tolist()
-    maker, items = maker_of(start.constraint, kept, question.is_bipartite)
-    weights = np.array(optimal(start, question.scheme_class).weights)[kept].tolist()
-    candidate = Candidate(maker, tuple(map(Element, items, start.x[kept].tolist(), weights)))
-    try:
-        descent = question.descent(candidate)
-        return candidate.at(descent.point, descent.height()).pruned()
-    except TooLargeError:
-        raise UnsupportedError(f"{start.name} is too large to search from") from None

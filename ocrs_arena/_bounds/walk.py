@@ -6,17 +6,16 @@ from dataclasses import dataclass
 from random import Random
 
 from ocrs_arena._bounds.candidates import Candidate, fresh, neighbor
-from ocrs_arena._bounds.finishing import finished
+from ocrs_arena._bounds.finishing import polished
 from ocrs_arena._bounds.landscapes.base import TooLargeError
 from ocrs_arena._bounds.makers import new_maker
 from ocrs_arena._bounds.question import Question
-from ocrs_arena._certificates.certificate import Certificate
 
-# A smaller gain is not worth a new certificate.
-NOTICEABLE = 2e-5
+# Polishing seldom gains more than this.
+_PROMISING = 5e-4
 _WORK, _WORK_OF_A_REFUSAL = 2e8, 2e7
-import os
-P = eval(os.environ.get("P", "{}"))
+# A step's first, short descent must come this near to be taken further.
+_NEAR = 0.008
 
 
 @dataclass(frozen=True)
@@ -31,12 +30,12 @@ class Round:
 class Walked:
     best: Candidate | None
     tried: int
-    certificate: Certificate | None
+    polished: Candidate | None  # the best again, if it may be a record
 
 
 def walk(question: Question, own: Round) -> Walked:
     rng = Random(f"{question.seed} {own.number}")
-    temperature = P.get("T", 3e-4) * 10 ** rng.uniform(-0.5, 0.5)
+    temperature = 3e-4 * 10 ** rng.uniform(-0.5, 0.5)
     best = current = own.start
     work, tried = 0.0, 0
     while work < _WORK and (best is None or time.time() < own.deadline):
@@ -45,9 +44,9 @@ def walk(question: Question, own: Round) -> Walked:
         tried += 1
         try:
             descent = question.descent(candidate)
-            height = descent.cool(rng.choice(P.get("H", [0.1, 0.3])), P.get("M", 0.02), P.get("S", 60))
-            if height < allowed + P.get("G", 0.003):
-                height = descent.cool(P.get("M", 0.02), 0.002, P.get("S2", 200))
+            height = descent.cool(rng.choice([0.2, 0.5, 1.0]), 0.1, 80)
+            if height < allowed + _NEAR:
+                height = descent.cool(0.1, 0.004, 300)
         except TooLargeError:
             work += _WORK_OF_A_REFUSAL
             continue
@@ -55,8 +54,9 @@ def walk(question: Question, own: Round) -> Walked:
         if height < allowed:
             current = candidate.at(descent.point, height).pruned()
             best = current if best is None or height < best.height else best
-    is_new = best is not None and best is not own.start and best.height < own.record - NOTICEABLE
-    return Walked(best, tried, finished(question, best) if best and is_new else None)
+    if best is None or best is own.start or best.height > own.record + _PROMISING:
+        return Walked(best, tried, None)
+    return Walked(best, tried, polished(question, best))
 
 
 def _proposal(question: Question, current: Candidate | None, rng: Random) -> Candidate:

@@ -251,7 +251,7 @@ class Game:
                     self.spend(sum(20 + len(held[v]) * (2 + len(paths[e])) for v in near[e]))
                     if free := [v for v in near[e] if held[v].total() < room]:
                         break
-                    for v, other in [(v, other) for v in near[e] for other in +held[v]]:
+                    for v, other in [(u, holder) for u in near[e] for holder in +held[u]]:
                         queue += [other] * (other not in paths)
                         paths.setdefault(other, [*paths[e], (e, v, other)])
                 else:
@@ -271,8 +271,8 @@ class Game:
         return self.crowd(near, dict(enumerate(self.x)), self.unit)
 
     def dense_flat(self, matroid: Matroid) -> list[int]:
-        seen = {self.span(matroid, ())}
-        for flat, rank in (queue := [(*seen, 0)]):
+        seen: set[tuple[int, ...]] = set()
+        for flat, rank in (queue := [(self.span(matroid, ()), 0)]):
             if sum(self.x[e] for e in flat) > rank * self.unit:
                 return list(flat)
             larger = {self.span(matroid, (*flat, e)) for e in range(self.n) if e not in flat}

@@ -29,7 +29,7 @@ def certify(
 def certificate_of(instance: Instance, best: Optimum) -> Certificate:
     """x is taken as the simple fractions or decimals that it was rounded from."""
     given = scenario_document(instance)
-    scenario = {key: given[key] for key in ("name", "elements") if key in given}
+    scenario: dict[str, Any] = {key: given[key] for key in ("name", "elements") if key in given}
     scenario |= {"batches": list(map(list, instance.batches))} if instance.batches else {}
     scenario |= {"x": [], "constraint": exact_table(table_of(instance.constraint))}
     for x in _exact_points(instance.x.tolist()):
@@ -43,7 +43,7 @@ def certificate_of(instance: Instance, best: Optimum) -> Certificate:
 def proven(scenario: dict[str, Any], best: Optimum, mixture: Any = None) -> Certificate:
     """Raises the checker's Invalid if x is outside the polytope."""
     weights = _short_weights(best.weights)
-    document = {"format": FORMAT, "class": best.scheme_class, "scenario": scenario}
+    document: dict[str, Any] = {"format": FORMAT, "class": best.scheme_class, "scenario": scenario}
     document |= {"weights": list(map(spelt, weights)), "bound": 1}
     document |= {"mixture": mixture} if mixture else {}
     # The best scheme's score is at most the highest mean, so the search may start just below it.

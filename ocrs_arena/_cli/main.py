@@ -9,6 +9,7 @@ import typer
 from typer.core import TyperCommand
 
 from ocrs_arena._cli import output
+from ocrs_arena._cli.bounds import bound, verify
 from ocrs_arena._cli.kit import check, new
 from ocrs_arena._cli.listing import list_known
 from ocrs_arena._cli.optimal import optimal
@@ -39,7 +40,8 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _each in (run, optimal, stress, replay, report, convert, reproduce, list_known, new, check):
+_PLAYING = run, optimal, bound, verify, stress, replay, report
+for _each in (*_PLAYING, convert, reproduce, list_known, new, check):
     app.command("list" if _each is list_known else None, cls=_Command)(_each)
 
 

@@ -1,17 +1,24 @@
 """`ocrs-arena optimal`."""
 
 from enum import StrEnum
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from ocrs_arena._cli import completion, output, sources
+from ocrs_arena._errors import InputError
 
 
 class SchemeClass(StrEnum):
     GREEDY = "greedy"
     KNOWN_ORDER = "known-order"
     CRS = "crs"
+
+
+ClassOption = Annotated[
+    SchemeClass, typer.Option("--class", help="The class of schemes.", case_sensitive=False)
+]
 
 
 def optimal(
@@ -23,9 +30,10 @@ def optimal(
             show_default=False,
         ),
     ],
-    scheme_class: Annotated[
-        SchemeClass, typer.Option("--class", help="The class of schemes.", case_sensitive=False)
-    ],
+    scheme_class: ClassOption,
+    certificate: Annotated[
+        Path | None, typer.Option(help="Write a proof in exact fractions here, for verify.")
+    ] = None,
     effort: output.EffortOption = 1.0,
     chosen_format: output.FormatOption = None,
     out: output.OutOption = None,
@@ -47,10 +55,17 @@ def optimal(
     normalize: sources.Normalize = False,
 ) -> None:
     """Compute the best scheme of a class, with a certificate that none does better."""
+    from ocrs_arena._certificates.proving import certificate_of
     from ocrs_arena._optimal import optimum
     from ocrs_arena._report.optimum import optimum_blocks, optimum_records
+    from ocrs_arena._text import check_writable
 
     output.protect([scenario], out)
+    if certificate is not None:
+        output.protect([scenario], certificate)
+        if certificate.resolve() in [file.resolve() for file in out or ()]:
+            raise InputError(f"{certificate}: --out and --certificate need different files.")
+        check_writable(certificate)
     destination = output.Destination(chosen_format, out)
     reading = sources.Reading.among(locals())
     (instance,) = reading.load([scenario])
@@ -61,3 +76,7 @@ def optimal(
         lambda: optimum_blocks(instance, best),
         lambda: optimum_records(instance, best),
     )
+    if certificate is not None:
+        proof = certificate_of(instance, best)
+        proof.save(certificate)
+        output.note(f"Wrote {certificate}. {proof.statement}")

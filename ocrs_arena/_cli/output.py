@@ -141,7 +141,7 @@ class Destination:
         self._formats = {file: chosen or format_of(file) for file in out or ()}
         images = [file for file, own in self._formats.items() if own in IMAGES]
         if images and not draws:
-            raise InputError(f"{images[0]}: only run and report draw figures.")
+            raise InputError(f"{images[0]}: this command draws no figures.")
         if figure is not None and not images:
             raise InputError("--figure needs --out with a name that ends in .png, .svg or .pdf.")
         for file in self._formats:
@@ -156,6 +156,14 @@ class Destination:
         from ocrs_arena._report.formats import Output
 
         self.send(Output(document, blocks, records))
+
+    def save_texts(self, result: "Output") -> None:
+        """Keep a result so far. Pictures are slow and wait for `send`, which reports failures."""
+        from ocrs_arena._report.formats import IMAGES
+
+        texts = [file for file, own in self._formats.items() if own not in IMAGES]
+        texts = [file for file in texts if file.is_file() or not file.exists()]  # no pipes
+        write_each(texts, lambda file: result.save(file, self._formats[file]))
 
     def send(self, result: "Output", show: bool = True) -> None:
         """With a file and no --format, the table is shown too, once the files are safe."""

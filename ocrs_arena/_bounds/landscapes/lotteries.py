@@ -192,7 +192,9 @@ def _blend_subgraphs(
             if rules[rule] >> element & 1:
                 harmed = 0.0
                 for rival in range(n):
-                    harmed += (conflicts[element] >> rival & 1) * values[rule, rival] * point[n + rival]
+                    harmed += (
+                        (conflicts[element] >> rival & 1) * values[rule, rival] * point[n + rival]
+                    )
                 gradient[element] -= lottery[rule] * harmed / (1 - x[element])
 
 

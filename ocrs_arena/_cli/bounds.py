@@ -1,0 +1,170 @@
+"""`ocrs-arena bound` and `ocrs-arena verify`."""
+
+import contextlib
+from collections.abc import Callable, Iterator
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ocrs_arena._cli import completion, output
+from ocrs_arena._cli.optimal import ClassOption
+from ocrs_arena._errors import InputError
+
+if TYPE_CHECKING:
+    from ocrs_arena._bounds.search import BoundResult
+    from ocrs_arena._layout.blocks import Tone
+
+
+class Polytope(StrEnum):
+    DEGREE = "degree"
+    HULL = "hull"
+
+
+def bound(
+    scheme_class: ClassOption,
+    constraint: Annotated[
+        str | None, typer.Option(help="The kind to search, such as matching or knapsack.")
+    ] = None,
+    bipartite: Annotated[bool, typer.Option("--bipartite", help="Only bipartite graphs.")] = False,
+    polytope: Annotated[
+        Polytope,
+        typer.Option(help="For matchings: degree limits alone, or the hull.", case_sensitive=False),
+    ] = Polytope.DEGREE,
+    start: Annotated[
+        str | None,
+        typer.Option(
+            metavar="SCENARIO",
+            help="Go on from this scenario or certificate.",
+            autocompletion=completion.scenarios,
+        ),
+    ] = None,
+    max_elements: Annotated[
+        int | None, typer.Option(help="The largest instance to try. Default: by class and kind.")
+    ] = None,
+    budget: Annotated[float | None, typer.Option(help="Seconds to search. Default: 60.")] = None,
+    rounds: Annotated[
+        int | None, typer.Option(help="Search for this many rounds, for a repeatable run.")
+    ] = None,
+    goal: Annotated[float | None, typer.Option(help="Stop at this bound or a lower one.")] = None,
+    seed: output.SeedOption = 0,
+    jobs: output.JobsOption = 1,
+    scheduler: output.SchedulerOption = None,
+    chosen_format: output.FormatOption = None,
+    out: Annotated[
+        list[Path] | None,
+        typer.Option(
+            help="A .json certificate, a .png, .svg or .pdf drawing, or .tex. Repeatable."
+        ),
+    ] = None,
+    debug: output.DebugOption = False,
+) -> None:
+    """Search for an instance on which no scheme of a class does well, and prove it."""
+    from ocrs_arena._bounds import search
+    from ocrs_arena._report.certificate import certificate_output
+
+    output.protect([start], out)
+    destination = output.Destination(chosen_format, out, draws=True)
+    with _live() as show:
+
+        def progress(so_far: "BoundResult") -> None:
+            if so_far.certificate and so_far.found_in == so_far.rounds:
+                destination.save_texts(certificate_output(so_far.certificate, so_far))
+            show(so_far)
+
+        result = search.bound(
+            scheme_class.value,
+            constraint,
+            bipartite=bipartite,
+            polytope=polytope.value,
+            start=start,
+            max_elements=max_elements,
+            budget=budget,
+            rounds=rounds,
+            goal=goal,
+            seed=seed,
+            jobs=jobs,
+            scheduler=scheduler,
+            progress=progress,
+        )
+    if max_elements is not None and result.max_elements < max_elements:
+        output.note(f"This class and kind are searched up to {result.max_elements} elements.")
+    if result.certificate is None:
+        output.note("The search ended before it had a certificate.", "doubt")
+        raise typer.Exit(output.INTERRUPTED if result.interrupted else output.MATCH_FAILED)
+    destination.send(certificate_output(result.certificate, result))
+    if not out and chosen_format is not output.Format.JSON:
+        output.note("To keep the certificate, add --out FILE.json.")
+    if result.interrupted:
+        raise typer.Exit(output.INTERRUPTED)
+
+
+@contextlib.contextmanager
+def _live() -> Iterator[Callable[["BoundResult"], None]]:
+    """A line for each new best, and on a terminal also a running count."""
+    from ocrs_arena._certificates.checker import rounded_up
+
+    screen = output.console(stderr=True)
+    with screen.status("searching") if screen.is_terminal else contextlib.nullcontext() as status:
+
+        def show(so_far: "BoundResult") -> None:
+            if (best := so_far.certificate) and so_far.found_in == so_far.rounds:
+                size = f"{len(best.x)} element{'s' * (len(best.x) > 1)}"
+                screen.print(f"{so_far.seconds:6.1f} s: {rounded_up(best.bound)} with {size}")
+            if status is not None:
+                status.update(f"searching: {so_far.instances:,} instances, {so_far.seconds:.0f} s")
+
+        yield show
+
+
+def verify(
+    certificates: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="CERTIFICATE...", help="JSON files.", show_default=False),
+    ] = None,
+    checker_file: Annotated[
+        Path | None,
+        typer.Option("--write-checker", help="Copy the checker, which runs alone, to this file."),
+    ] = None,
+    chosen_format: output.FormatOption = None,
+    out: Annotated[
+        list[Path] | None,
+        typer.Option(help="Write the verdicts here. For one certificate, also a drawing or .tex."),
+    ] = None,
+    debug: output.DebugOption = False,
+) -> None:
+    """Check certificates in exact arithmetic, and say what they prove."""
+    from ocrs_arena._certificates import checker
+    from ocrs_arena._layout.blocks import Line
+    from ocrs_arena._text import write_file
+
+    files = certificates or []
+    if not files and (checker_file is None or out):
+        raise InputError("give one or more certificates to check")
+    output.protect(files, [*(out or ()), *filter(None, [checker_file])])
+    pictured = [f for f in out or () if f.suffix.lower() in (".png", ".svg", ".pdf", ".tex")]
+    if pictured and len(files) > 1:
+        raise InputError(f"{pictured[0]}: a drawing or LaTeX is for one certificate at a time.")
+    verdicts = output.Destination(chosen_format, [f for f in out or () if f not in pictured])
+    pictures = output.Destination(None, pictured, draws=True)
+    if checker_file is not None:
+        write_file(checker_file, Path(checker.__file__).read_bytes())
+        output.note(f"Wrote {checker_file}")
+    if not files:
+        return
+    checked = [(file, *checker.verdict(file)) for file in files]
+    rows = [{"file": f, "verdict": checker.VERDICTS[s], "message": text} for f, s, text in checked]
+    tones: tuple[Tone, ...] = "good", "bad", "doubt"
+    verdicts.deliver(
+        lambda: {"format": 1, "certificates": rows},
+        lambda: [Line(f"{f}: {checker.VERDICTS[s]}: {text}", tones[s]) for f, s, text in checked],
+        lambda: rows,
+    )
+    if worst := max(status for _, status, _ in checked):
+        raise typer.Exit(worst)
+    if pictured:
+        from ocrs_arena._certificates.certificate import Certificate
+        from ocrs_arena._report.certificate import certificate_output
+
+        pictures.send(certificate_output(Certificate(checker.load(files[0]))), show=False)
