@@ -112,8 +112,9 @@ def test_closed_forms_on_many_equal_elements():
 
 def test_a_greedy_search_that_was_cut_short_still_gives_a_proof():
     instance = arena.Instance(arena.Uniform(8, 3), "random")
-    best = arena.optimal(instance, "greedy", effort=0.05)
-    certificate = arena.verify(arena.certify(instance, "greedy", effort=0.05))
+    best = arena.optimal(instance, "greedy", effort=0.005)
+    certificate = arena.verify(arena.certify(instance, "greedy", effort=0.005))
+    assert not best.optimal
     assert certificate.bound == pytest.approx(best.upper_bound, abs=1e-7)
 
 

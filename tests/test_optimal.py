@@ -210,3 +210,10 @@ def test_subgraphs_agree_with_the_search_over_families(seed):
     assert (best.value, best.upper_bound) == pytest.approx((general.value,) * 2, abs=1e-7)
     played = arena.evaluate(instance, best.scheme, "almighty")
     assert played.per_element == pytest.approx(best.per_element, abs=1e-9)
+
+
+def test_the_gap_is_to_the_optimum_with_batches():
+    constraint, x, batches, known_order = WITH_BATCHES[0]
+    instance = arena.Instance(constraint, x, batches=batches)
+    (match,) = arena.tournament(instance, "optimal-known-order", "given", gap=True).matches
+    assert (match.value, match.best) == pytest.approx((known_order, known_order), abs=1e-8)

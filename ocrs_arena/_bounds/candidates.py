@@ -11,7 +11,7 @@ from ocrs_arena._arrays import Probabilities
 from ocrs_arena._bounds.makers import Maker
 from ocrs_arena._constraints.base import Constraint
 
-_NO_WEIGHT = 1e-4
+_NEXT_TO_NOTHING = 1e-4
 
 
 class Element(NamedTuple):
@@ -41,8 +41,17 @@ class Candidate:
         return replace(self, elements=elements, height=height)
 
     def pruned(self) -> "Candidate":
-        """No scheme has a use for an element without weight."""
-        return replace(self, elements=tuple(e for e in self.elements if e.weight > _NO_WEIGHT))
+        """No scheme has a use for an element without weight. Rare copies in a row act as one."""
+        kept: dict[Any, Element] = {}
+        common = 0
+        for each in (each for each in self.elements if each.weight > _NEXT_TO_NOTHING):
+            is_rare = each.x < _NEXT_TO_NOTHING
+            common += not is_rare
+            key = common, is_rare, each.item
+            kept[key] = (
+                each._replace(weight=each.weight + kept[key].weight) if key in kept else each
+            )
+        return replace(self, elements=tuple(kept.values()))
 
 
 def fresh(maker: Maker, n: int, rng: Random) -> Candidate:

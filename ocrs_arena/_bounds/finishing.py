@@ -20,6 +20,7 @@ from ocrs_arena._optimal.optimum import optimal
 
 # What a smaller instance, or simpler fractions, may add to the bound.
 _TOLERANCE = 5e-6
+_NO_WEIGHT = 1e-6
 # With more elements, an LP for each rounding would take longer than the search.
 _FEW = 16
 
@@ -62,6 +63,9 @@ def _certified(question: Question, candidate: Candidate) -> Certificate:
         if best.upper_bound <= candidate.height + _TOLERANCE:
             break
     best, x = min(solved, key=lambda each: each[0].upper_bound)
+    needed = [e for e, w in zip(candidate.elements, best.weights, strict=True) if w > _NO_WEIGHT]
+    if len(needed) < len(x):
+        return _certified(question, Candidate(candidate.maker, tuple(needed), candidate.height))
     scenario = {"x": list(map(spelt, x)), "constraint": exact_table(table_of(constraint))}
     parts = mixture_of(constraint, limits, x) if question.is_hull else []
     return proven(scenario, best, [{"share": spelt(p), "elements": own} for p, own in parts])
@@ -72,7 +76,8 @@ def _snapped(x: list[float], limits: Limits) -> Iterator[list[Fraction]]:
     coarse = [Fraction(value).limit_denominator(max(12, len(x))) for value in x]
     is_small = len(x) <= _FEW
     is_near = np.abs(np.array(coarse) - x).max() < (0.02 if is_small else 0.002)
-    points = [coarse] if is_near else []
+    is_simple = math.lcm(*(each.denominator for each in coarse)) <= 120
+    points = [coarse] if is_near and is_simple else []
     for grid in (100, 10_000) if is_small else (10_000,):
         rounded = [Fraction(round(value * grid), grid) for value in x]
         points.append(_lowered(rounded, limits, Fraction(1, grid), 100 * EPSILON))

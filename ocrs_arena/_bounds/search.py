@@ -135,7 +135,7 @@ class _Search:
             while (number := self.result.rounds + len(pending)) < self._rounds and (
                 len(pending) < WALKS
             ):
-                own = Round(number, self._next_start(number), float(self._record), self._deadline)
+                own = Round(number, self._next_start(number), float(self._record))
                 pending.append(crew.submit(walk, self._question, own))
             self._absorb(pending.popleft().result())
 

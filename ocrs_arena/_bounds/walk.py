@@ -1,7 +1,6 @@
 """One round of the search: a short annealing walk over constraints, with a descent at each step."""
 
 import math
-import time
 from dataclasses import dataclass
 from random import Random
 
@@ -23,7 +22,6 @@ class Round:
     number: int
     start: Candidate | None
     record: float  # the best bound when the round was handed out
-    deadline: float
 
 
 @dataclass(frozen=True)
@@ -38,7 +36,7 @@ def walk(question: Question, own: Round) -> Walked:
     temperature = 3e-4 * 10 ** rng.uniform(-0.5, 0.5)
     best = current = own.start
     work, tried = 0.0, 0
-    while work < _WORK and (best is None or time.time() < own.deadline):
+    while work < _WORK:
         candidate = _proposal(question, current, rng)
         allowed = current.height - temperature * math.log(1 - rng.random()) if current else math.inf
         tried += 1

@@ -63,9 +63,12 @@ def bound(
     """Search for an instance on which no scheme of a class does well, and prove it."""
     from ocrs_arena._bounds import search
     from ocrs_arena._report.certificate import certificate_output
+    from ocrs_arena._report.formats import format_of
 
     output.protect([start], out)
     destination = output.Destination(chosen_format, out, draws=True)
+    if chosen_format is not output.Format.JSON and "json" not in map(format_of, out or ()):
+        output.note("To keep the certificate, add --out FILE.json.")
     with _live() as show:
 
         def progress(so_far: "BoundResult") -> None:
@@ -94,8 +97,6 @@ def bound(
         output.note("The search ended before it had a certificate.", "doubt")
         raise typer.Exit(output.INTERRUPTED if result.interrupted else output.MATCH_FAILED)
     destination.send(certificate_output(result.certificate, result))
-    if not out and chosen_format is not output.Format.JSON:
-        output.note("To keep the certificate, add --out FILE.json.")
     if result.interrupted:
         raise typer.Exit(output.INTERRUPTED)
 
