@@ -18,7 +18,7 @@ from test_optimal import every_family
 
 import ocrs_arena as arena
 from ocrs_arena._certificates import checker
-from ocrs_arena._certificates.proving import exact_table
+from ocrs_arena._certificates.proving import certificate_of, exact_table
 from ocrs_arena._constraints.base import table_of
 
 CLASSES = ["greedy", "known-order", "crs"]
@@ -108,6 +108,15 @@ def test_closed_forms_on_many_equal_elements():
     instance, idle = arena.Instance(arena.SingleItem(n)), 1 - Fraction(1, n)
     for scheme_class, value in zip(CLASSES, (idle**99, Fraction(n, 199), 1 - idle**n), strict=True):
         assert 0 <= arena.verify(arena.certify(instance, scheme_class)).bound - value < 1e-7
+
+
+@pytest.mark.parametrize(
+    ("kind", "n"), [("single-item", 25), ("matching", 12), ("knapsack", 7), ("graphic", 6)]
+)
+def test_larger_greedy_bounds_agree_with_the_solver(kind, n):
+    instance = arena.Instance(random_instance(kind, n, 0).constraint, "random")
+    best = arena.optimal(instance, "greedy")
+    assert certificate_of(instance, best).bound == pytest.approx(best.value, abs=1e-7)
 
 
 def test_a_greedy_search_that_was_cut_short_still_gives_a_proof():

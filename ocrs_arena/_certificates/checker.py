@@ -341,7 +341,8 @@ class Search:
         elif scheme_class == "crs":
             yield self.offline()
         elif (rivals := self.rivals()) is not None:
-            yield from self.subgraphs(rivals)
+            is_single = min(map(len, rivals.values())) == len(rivals) <= 150
+            yield from [self.single_item()] if is_single else self.subgraphs(rivals)
         elif self.online(self.batches) > self.least:  # a greedy scheme is an online one too
             yield from self.families()
 
@@ -447,6 +448,26 @@ class Search:
                 for other in harmed[at]:
                     worth[other] = worth[other] // unit * (unit - x[order[at]])
                 stack.append((at + 1, worth))
+
+    def single_item(self) -> Fraction:
+        """The same where all are rivals. The mean in the end is linear in (P[no allowed element so
+        far is active], the mean so far), so only the upper hull of those pairs is kept."""
+        hull, unit = [(1, 0)], self.game.unit
+        for e in self.useful:
+            q, w = unit - self.game.x[e], self.w[e] * unit
+            self.game.spend(len(hull) * (20 + self.cost**2 * len(self.useful)))
+            points = [(idle * unit, mean * unit) for idle, mean in hull]
+            points += [(idle * q, mean * q + idle * w) for idle, mean in hull]
+            hull = []
+            for a, b in sorted(points, reverse=True):
+                if not hull or b > hull[-1][1]:
+                    while len(hull) > 1:
+                        (a0, b0), (a1, b1) = hull[-2:]
+                        if (b1 - b0) * (a0 - a) > (b - b0) * (a0 - a1):
+                            break
+                        hull.pop()
+                    hull.append((a, b))
+        return Fraction(hull[-1][1], unit ** len(self.useful) * self.total)
 
     def families(self) -> Iterator[Fraction]:
         """Branch and bound that decides, from small to large, which sets the family holds.
