@@ -138,10 +138,18 @@ def test_the_atlas_is_valid_and_the_page_quotes_it(file):
     certificate, page = arena.verify(file), (DOCS / "bounds.md").read_text("utf-8")
     quoted = re.findall(rf"\[([^\]]*)\]\(bounds/{file.name}\)", page)
     assert set(quoted) == {rounded_up(certificate.bound)}
-    row = next(line for line in page.splitlines() if f"bounds/{file.name}" in line)
-    if command := re.search(r"`(--class .*?)`", row):
-        words = command[1].split()
+    rows = [
+        line.split(" | ")
+        for line in page.splitlines()
+        if line.startswith("|") and file.name in line
+    ]
+    *summaries, (_, size, _, command, *_) = rows
+    assert int(size) == len(certificate.x)
+    for scheme_class, constraint, *_ in summaries:
+        assert scheme_class.lower().replace(" ", "-").endswith(certificate.scheme_class)
+        assert all(word in certificate.statement for word in re.findall(r"\w+", constraint))
+        assert "bipartite" not in constraint or "simple bipartite" in certificate.statement
+    if command.startswith("`--class"):
+        words = command.split()
         assert words[1:4:2] == [certificate.scheme_class, certificate.instance.constraint.kind]
-        assert f"| {len(certificate.x)} |" in row
-        assert "--bipartite" not in words or "simple bipartite" in certificate.statement
-        assert ("hull" in words) == ("x in the hull" in certificate.statement)
+        assert ("hull" in words) == ("mixture" in certificate.to_dict())

@@ -545,7 +545,7 @@ def statement(certificate: Any) -> str:
     size += f" in {len(game.batches)} batches" * (len(game.batches) < game.n)
     misfits = [e for e in range(game.n) if game.x[e] and not game.is_feasible([e])]
     return (
-        f"No {CLASSES[certificate['class']]} is c-selectable for any c above {bound} (at most "
+        f"No {CLASSES[certificate['class']]} is c-selectable for any c above {bound} (rounded up: "
         f"{rounded_up(bound)}) on {what}, with {size} and x in {where}."
     ) + f" That is trivial, since the elements {misfits} never fit." * bool(misfits)
 

@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 from ocrs_arena._bounds.makers import EPSILON
 from ocrs_arena._certificates.certificate import Certificate
 from ocrs_arena._certificates.checker import rounded_up
-from ocrs_arena._report.certificate_text import in_epsilon, records
-from ocrs_arena._report.drawing import PALETTE, Drawing, drawing_of
+from ocrs_arena._report.certificate_text import certificate_drawing, in_epsilon, records
+from ocrs_arena._report.drawing import PALETTE, Drawing
 from ocrs_arena._report.figures import rendered
 
 _COMMON, _RARE = PALETTE[:2]
@@ -23,10 +23,9 @@ def certificate_figure(certificate: Certificate, file_type: str) -> bytes:
 
 
 def _figure(certificate: Certificate) -> Figure:
-    instance, x = certificate.instance, certificate.x
-    drawing = drawing_of(instance.constraint, tuple(map(str, range(instance.n))))
+    drawing, x, document = certificate_drawing(certificate), certificate.x, certificate.to_dict()
     colors = [_RARE if chance <= EPSILON else _COMMON for chance in x]
-    table = certificate.to_dict()["scenario"]["constraint"]
+    table = document["scenario"]["constraint"]
     bars = {"size": list(map(Fraction, table["sizes"]))} if "sizes" in table else {}
     bars |= {"x": x, "weight": certificate.weights}
     widths = [5.0] * (drawing is not None) + [2.0] * len(bars)
@@ -43,8 +42,10 @@ def _figure(certificate: Certificate) -> Figure:
         ends = [f" ({row['edge']})" if "edge" in row else "" for row in records(certificate)]
         panels[0].set_yticks(range(len(x)), [f"{e}{own:.16}" for e, own in enumerate(ends)], size=7)
     rare = f"; ε = {EPSILON}" * (_RARE in colors)
+    where = " (degree polytope)" * (table["kind"] == "matching")
+    subject = table["kind"] + (" (hull)" if "mixture" in document else where)
     bound = rounded_up(certificate.bound)
-    figure.suptitle(f"{certificate.scheme_class} on {table['kind']}: at most {bound}{rare}")
+    figure.suptitle(f"{certificate.scheme_class} on {subject}: at most {bound}{rare}")
     return figure
 
 
@@ -81,5 +82,6 @@ def _graph(axes: Axes, drawing: Drawing, certificate: Certificate, colors: list[
         box = {"boxstyle": "circle", "linewidth": 0}
         box["facecolor"] = colors[element] if element >= 0 else "0.25"
         axes.text(across, up, label[:8], ha="center", va="center", color="white", bbox=box)
-    axes.set(xlim=(-0.06, 1.06), ylim=(-0.06, 1.06))
+    axes.update_datalim(places)
+    axes.margins(0.06)
     axes.axis("off")

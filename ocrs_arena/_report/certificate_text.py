@@ -1,6 +1,8 @@
 """A certificate, and the search that found it, as blocks and as TikZ."""
 
+import math
 from collections.abc import Iterator
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -8,8 +10,9 @@ from ocrs_arena._bounds.makers import EPSILON
 from ocrs_arena._bounds.search import BoundResult
 from ocrs_arena._certificates.certificate import Certificate
 from ocrs_arena._certificates.checker import rounded_up
+from ocrs_arena._constraints.graphs import EdgeSet
 from ocrs_arena._layout.blocks import Block, Line, sheet
-from ocrs_arena._report.drawing import drawing_of
+from ocrs_arena._report.drawing import Drawing, drawing_of
 
 _COLUMNS = {"edges": "edge", "neighbors": "neighbors", "sizes": "size", "vectors": "vector"}
 _TIKZ_SIZE = 7
@@ -66,10 +69,23 @@ def search_text(search: BoundResult) -> str:
     )
 
 
+def certificate_drawing(certificate: Certificate) -> Drawing | None:
+    """Hard graphs are dense. With the vertices on a circle, no edge runs through one."""
+    instance = certificate.instance
+    drawing = drawing_of(instance.constraint, tuple(map(str, range(instance.n))))
+    if drawing is None or not isinstance(instance.constraint, EdgeSet):
+        return drawing
+    nodes = list(drawing.nodes)
+    turns = [math.atan2(y - 0.5, x - 0.5) for x, y, _, _ in nodes]
+    for place, at in enumerate(sorted(range(len(nodes)), key=turns.__getitem__)):
+        turn = math.tau * place / len(nodes)
+        nodes[at] = (1 + math.cos(turn)) / 2, (1 + math.sin(turn)) / 2, *nodes[at][2:]
+    return replace(drawing, nodes=nodes)
+
+
 def tikz(certificate: Certificate) -> Iterator[str]:
     """Numbers alone go into the picture, so that no user's text does."""
-    instance = certificate.instance
-    if (drawing := drawing_of(instance.constraint, instance.names)) is None:
+    if (drawing := certificate_drawing(certificate)) is None:
         return
     yield "\n% The drawing needs \\usepackage{tikz}. Its numbers are the table's elements."
     yield r"\ifdefined\tikz\medskip\noindent\begin{tikzpicture}[font=\footnotesize]"
