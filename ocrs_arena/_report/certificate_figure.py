@@ -42,8 +42,10 @@ def _figure(certificate: Certificate) -> Figure:
         ends = [f" ({row['edge']})" if "edge" in row else "" for row in records(certificate)]
         panels[0].set_yticks(range(len(x)), [f"{e}{own:.16}" for e, own in enumerate(ends)], size=7)
     rare = f"; ε = {EPSILON}" * (_RARE in colors)
-    where = " (degree polytope)" * (table["kind"] == "matching")
-    subject = table["kind"] + (" (hull)" if "mixture" in document else where)
+    subject = table["kind"]
+    if subject == "matching":
+        polytope = "hull" if "mixture" in document else "degree polytope"
+        subject += " (bipartite)" if " bipartite" in certificate.statement else f" ({polytope})"
     bound = rounded_up(certificate.bound)
     figure.suptitle(f"{certificate.scheme_class} on {subject}: at most {bound}{rare}")
     return figure
