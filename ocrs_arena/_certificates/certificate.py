@@ -50,11 +50,7 @@ class Certificate:
 
     @cached_property
     def instance(self) -> Instance:
-        scenario = self.to_dict()["scenario"]
-        batches = scenario.pop("batches", ())
-        plain = instance_from(scenario, Path("certificate"), [])
-        names = scenario.get("elements")
-        return Instance(plain.constraint, plain.x, names=names, batches=batches, name=plain.name)
+        return instance_from(self.to_dict()["scenario"], Path("certificate"), [])
 
     def to_dict(self) -> dict[str, Any]:
         """Return what the file holds."""

@@ -29,8 +29,8 @@ def certify(
 def certificate_of(instance: Instance, best: Optimum) -> Certificate:
     """x is taken as the simple fractions or decimals that it was rounded from."""
     given = scenario_document(instance)
-    scenario: dict[str, Any] = {key: given[key] for key in ("name", "elements") if key in given}
-    scenario |= {"batches": list(map(list, instance.batches))} if instance.batches else {}
+    kept = "name", "elements", "batches"
+    scenario: dict[str, Any] = {key: given[key] for key in kept if key in given}
     scenario |= {"x": [], "constraint": exact_table(table_of(instance.constraint))}
     for x in _exact_points(instance.x.tolist()):
         try:
