@@ -23,8 +23,8 @@ ROWS = [
     ("--class known-order --constraint knapsack", "0.33", 40),
     ("--class greedy --constraint matching", "0.334", 40),
     ("--class greedy --constraint knapsack", "0.25", 600),
-    ("--class greedy --constraint graphic", None, 4),
-    ("--class greedy --constraint transversal", None, 4),
+    ("--class greedy --constraint graphic", None, 8),
+    ("--class greedy --constraint transversal", None, 8),
 ]
 
 
