@@ -27,8 +27,6 @@ class Try(AlmightyAdversary):
     inactive ones, those never come.
     """
 
-    name = "try"
-
     def __init__(self, active: Key | None, idle: Key | None, early: float = 0) -> None:
         self.active, self.idle, self.early = active, idle, early
 

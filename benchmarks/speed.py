@@ -180,7 +180,8 @@ def command_seconds(*words: str, repeats: int = 1) -> float:
 def workers() -> None:
     commands = {
         "tournament of 80 matches": "run random-point:n=9,rank=2 --sweep seed=1..80 -a offline -s",
-        "stress test of 80,000 instances": "stress halving --constraint uniform --instances 80000",
+        "stress test of 80,000 instances": "stress halving --constraint uniform --instances 80000"
+        " --max-elements 6",
     }
     for what, words in commands.items():
         command = [

@@ -8,7 +8,7 @@ from pathlib import Path
 from random import Random
 from typing import Any
 
-from ocrs_arena._engine.scoring.score import check_support, claims_of, play_match, targets_of
+from ocrs_arena._engine.scoring.score import check_support, claims_of
 from ocrs_arena._errors import ArenaError, InputError, UnsupportedError
 from ocrs_arena._kit.adversary_check import check_adversary
 from ocrs_arena._kit.findings import CheckResult, add_fault
@@ -16,7 +16,6 @@ from ocrs_arena._kit.monotone import monotonicity_fault
 from ocrs_arena._kit.scheme_walk import Walk
 from ocrs_arena._model.identity import label_of
 from ocrs_arena._model.instance import Instance
-from ocrs_arena._model.options import Options
 from ocrs_arena._model.scheme import OfflineCRS
 from ocrs_arena._plugins.plugin_files import fault_of, fresh_copy
 from ocrs_arena._plugins.registry import BASES, Registry, Sort
@@ -26,7 +25,6 @@ from ocrs_arena._stress.shapes import KINDS, random_shape
 
 _SIZES = (1, 2, 2, 3, 3, 4)
 _BATCH_SIZES = ((2, 1), (2, 2))
-_CLAIM_BATCHES = (*_BATCH_SIZES, (3, 1), (4, 1), (1, 3, 1), (2, 2, 2))
 _CLAIM_ELEMENTS, _PLAIN_PER_BATCHED = 6, 6
 
 
@@ -120,7 +118,7 @@ def _check_scheme(
     plain, batched = ([kind for kind in kinds if kind in own] for own in claimed.values())
     _check_claims(new, plain, instances, result)
     if batched and not result.faults:
-        _check_batch_claims(new(), batched, instances, result)
+        _check_claims(new, batched, max(instances // _PLAIN_PER_BATCHED, 1), result, batches=True)
 
 
 def _add_to(result: CheckResult, instance: Instance, kind: str, message: str) -> None:
@@ -137,12 +135,18 @@ def _check_monotone(instance: Instance, scheme: OfflineCRS, result: CheckResult)
 
 
 def _check_claims(
-    new: Callable[[], Any], kinds: list[str], instances: int, result: CheckResult
+    new: Callable[[], Any],
+    kinds: list[str],
+    instances: int,
+    result: CheckResult,
+    batches: bool = False,
 ) -> None:
     refutations, tested = [], []
     for kind in kinds:
         try:
-            found = stress(new(), kind, max_elements=_CLAIM_ELEMENTS, instances=instances)
+            found = stress(
+                new(), kind, max_elements=_CLAIM_ELEMENTS, batches=batches, instances=instances
+            )
         except ArenaError as error:
             if not result.faults:
                 add_fault(result, "crash", str(error), None)
@@ -156,8 +160,8 @@ def _check_claims(
         add_fault(result, "claim-refuted", smallest.description, smallest)
     elif tested:
         result.notes.append(
-            f"No claim was refuted on {', '.join(tested)}, in {instances:,} instances each. "
-            "'ocrs-arena stress' searches further."
+            f"No claim{' on batches' * batches} was refuted on {', '.join(tested)}, "
+            f"in {instances:,} instances each. 'ocrs-arena stress' searches further."
         )
     if skipped := [kind for kind in kinds if kind not in tested]:
         result.notes.append(
@@ -165,28 +169,3 @@ def _check_claims(
         )
     if not kinds:
         result.notes.append("It makes no claim on these games.")
-
-
-def _check_batch_claims(scheme: Any, kinds: list[str], instances: int, result: CheckResult) -> None:
-    rng, registry, options = Random(0), Registry(), Options(effort=0.05, confidence=1 - 1e-9)
-    count = max(instances // _PLAIN_PER_BATCHED, 1)
-    for kind in kinds * count:
-        instance = _in_batches(kind, rng.choice(_CLAIM_BATCHES), rng)
-        try:
-            check_support(instance, scheme)
-            for against in dict.fromkeys(claim.against for claim in claims_of(instance, scheme)):
-                adversary = registry.create("adversary", against)
-                match = play_match(instance, scheme, adversary, targets_of(instance, None), options)
-                if match.verdict == "refuted":
-                    message = (
-                        f"it scores {match.value:.6f} against {against}, not {match.claim:.6f}."
-                    )
-                    return add_fault(result, "claim-refuted", message, instance)
-        except UnsupportedError:
-            continue
-        except (Exception, SystemExit) as error:
-            fault = fault_of(error)
-            return add_fault(result, "crash", fault.message, instance, fault.trace)
-    return result.notes.append(
-        f"No claim on batches was refuted on {', '.join(kinds)}, in {count:,} instances each."
-    )
