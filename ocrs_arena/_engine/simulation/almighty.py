@@ -34,13 +34,13 @@ class _Almighty(Runner):
 
     def __init__(self, match: Match, target: int, adversary: AlmightyAdversary) -> None:
         super().__init__(match, target)
-        self._adversary: Any = adversary
+        self.plugin = adversary
         self._meter, self._calls, self._price = Meter(), 0, 0.0
 
     def _ask(self, method: str, view: object) -> Any:
         self._calls += 1
         with self._meter if self._calls <= _METERED_CALLS else nullcontext():
-            answer = getattr(self._adversary, method)(view)
+            answer = getattr(self.plugin, method)(view)
             # A lazy order could call `play` after the target has come.
             answer = list(answer) if isinstance(answer, Iterator) else answer
         if self._calls <= _METERED_CALLS:

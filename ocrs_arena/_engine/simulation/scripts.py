@@ -1,7 +1,6 @@
 """Online plugins that play one game at a time, asked as seldom as their habits allow."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache, partial
 from typing import Literal
@@ -9,17 +8,17 @@ from typing import Literal
 import numpy as np
 
 from ocrs_arena._arrays import Indices
+from ocrs_arena._engine.rules.belongings import Belongings
 from ocrs_arena._engine.rules.match import Match
 from ocrs_arena._engine.rules.metering import Meter
 from ocrs_arena._engine.rules.referee import Realization, Strategy, completed
 from ocrs_arena._engine.rules.sample import Sample
+from ocrs_arena._engine.rules.steps import IDLE
 from ocrs_arena._engine.rules.work import PYTHON_STEP
 from ocrs_arena._engine.simulation.online_game import OnlineGame
 from ocrs_arena._engine.simulation.runner import Deals, Randomness, Runner, padded
 from ocrs_arena._errors import ArenaError
 from ocrs_arena._model.adversary import OnlineAdversary, style_of
-from ocrs_arena._model.fingerprint import fingerprint
-from ocrs_arena._plugins.plugin_files import fresh_copy
 
 # Gives a game's observer from its start, who is told each step and answers with its signal.
 Observers = Callable[[], Callable[[int], int]]
@@ -30,8 +29,8 @@ _METERED_CALLS = 100
 
 @dataclass(frozen=True)
 class Habits:
-    """What a plugin keeps from call to call: nothing, a plan for one game, or something that
-    needs every game to be played to its end."""
+    """What a plugin may keep from call to call: nothing, a plan for one game, or something that
+    needs every game that it is asked about to be played to its end."""
 
     memory: Literal["none", "one game", "whole games"] = "whole games"
     is_repeatable: bool = False
@@ -48,9 +47,10 @@ class Script(Runner):
         self, match: Match, target: int, adversary: OnlineAdversary, habits: Habits
     ) -> None:
         super().__init__(match, target)
-        self.adversary, self.habits = adversary, habits
+        self.adversary = self.plugin = adversary
+        self.habits = habits
         self._goal = match.steps.members(target)[0]
-        self._remembers = habits.is_repeatable and habits.memory != "whole games"
+        self._remembers = habits.is_repeatable
         self._moves: list[int] = []
         self._children: dict[int, int] = {}
 
@@ -106,8 +106,9 @@ class Script(Runner):
         for step, signal in zip(path, signals, strict=True):
             if self.habits.memory == "none":
                 game.skip(step)
-            elif game.next_step() != step:
+            elif (named := game.next_step()) != step:
                 self._forget()
+                self._finish(game, named)
                 return self.steps(observers, rng)
             game.tell(step, signal)
         skipped = len(path) * (self.habits.memory == "none")
@@ -118,14 +119,26 @@ class Script(Runner):
                 break
             game.tell(step, signal := signal_of(step))
             key = node * width + signal
-        calls = len(path) - skipped
-        if self.habits.memory == "whole games":
-            calls += len(finish(game, step, signal_of))
+        calls = len(path) - skipped + self._finish(game, step)
         each = self.habits.price + 3.5 * PYTHON_STEP + 15 * self.match.n
         self.match.work += (
             8 * PYTHON_STEP + calls * each + skipped * (PYTHON_STEP + 8 * self.match.n)
         )
         return path
+
+    def _finish(self, game: OnlineGame, step: int) -> int:
+        """The calls that it took. The rest is made up, so that enumerating it costs nothing."""
+        if self.habits.memory != "whole games":
+            return 0
+
+        def signal_of(step: int) -> int:
+            members = self.match.steps.members(step)
+            if self.target in members:
+                return 2 * members.index(self.target) + 1
+            x = [self.match.states.x[element] for element in members]
+            return IDLE if sum(x) < 1 else 2 * x.index(max(x)) + 1
+
+        return len(finish(game, step, signal_of))
 
     def _remembered(self, key: int, step: int) -> int:
         """The new node. Once memory is full, histories stay unknown from there on."""
@@ -160,50 +173,35 @@ def finish(game: OnlineGame, step: int, signal_of: Callable[[int], int]) -> list
 
 
 def habits_of(match: Match, adversary: OnlineAdversary, targets: list[int]) -> Habits:
-    """Plays a few whole games, and then tries each shortcut on them."""
+    """From the plugin's code, and from a few whole games that are played twice."""
     games, meter, calls = _probe_games(match, targets), Meter(), 0
 
     def rng() -> Randomness:
         return cache(lambda: match.rng("adversary", "habits"))
 
-    def whole(
-        player: OnlineAdversary, target: int, world: Realization, most: int = -1
-    ) -> list[int]:
+    def whole(target: int, world: Realization) -> list[int]:
         nonlocal calls
-        game, path = OnlineGame(match, player, target, rng()), list[int]()
-        signal_of = Script(match, target, player, Habits()).observers(world)()
-        while len(path) != most:
+        game, path = OnlineGame(match, adversary, target, rng()), list[int]()
+        signal_of = Script(match, target, adversary, Habits()).observers(world)()
+        while True:
             game.meter = meter if calls < _METERED_CALLS else None
             path.append(step := game.next_step())
             calls += 1
             if target in match.steps.members(step):
                 game.meter = None
                 finish(game, step, signal_of)
-                break
+                return path
             game.tell(step, signal_of(step))
-        return path
 
-    def allows(habits: Habits) -> bool:
-        player = fresh_copy(adversary)
-        scripts = {target: Script(match, target, player, habits) for target in targets}
-        with suppress(Exception):
-            whole(player, *games[0], most=len(played[0]) // 2)
-            return played == [scripts[t].steps(scripts[t].observers(w), rng()) for t, w in games]
-        return False
-
-    before = fingerprint(adversary, with_code=True)
-    played = [whole(adversary, *game) for game in games]
-    is_repeatable = played == [whole(adversary, *game) for game in games]
-    is_unchanged = before == fingerprint(adversary, with_code=True)
+    is_repeatable = [whole(*game) for game in games] == [whole(*game) for game in games]
+    own, style = Belongings(adversary), style_of(adversary)
     price = meter.price(min(calls, _METERED_CALLS))
+    is_repeatable &= not own.may_draw_unseen
     habits = Habits("one game", is_repeatable, price, meter.distinct_lines)
-    is_resumable = style_of(adversary) != "arrivals" and not match.steps.batches
-    if is_unchanged:
-        forgetful = replace(habits, memory="none")
-        return forgetful if is_resumable and is_repeatable and allows(forgetful) else habits
-    if style_of(adversary) != "next_element" or (is_repeatable and allows(habits)):
-        return habits
-    return replace(habits, memory="whole games")
+    if own.can_keep_state:
+        return replace(habits, memory="whole games") if style == "next_element" else habits
+    is_resumable = style != "arrivals" and not match.steps.batches
+    return replace(habits, memory="none") if is_resumable else habits
 
 
 def _probe_games(match: Match, targets: list[int]) -> list[tuple[int, Realization]]:

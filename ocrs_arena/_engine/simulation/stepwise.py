@@ -74,6 +74,7 @@ class ManyGames(_Stepwise):
     def __init__(self, script: Script) -> None:
         super().__init__(script.match, script.target)
         self._script, self.informed = script, script.adversary.informed
+        self.plugin = script.adversary
 
     def afresh(self) -> Script:
         return self._script.afresh()

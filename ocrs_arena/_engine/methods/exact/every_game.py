@@ -13,6 +13,7 @@ from ocrs_arena._engine.methods.tasks import (
     only,
     own_strategies,
 )
+from ocrs_arena._engine.rules.belongings import Belongings
 from ocrs_arena._engine.rules.match import Match
 from ocrs_arena._engine.rules.referee import Realization, play
 from ocrs_arena._engine.rules.sample import Sample
@@ -82,10 +83,14 @@ def _enumerated(match: Match, runner: Runner, work: float) -> float:
         return game.wins(target)
 
     # Hidden randomness would make the enumeration meaningless.
+    generators = Belongings(runner.plugin).generator_states()
     for world in Sample(match, "repeat", target, 8).realizations(target):
         games = [play(states, world, runner.afresh().strategy(no_rng), target) for _ in range(3)]
         if games[1:] != games[:-1]:
             raise NotExactError("the adversary plays one game in different ways")
     moves = runner.strategy(no_rng)
     outcomes = enumerate_outcomes(won, int(work / PLUGIN_CALL) + 1, "the adversary's games")
-    return sum(weight for is_won, weight in outcomes if is_won)
+    value = sum(weight for is_won, weight in outcomes if is_won)
+    if Belongings(runner.plugin).generator_states() != generators:
+        raise NotExactError("the adversary draws random numbers of its own")
+    return value
