@@ -5,6 +5,7 @@ from math import prod
 
 import numpy as np
 import pytest
+from styles import Prioritised, Stepwise, Vectorised, queue
 
 import ocrs_arena as arena
 
@@ -127,3 +128,50 @@ def test_rare_hidden_randomness_is_neither_exact_nor_frozen(sort):
             patch.setattr(Erratic, "rate", rate)
             gains.append(arena.evaluate(SINGLE, "first-fit", sort, **options).value)
     assert gains[1] - gains[0] == pytest.approx(Erratic.rate * (1 - last), rel=0.8)
+
+
+class Shuffling(arena.AlmightyAdversary):
+    name = "shuffling"
+
+    def __init__(self, is_shared=True):
+        self.is_shared = is_shared
+
+    def priorities(self, view):
+        shape = view.active.shape
+        return np.broadcast_to(view.rng.random(shape[self.is_shared :]), shape)
+
+
+class ShufflingOnline(arena.OnlineAdversary):
+    name, __init__ = "shuffling-online", Shuffling.__init__
+
+    def next_elements(self, view):
+        keys = view.rng.random(view.remaining.shape[self.is_shared :])
+        return np.where(view.remaining, keys, -1).argmax(axis=1)
+
+
+class WithoutAnAxis(arena.OnlineAdversary):
+    name = "without-an-axis"
+
+    def next_elements(self, view):
+        order = np.array([*queue(view.instance.n, view.target), view.target])
+        following = order[view.remaining[:, order].argmax(axis=1)]
+        return np.where(view.active.any(), view.target, following)
+
+
+@pytest.mark.parametrize(
+    ("sort", "twin"),
+    [(Shuffling, "random"), (ShufflingOnline, "random"), (WithoutAnAxis, Stepwise)],
+)
+def test_rows_that_depend_on_each_other_are_played_apart(sort, twin):
+    truth = arena.evaluate(SINGLE, "first-fit", twin, target=4, method="exact").value
+    for seed in range(2):
+        options = SAMPLED | {"trials": 500, "seed": seed, "target": 4}
+        result = arena.evaluate(SINGLE, "first-fit", sort, **options)
+        assert result.low <= truth <= result.high
+
+
+@pytest.mark.parametrize(
+    "adversary", [Shuffling(False), ShufflingOnline(False), Vectorised(True), Prioritised()]
+)
+def test_independent_rows_are_played_together(adversary):
+    assert "one game at a time" not in arena.evaluate(PAIRS, "livanos", adversary, **SAMPLED).trace
