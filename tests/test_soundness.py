@@ -5,9 +5,13 @@ from math import prod
 
 import numpy as np
 import pytest
+from games import Automaton, make_match
 from styles import Prioritised, Stepwise, Vectorised, queue
 
 import ocrs_arena as arena
+from ocrs_arena._engine.rules.splitting import HandOver, Shares
+from ocrs_arena._engine.simulation.estimate import estimate
+from ocrs_arena._engine.simulation.tally import Counter, Tally
 
 PAIRS = arena.Instance(arena.Uniform(5, 2), [0.5, 0.5, 0.4, 0.3, 0.3])
 SINGLE = arena.Instance(arena.SingleItem(5), [0.3, 0.25, 0.2, 0.15, 0.1])
@@ -175,3 +179,47 @@ def test_rows_that_depend_on_each_other_are_played_apart(sort, twin):
 )
 def test_independent_rows_are_played_together(adversary):
     assert "one game at a time" not in arena.evaluate(PAIRS, "livanos", adversary, **SAMPLED).trace
+
+
+@pytest.mark.parametrize("adversary", ["offline", "online", "online-informed"])
+def test_a_simulated_best_response_confirms_no_false_claim(adversary):
+    truth = arena.evaluate(PAIRS, Automaton(1), adversary, target=1).value
+
+    class Boastful(Automaton):
+        def claims(self, instance):
+            return [arena.Claim(truth + 0.002)]
+
+    for seed in range(6):
+        options = SAMPLED | {"trials": 200, "seed": seed, "target": 1}
+        result = arena.evaluate(PAIRS, Boastful(1), adversary, **options)
+        assert result.lower_bound == result.low <= truth and result.verdict == "undecided"
+
+
+def test_hindsight_with_nothing_to_try_is_refused():
+    class Idle(arena.SearchAdversary):
+        name, adversary_class = "idle", "almighty"
+
+        def respond(self, toolkit):
+            return arena.Response(arena.Hindsight(steps=0))
+
+    with pytest.raises(arena.IllegalMoveError, match="no tries, orders or steps"):
+        arena.evaluate(PAIRS, Automaton(1), Idle)
+
+
+def test_parts_add_up_to_the_trials_though_their_work_differs():
+    def passed(work, **shares):
+        match = make_match(PAIRS, "first-fit", "given", 0, trials=40_000)
+        match.shares = Shares(workers=8, **shares)
+
+        def count(sample, targets):
+            match.work += work
+            return Tally(np.array([sample.size]))
+
+        try:
+            return estimate(match, match.targets, Counter(count, is_shared=True)).total
+        except HandOver as interim:
+            return interim.args[0]
+
+    assert passed(3e9) == 2
+    total = passed(3e9, part=(0, 2)) + passed(4e9, part=(1, 2))
+    assert passed(3e9, counted=(total,)).wins == 40_000

@@ -61,6 +61,10 @@ def _runners(match: Match, play: Any, targets: list[int]) -> dict[int, Runner]:
         return {target: Believer(match, target, play, informed) for target in targets}
     if isinstance(play, Hindsight):
         check_sight(match, "almighty")
+        if not (play.steps or len(play.tries) or len(play.orders)):
+            raise IllegalMoveError(
+                f"{match.opponent} returns a Hindsight with no tries, orders or steps."
+            )
         tries = [runners_for(match, each, targets) for each in play.tries]
         orders = [order_of_steps(match, order) for order in play.orders]
         return {t: Search(match, t, [own[t] for own in tries], orders, play.steps) for t in targets}

@@ -116,4 +116,5 @@ def _total(match: Match, targets: Indices, counter: Counter, trials: int) -> Tal
         return first + counted
     if shares.part is None:
         raise HandOver(parts)
-    raise HandOver(reduce(operator.add, map(count, islice(chunks, shares.part[0], None, parts))))
+    own, parts = shares.part  # a plugin's hidden randomness may have changed the work since
+    raise HandOver(reduce(operator.add, map(count, islice(chunks, own, None, parts))))
