@@ -52,9 +52,9 @@ class StopRule(BeliefPolicy):
             # A gain must stand clear of its own noise.
             gains = np.cumsum(changes) + np.sqrt(np.cumsum(changes**2))
             gains[:-1][np.diff(levels) < 1e-12] = np.inf
-            if gains.min() < -1e-9:
-                self._thresholds[count] = levels[gains.argmin()] + 1e-12
-                waiting = np.where(believed <= self._thresholds[count], believed, waiting)
+            # At the chance 0, waiting cannot help.
+            self._thresholds[count] = levels[gains.argmin()] * (gains.min() < -1e-9) + 1e-12
+            waiting = np.where(believed <= self._thresholds[count], believed, waiting)
 
 
 def stop_rules(toolkit: Toolkit, orders: dict[int, list[int]]) -> dict[int, StopRule]:

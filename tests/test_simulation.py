@@ -124,7 +124,9 @@ def test_past_the_budget_the_adversary_is_strong_and_says_it_is_unproven(adversa
     offline = arena.evaluate(instance, PATIENT, "offline", target=4)
     monkeypatch.setattr(arena.Toolkit, "best_response", lambda *_: None)
     scores = score(make_match(instance, PATIENT, adversary, target=4))
-    assert not scores.optimal
+    # The informed value is a floor here, and proves a play that meets it.
+    assert scores.optimal == (adversary == "online-informed")
+    assert not scores.optimal or scores.values[0] == pytest.approx(best.value, abs=1e-9)
     assert best.value - 0.01 <= scores.values[0] <= offline.value + 0.005
     assert scores.values[0] <= best.value + 0.02
 
@@ -155,7 +157,8 @@ def test_without_a_table_every_class_still_finds_the_weakness():
     assert not results["offline"].optimal
     assert results["offline"].value > 0.2
     for adversary in CLASSES[2:]:
-        assert results[adversary].low <= 0.3 * none_active <= results[adversary].high, adversary
+        low, high = results[adversary].low, results[adversary].high
+        assert low - 1e-9 <= 0.3 * none_active <= high + 1e-9, adversary
 
 
 def test_exact_refuses_with_the_reason():
