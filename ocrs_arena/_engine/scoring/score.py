@@ -121,7 +121,8 @@ def play_match(
         lower_bound_method=None if floor is None else bound_method,
         trials=scores.trials,
         confidence=None if is_exact else options.confidence,
-        note=scores.note + f"; only element {instance.names[worst]} was scored" * bool(is_partial),
+        note=scores.note
+        + (f"; only element {instance.names[worst]} was scored" if is_partial else ""),
         lost_game=record,
         trace="\n".join(match.log),
         seconds=time.perf_counter() - began,
