@@ -11,7 +11,7 @@ import numpy as np
 from ocrs_arena import BeliefPolicy, BeliefView, Probabilities, Toolkit
 
 _FINALISTS, _WIDE_WINDOWS = 3, (4, 10)
-_FEWEST_GAMES, _MOST_GAMES = 30, 3000
+_FEWEST_GAMES, _SCREENING_GAMES, _MOST_GAMES = 30, 300, 3000
 
 
 class StopRule(BeliefPolicy):
@@ -61,14 +61,14 @@ def stop_rules(toolkit: Toolkit, orders: dict[int, list[int]]) -> dict[int, Stop
     """The rules that beat their orders. Choosing arrivals is dear, so only the worst targets do."""
     rules, values, too_dear = dict[int, StopRule](), dict[int, float](), set[int]()
 
-    def consider(target: int, window: int, work: float) -> bool:
+    def consider(target: int, window: int, work: float, most: int = _MOST_GAMES) -> bool:
         rule, order = StopRule(orders[target], target, window), orders[target]
         games = 0 if window in too_dear else _affordable(toolkit, rule, target, work)
         if games < _FEWEST_GAMES:
             too_dear.add(window)
             return False
-        rule.train(toolkit, games)
-        value = fixed[target] - gain(toolkit, rule, order, target, work)
+        rule.train(toolkit, min(games, most))
+        value = fixed[target] - gain(toolkit, rule, order, target, work, 4 * most)
         if is_better := value < values[target] - 1e-9:
             rules[target], values[target] = rule, value
         return is_better
@@ -77,9 +77,12 @@ def stop_rules(toolkit: Toolkit, orders: dict[int, list[int]]) -> dict[int, Stop
     values |= fixed
     failures = 0
     for target in sorted(orders, key=fixed.__getitem__):
-        failures += not consider(target, 1, toolkit.budget / 4 / len(orders))
+        failures += not consider(target, 1, toolkit.budget / 4 / len(orders), _SCREENING_GAMES)
         if failures > _FINALISTS and not rules:
             break
+    # The scheme's answers along the orders are known by now, so the same work buys more training.
+    for target in sorted(rules, key=values.__getitem__)[: 2 * _FINALISTS]:
+        consider(target, 1, toolkit.budget / 4 / len(orders))
     for target in sorted(orders, key=values.__getitem__)[:_FINALISTS]:
         for window in _WIDE_WINDOWS:
             if not consider(target, window, toolkit.budget / 3 / min(len(orders), 5 * _FINALISTS)):
@@ -94,15 +97,20 @@ def _affordable(toolkit: Toolkit, rule: StopRule, target: int, work: float) -> i
         toolkit.chances(rule, target, games, f"price {games}")
         if (price := toolkit.spent - before) > work / 2:
             return 0
-    return min(int(games * work / price), _MOST_GAMES)
+    return int(games * work / price)
 
 
 def gain(
-    toolkit: Toolkit, policy: BeliefPolicy, order: list[int], target: int, work: float
+    toolkit: Toolkit,
+    policy: BeliefPolicy,
+    order: list[int],
+    target: int,
+    work: float,
+    most: int = 40_000,
 ) -> float:
     """What the policy clearly takes from the target beyond the order, on fresh paired games."""
-    limit, gains, games = toolkit.spent + work, np.empty(0), 200
-    while toolkit.spent < limit and len(gains) < 40_000:
+    limit, gains, games = toolkit.spent + work, np.empty(0), min(most // 2, 600)
+    while toolkit.spent < limit and len(gains) < most:
         fixed, own = (
             toolkit.chances(play, target, games, f"choice {games}") for play in (order, policy)
         )

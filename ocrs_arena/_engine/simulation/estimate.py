@@ -22,6 +22,8 @@ from ocrs_arena._engine.simulation.tally import (
 )
 
 _WORK_PER_PART = 10e9
+# So that no target's interval gets more than a quarter wider than the default.
+_LEAST_VARIANCE = 0.66
 _USUAL_TRIALS, _FLOOR_TRIALS = 50_000, 1_000_000
 # The shares of the budget for trials beyond the default width's, and for a floor.
 _SPARE_SHARE, _FLOOR_SHARE = 0.1, 0.04
@@ -53,6 +55,8 @@ def estimate(match: Match, targets: Indices, counter: Counter, is_floor: bool = 
             is_open = match.instance.values is None or len(targets) == 1
             if is_open and not counter.is_shared:
                 return race(match, targets, counter, risk, price / len(targets))
+            if counter.is_binary and is_open:
+                needed = int(needed * _variance_share(match, targets, counter, needed))
             trials = min(
                 max(needed, _rounded(_SPARE_SHARE * budget / price)), _rounded(budget / price)
             )
@@ -90,6 +94,15 @@ def _pilot(match: Match, targets: Indices, counter: Counter, most_work: float) -
         if (work := match.spent - before) > most_work:
             break
     return max(work, 1.0) / size
+
+
+def _variance_share(match: Match, targets: Indices, counter: Counter, trials: int) -> float:
+    """Of a fair coin's variance: how much the targets that may be the worst are likely to have."""
+    parts = list(samples(match, "variance", trials // 40 + 1))
+    wins = sum(counter.count(sample, targets).wins for sample in parts)
+    low, high = clopper_pearson(wins, sum(sample.size for sample in parts), 0.3)
+    shares = np.clip(0.5, low, high)[counter.scale * low <= np.min(counter.scale * high)]
+    return max(float(np.max(4 * shares * (1 - shares))), _LEAST_VARIANCE)
 
 
 def _rounded(trials: float) -> int:

@@ -72,10 +72,8 @@ class Attenuation:
         """The same wins as the referee's, for the targets."""
         is_kept, shared = sample.coins < self.keep(order), np.zeros(sample.size, dtype=np.int64)
         games = self._supply.games([self._game.constraint], shared, sample.active & is_kept)
-        before = self._match.work
-        won = games.fit_in_order(order[None], targets) & is_kept
-        self._match.work = (before + self._match.work) / 2 + is_kept.size
-        return won
+        self._match.work += is_kept.size
+        return games.fit_in_order(order[None], targets) & is_kept
 
 
 @per_match

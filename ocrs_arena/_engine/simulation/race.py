@@ -19,7 +19,7 @@ from ocrs_arena._engine.simulation.tally import (
 )
 
 _STAGES = [round(FEWEST_TRIALS * 1.6**stage) for stage in range(20)]
-_OPENING_SHARE = 0.05
+_OPENING_SHARE, _FEW = 0.05, 1000
 # The least upper end is the match's, so its target is measured a little better than the others.
 _LEAD = 0.6
 # An interval this wide says little, so it may take more than the budget.
@@ -74,7 +74,9 @@ def race(match: Match, targets: Indices, counter: Counter, risk: float, price: f
         limit = start + budget * (_OVERTIME if width > _WIDE else 1)
         if width <= DEFAULT_WIDTH or match.spent + chosen.next_work > limit:
             break
-        chosen.advance(chosen.stage + 1)
+        # Few games cost hardly less than some more, so early stages are taken two at a time.
+        is_early = chosen.trials < _FEW and chosen.next_work < budget / _FEW
+        chosen.advance(chosen.stage + 1 + is_early)
     columns = [
         (e.total.wins.item(), np.sum(e.total.unsure), e.trials, e.low, e.high, e.floor)
         for e in entrants

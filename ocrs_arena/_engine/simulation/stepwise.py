@@ -141,15 +141,12 @@ class Believer(_Stepwise):
         self, remaining: Flags, states: Indices, masses: Probabilities, after: Indices | None
     ) -> Probabilities:
         chain = chain_for(self.match)
-        if after is not None:
+        if after is None:
+            chances = chain.chance(states, np.broadcast_to(np.int64(self.target), states.shape))
+        else:
             sent = self.match.steps.leader[legal_elements(after, remaining, self.match)]
-            row, weights, onward = chain.moves(states, np.broadcast_to(sent[:, None], states.shape))
-            masses = (masses[:, :, None] * weights[row]).reshape(len(states), -1)
-            states = onward[row].reshape(masses.shape).astype(np.int64)
-            states = np.where(
-                masses > 0, states, states[np.arange(len(states)), masses.argmax(axis=1), None]
-            )
-        chances = chain.chance(states, np.broadcast_to(np.int64(self.target), states.shape))
+            steps = np.broadcast_to(sent[:, None], states.shape)
+            chances = chain.chance_after(states, steps, self.target)
         believed: Probabilities = np.einsum("gk,gk->g", masses, chances)
         return believed
 

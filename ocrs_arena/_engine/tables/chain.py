@@ -44,6 +44,14 @@ class Chain(ABC):
     @abstractmethod
     def moves(self, states: Indices, steps: Indices) -> Moves: ...
 
+    def chance_after(self, states: Indices, steps: Indices, target: int) -> Probabilities:
+        """The target's mean chance once each step has come."""
+        row, weights, after = self.moves(states, steps)
+        weights, after = weights[row], after[row].astype(np.int64)
+        chances, can_occur = np.zeros(weights.shape), weights > 0
+        chances[can_occur] = self.chance(after[can_occur], np.full(can_occur.sum(), target))
+        return np.asarray((weights * chances).sum(axis=-1))
+
     def outcomes(
         self, states: Indices, steps: Indices, games: Indices, codes: Any, coins: Probabilities
     ) -> Indices:
@@ -116,12 +124,21 @@ class _Asked(Chain):
             self._moves.append(weights, after)
         return Moves(row, *self._moves.columns)
 
+    def chance_after(self, states: Indices, steps: Indices, target: int) -> Probabilities:
+        self._renew(states)
+        row, news = self._aheads.rows(states, steps, np.asarray(target))
+        if news:
+            new_states, new_steps, _ = np.array(news).T
+            self._aheads.append(super().chance_after(new_states, new_steps, target))
+        return self._aheads.columns[0][row]  # type: ignore[no-any-return]
+
     def _renew(self, states: Indices) -> None:
         self._count(states)
         if self._era != self._match.states.era:
             self._era, outcomes = self._match.states.era, self._match.steps.outcomes
             radix, wide = max(self._match.n, outcomes), (0, outcomes)
             self._chances, self._afters = Memo(radix, np.empty(0)), Memo(radix, np.empty(0, int))
+            self._aheads = Memo(radix, np.empty(0))
             self._moves = Memo(radix, np.empty(wide), np.empty(wide, np.int32))
 
 

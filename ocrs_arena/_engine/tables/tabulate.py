@@ -131,6 +131,8 @@ def _has_more_states(states: States, most: float) -> bool:
         meetings += ends[state] == 2
         if _SCOUTING_GAMES**2 / (meetings + 4) < most:
             return False
+        if not meetings and len(ends) ** 2 / 4 > most:
+            return True
     repeats = Counter(ends.values())
     return repeats[1] ** 2 / (2 * repeats[2] + 4) > most
 
