@@ -18,6 +18,8 @@ from .tries import trained_plays
 _EXHAUSTIVE_ELEMENTS = 10
 # Below this much work for each target, the ordering LP has too few realizations to help.
 _LP_WORK = 1e8
+# A policy is simulated where its order has an exact value, so it must gain at least this.
+_LEAST_GAIN = 5e-4
 
 
 class Random(BestResponse):
@@ -104,7 +106,7 @@ def _looking_ahead(toolkit: Toolkit) -> Response:
             policy = Lookahead.widest(toolkit, table, order, share)
             if (
                 toolkit.knows_state
-                or gain(toolkit, policy, order, target, share * toolkit.budget) > 0
+                or gain(toolkit, policy, order, target, share * toolkit.budget) > _LEAST_GAIN
             ):
                 plays[target] = policy
     if all(isinstance(play, list) for play in plays.values()):

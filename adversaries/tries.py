@@ -81,7 +81,7 @@ def trained_plays(
 
     every = range(len(tries[ranked[0]]))
     dearest = sum(trial([index], 2)[1] for index in every)
-    games = int(np.clip(toolkit.budget / 6 / dearest / len(trainers), _FEWEST_GAMES, _MOST_GAMES))
+    games = int(np.clip(toolkit.budget / 10 / dearest / len(trainers), _FEWEST_GAMES, _MOST_GAMES))
     trials = [trial([index], games) for index in every]
     chosen, least, price, best = list[int](), np.ones_like(trials[0][0]), 0.0, np.inf
     while True:
