@@ -14,7 +14,7 @@ from .table_moves import improved_on_table
 _GAIN = 1e-12
 _RANDOM_STARTS = 6
 _BLAME_GAMES = 2000
-_RACING_SHARE, _FEWEST_PROBES = 0.15, 4
+_RACING_SHARE, _FEWEST_PROBES = 0.25, 4
 
 
 def improved(toolkit: Toolkit, order: list[int], target: int, work: float) -> list[int]:
