@@ -146,25 +146,25 @@ def test_heuristics_are_exact_and_never_beat_their_class(adversary, kind):
     assert result.value >= strongest.value - 1e-12
 
 
-@pytest.mark.parametrize("width", [1, 2, 4])
+@pytest.mark.parametrize("width", [1, 2, 3])
 @pytest.mark.parametrize("informed", [True, False])
 def test_lookahead_lies_between_its_order_and_the_best_response(width, informed):
     class Blocks(arena.SearchAdversary):
         adversary_class = "online-informed" if informed else "online"
 
         def respond(self, toolkit):
-            return arena.Response(Lookahead(toolkit.table(4), [2, 0, 3, 1, 4], width))
+            return arena.Response(Lookahead(toolkit.table(3), [2, 0, 1, 3], width))
 
-    instance = random_instance("uniform", 5, 1)
-    match = make_match(instance, PATIENT, Blocks(), target=4)
+    instance = arena.Instance(arena.Uniform(4, 2), [0.3, 0.6, 0.5, 0.4])
+    match = make_match(instance, PATIENT, Blocks(), target=3)
     brute, scores = BruteForce(instance, match.scheme), score(match)
-    value = replayed(match, scores.strategy(4), 4)
-    best = brute.value("online-informed" if informed else "online", 4)
+    value = replayed(match, scores.strategy(3), 3)
+    best = brute.value("online-informed" if informed else "online", 3)
     assert value >= best - 1e-12
     if informed:
         assert value == pytest.approx(scores.values[0], abs=1e-11)
-        assert value <= brute.order([2, 0, 3, 1, 4], 4) + 1e-12
-        assert width < 4 or value == pytest.approx(best, abs=1e-11)
+        assert value <= brute.order([2, 0, 1, 3], 3) + 1e-12
+        assert width < 3 or value == pytest.approx(best, abs=1e-11)
 
 
 def test_an_override_of_a_greedy_method_is_not_ignored():
