@@ -94,9 +94,12 @@ def worst_orders(toolkit: Toolkit, share: float = 1.0) -> dict[int, list[int]]:
 
 
 def _looking_ahead(toolkit: Toolkit) -> Response:
-    orders = worst_orders(toolkit)
+    has_table = toolkit.table(toolkit.targets[0]) is not None
+    # A stop rule makes up for the last moves of an order, which are dear without a table.
+    is_dear = not has_table and toolkit.keep is None and len(toolkit.targets) > 1
+    orders = worst_orders(toolkit, 0.5 if is_dear else 1.0)
     plays: dict[int, list[int] | BeliefPolicy] = dict(orders)
-    if toolkit.table(toolkit.targets[0]) is None:
+    if not has_table:
         plays |= stop_rules(toolkit, orders)
     else:
         share = 1 / len(orders)

@@ -3,6 +3,7 @@
 import ast
 import copy
 import json
+import re
 import subprocess
 import sys
 from fractions import Fraction
@@ -256,3 +257,15 @@ def test_the_commands_and_the_checker_alone(cli):
     modules = [node.module for node in nodes if isinstance(node, ast.ImportFrom)]
     modules += [node.names[0].name for node in nodes if isinstance(node, ast.Import)]
     assert {name.partition(".")[0] for name in modules} <= sys.stdlib_module_names
+
+
+def test_a_certificate_shows_its_batches_and_plays_as_a_scenario(cli):
+    game = arena.Instance(
+        arena.Uniform(3, 1), [0.25, 0.25, 0.5], names=["ann", "bob", "cy"], batches=[[0, 2]]
+    )
+    arena.certify(game, "known-order").save("shop.json")
+    assert cli("verify", "shop.json", "--out=shop.tex", "--out=shop.png").status == 0
+    rows = re.findall(r"(name|ann|bob|cy)\}? & \D*?(batch|\d)", Path("shop.tex").read_text("utf-8"))
+    assert rows == [("name", "batch"), ("ann", "0"), ("bob", "1"), ("cy", "0")]
+    own, played = (arena.evaluate(each, "halving", "online") for each in (game, "shop.json"))
+    assert own.per_element == played.per_element

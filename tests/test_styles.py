@@ -228,3 +228,14 @@ def test_a_script_may_yield_from_a_list_or_another_script():
 
     own, plain = (arena.evaluate("rank-two", "magician", each) for each in (Delegating, Stepwise))
     assert own.per_element == pytest.approx(plain.per_element)
+
+
+def test_check_points_out_a_forgotten_axis():
+    class Forgetful(Vectorised):
+        def next_elements(self, view):
+            return np.where(view.active.sum() > 0, view.target, super().next_elements(view))
+
+    notes = [
+        arena.check(each, constraints=["uniform"])[0].notes for each in (Forgetful, Vectorised)
+    ]
+    assert ["one game at a time" in " ".join(own) for own in notes] == [True, False]

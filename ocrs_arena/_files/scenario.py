@@ -102,7 +102,8 @@ def _scenario_file(path: Path, notes: list[str]) -> dict[str, Any]:
         raise InputError(f"{error} If this is a data file, give its --constraint.") from None
     if "nodes" in document and "constraint" not in document:
         raise InputError(_NEEDS_KIND)
-    return document
+    is_certificate = "weights" in document and isinstance(document.get("scenario"), dict)
+    return document["scenario"] if is_certificate else document
 
 
 def is_data_file(source: str | os.PathLike[str], has_kind: bool) -> bool:

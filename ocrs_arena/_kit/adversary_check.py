@@ -31,6 +31,11 @@ _MOVES = {
     "states the floor": "false-floor",
 }
 
+_MIXES = (
+    "Its answer for one game depends on the other games of the call, as after a sum with no axis "
+    "or one draw for all rows. It is therefore asked one game at a time, which is slow."
+)
+
 
 class _Eager(ThinningScheme):
     name = "a greedy scheme"
@@ -163,6 +168,8 @@ def _measure(new: Callable[[], Adversary], result: CheckResult) -> None:
                 continue
             except (Exception, SystemExit) as error:
                 return _add_error(result, error, instance)
+            if "mixes its rows" in own.trace and _MIXES not in result.notes:
+                result.notes.append(_MIXES)
             assert own.value is not None and best.value is not None
             result.games += 1
             row: dict[str, Any] = {

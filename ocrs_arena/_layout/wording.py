@@ -52,6 +52,10 @@ def legend(matches: list[Result], target: object = None) -> list[str]:
         lines.append(BOUND_LEGEND)
     if any(match.lower_bound is not None and not match.optimal for match in played):
         lines.append("≥ is the floor: no adversary of the class gets below it.")
+    if any(match.lower_bound_method == "sampled" and not match.optimal for match in played):
+        lines.append(
+            "A sampled floor rests on samples for some target, and holds at the run's confidence."
+        )
     if any(match.best is not None for match in played):
         lines.append("A gap is the best score of that class of schemes, less this score.")
     if any(match.best is not None and not match.optimal for match in played):

@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 from functools import partial
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,6 +11,7 @@ from matplotlib.figure import Figure
 from ocrs_arena._bounds.makers import EPSILON
 from ocrs_arena._certificates.certificate import Certificate
 from ocrs_arena._certificates.checker import rounded_up
+from ocrs_arena._layout.wording import printable
 from ocrs_arena._report.certificate_text import certificate_drawing, in_epsilon, records
 from ocrs_arena._report.drawing import PALETTE, Drawing
 from ocrs_arena._report.figures import rendered
@@ -39,9 +41,8 @@ def _figure(certificate: Certificate) -> Figure:
     has_order = certificate.scheme_class == "known-order"
     panels[0].set_ylabel("element, in the order of arrival" if has_order else "element")
     if len(x) <= _MOST_ROWS:
-        ends = [f" ({row['edge']})" if "edge" in row else "" for row in records(certificate)]
-        panels[0].set_yticks(range(len(x)), [f"{e}{own:.16}" for e, own in enumerate(ends)], size=7)
-    rare = f"; ε = {EPSILON}" * (_RARE in colors)
+        panels[0].set_yticks(range(len(x)), list(map(_label, records(certificate))), size=7)
+    rare = f"; orange: x ≤ ε = {EPSILON}" * (_RARE in colors)
     subject = table["kind"]
     if subject == "matching":
         polytope = "hull" if "mixture" in document else "degree polytope"
@@ -49,6 +50,12 @@ def _figure(certificate: Certificate) -> Figure:
     bound = rounded_up(certificate.bound)
     figure.suptitle(f"{certificate.scheme_class} on {subject}: at most {bound}{rare}")
     return figure
+
+
+def _label(row: dict[str, Any]) -> str:
+    shown = {"name": "{:.16}", "edge": "ends {:.14}", "batch": "batch {}"}
+    facts = [printable(text.format(row[key])) for key, text in shown.items() if key in row]
+    return str(row["element"]) + f" ({', '.join(facts)})" * bool(facts)
 
 
 def _bars(axes: Axes, name: str, amounts: list[Fraction], colors: list[str]) -> None:
@@ -65,17 +72,24 @@ def _bars(axes: Axes, name: str, amounts: list[Fraction], colors: list[str]) -> 
 
 
 def _graph(axes: Axes, drawing: Drawing, certificate: Certificate, colors: list[str]) -> None:
-    """Each edge's number goes where it is farthest from the others and from the vertices."""
+    """Each edge's number goes where it is farthest from other numbers, vertices and edges."""
     places = np.array([node[:2] for node in drawing.nodes])
-    steps, taken, x = np.linspace(0, 1, 21)[:, None], list(places), certificate.x
-    for u, v, bend, element in drawing.links:
+    steps, taken, x = np.linspace(0, 1, 61)[:, None], list(places), certificate.x
+    curves = []
+    for u, v, bend, _ in drawing.links:
         along = places[v] - places[u]
-        curve = places[u] + steps * along + 0.4 * bend * steps * (1 - steps) * along[::-1] * [1, -1]
+        bow = 0.4 * bend * steps * (1 - steps) * along[::-1] * [1, -1]
+        curves.append(places[u] + steps * along + bow)
+    for place, (curve, (*_, element)) in enumerate(zip(curves, drawing.links, strict=True)):
         color = colors[element] if element >= 0 else "0.7"
         width = 0.8 + 4 * float(x[element]) * (element >= 0)
         axes.plot(*curve.T, "--" if color == _RARE else "-", color=color, linewidth=width)
         if element >= 0 and len(x) <= _MOST_ROWS:
-            room = np.linalg.norm(curve[:, None] - taken, axis=2).min(axis=1)
+            others = np.concatenate([places, *curves[:place], *curves[place + 1 :]])
+            room = np.minimum(
+                np.linalg.norm(curve[:, None] - taken, axis=2).min(axis=1) / 2,
+                np.linalg.norm(curve[:, None] - others, axis=2).min(axis=1),
+            )
             taken.append(curve[room.argmax()])
             box = {"facecolor": "white", "edgecolor": color, "pad": 1.2, "linewidth": 0.5}
             across, up = taken[-1]

@@ -34,6 +34,12 @@ def records(certificate: Certificate) -> list[dict[str, Any]]:
     """A row for each element, in the order of arrival."""
     table = certificate.to_dict()["scenario"]["constraint"]
     columns: dict[str, Any] = {"element": range(len(certificate.x))}
+    instance = certificate.instance
+    if "elements" in certificate.to_dict()["scenario"]:
+        columns["name"] = instance.names
+    if instance.batches:
+        firsts = [min(instance.batch_of(element)) for element in range(instance.n)]
+        columns["batch"] = map(sorted(set(firsts)).index, firsts)
     for key in _COLUMNS.keys() & table.keys():
         is_number = key == "sizes"
         columns[_COLUMNS[key]] = [

@@ -45,7 +45,7 @@ def drawing_of(constraint: Constraint, names: tuple[str, ...]) -> Drawing | None
         pairs = [[element, n + vertex] for element, vertex in shown.edges.tolist()]
         caption = "Dots are elements, and squares their neighbors."
     elif len(rows := shown.linear_rows() or ()) > 1:
-        nodes = elements + [(f"limit {index}", -1) for index in range(len(rows))]
+        nodes = elements + [(f"row {index}", -1) for index in range(len(rows))]
         pairs = [[e, n + index] for index, row in enumerate(rows) for e in row.members.tolist()]
         caption = "Dots are elements, and squares the limits that they count against."
     else:

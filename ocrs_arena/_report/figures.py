@@ -84,6 +84,10 @@ def _explain_bounds(figure: Figure, are_proven: Iterable[bool | None], more: str
         figure.supxlabel(_UNPROVEN + more, size=8)
 
 
+def _floor(match: Result) -> str:
+    return "≈" * (match.lower_bound_method == "sampled") + floor_text(match.lower_bound or 0.0, 4)
+
+
 def _scored(results: Tournament) -> dict[str, list[Result]]:
     played: dict[str, list[Result]] = {}
     for match in results.matches:
@@ -107,9 +111,10 @@ def _heatmap(results: Tournament) -> Figure:
         for match in matches:
             row, column = schemes.index(match.scheme), adversaries.index(match.adversary)
             grid[row, column] = value = match.value or 0.0
-            text = "≤" * (not match.optimal) + "≈" * (match.method == "simulated") + f"{value:.4f}"
+            bound = value if match.optimal else math.ceil(round(value * 1e4, 5)) / 1e4
+            text = "≤" * (not match.optimal) + "≈" * (match.method == "simulated") + f"{bound:.4f}"
             if match.lower_bound is not None and not match.optimal:
-                text += f"\n≥{floor_text(match.lower_bound, 4)}"
+                text += f"\n≥{_floor(match)}"
             text += f"\n{match.verdict}" * (match.verdict in ("holds", "refuted"))
             weight = "bold" if match.verdict == "refuted" else "normal"
             color = "white" if value > DARK_FROM else "black"
@@ -126,7 +131,9 @@ def _heatmap(results: Tournament) -> Figure:
     figure.colorbar(image, ax=panels, label="score", shrink=min(1, 3 / figure.get_figheight()))
     shown = [match for own in played.values() for match in own]
     has_floors = any(match.lower_bound is not None and not match.optimal for match in shown)
-    _explain_bounds(figure, (match.optimal for match in shown), f"\n≥: {_FLOOR}" * has_floors)
+    _explain_bounds(
+        figure, (match.optimal for match in shown), f"\n≥: {_FLOOR}; ≈: sampled" * has_floors
+    )
     return figure
 
 
@@ -166,9 +173,9 @@ def _elements(results: Tournament) -> Figure:
                 match.claim, color=PALETTE[1], linestyle="--", label=f"claim {match.claim:.4f}"
             )
         if floor := 0.0 if match.optimal else match.lower_bound:
-            axes.axhline(floor, color="0.3", linestyle="-.", label=f"floor {floor_text(floor, 4)}")
+            axes.axhline(floor, color="0.3", linestyle="-.", label=f"floor {_floor(match)}")
         if match.claim is not None or floor:
-            axes.legend(frameon=False)
+            axes.legend(loc="center right", framealpha=0.9)
         if is_few:
             names = [
                 _short(results.instances[match.scenario].names[r["element"]], 14) for r in rows
