@@ -10,6 +10,7 @@ import numpy as np
 
 from ocrs_arena import BeliefPolicy, BeliefView, Probabilities, Toolkit
 
+_SLIGHT_GAIN = 0.002
 _FINALISTS, _WIDE_WINDOWS = 3, (4, 10)
 _FEWEST_GAMES, _SCREENING_GAMES, _MOST_GAMES = 30, 300, 3000
 
@@ -63,7 +64,11 @@ def stop_rules(toolkit: Toolkit, orders: dict[int, list[int]]) -> dict[int, Stop
 
     def consider(target: int, window: int, work: float, most: int = _MOST_GAMES) -> bool:
         rule, order = StopRule(orders[target], target, window), orders[target]
-        games = 0 if window in too_dear else _affordable(toolkit, rule, target, work)
+        games = (
+            0
+            if window in too_dear
+            else _affordable(toolkit, rule, target, work, is_first=window > 1 or not rules)
+        )
         if games < _FEWEST_GAMES:
             too_dear.add(window)
             return False
@@ -90,9 +95,9 @@ def stop_rules(toolkit: Toolkit, orders: dict[int, list[int]]) -> dict[int, Stop
     return rules
 
 
-def _affordable(toolkit: Toolkit, rule: StopRule, target: int, work: float) -> int:
+def _affordable(toolkit: Toolkit, rule: StopRule, target: int, work: float, is_first: bool) -> int:
     """About how many games fit in this work. The first are the dearest, since all is new."""
-    for games in (1, 16):
+    for games in (1, 16) if is_first else (16,):
         before = toolkit.spent
         toolkit.chances(rule, target, games, f"price {games}")
         if (price := toolkit.spent - before) > work / 2:
@@ -116,6 +121,6 @@ def gain(
         )
         gains, games = np.append(gains, fixed - own), 2 * games
         error = gains.std() / np.sqrt(len(gains))
-        if abs(gains.mean()) >= 6 * error:
+        if abs(gains.mean()) >= 6 * error or gains.mean() + 2 * error < _SLIGHT_GAIN:
             break
     return float(gains.mean() - error)

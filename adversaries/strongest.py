@@ -18,8 +18,7 @@ from .tries import trained_plays
 _EXHAUSTIVE_ELEMENTS = 10
 # Below this much work for each target, the ordering LP has too few realizations to help.
 _LP_WORK = 1e8
-# A policy is simulated where its order has an exact value, so it must gain at least this.
-_LEAST_GAIN = 5e-4
+_LEAST_GAIN, _CLEARLY_HIGHER = 5e-4, 0.02
 
 
 class Random(BestResponse):
@@ -102,19 +101,30 @@ def _looking_ahead(toolkit: Toolkit) -> Response:
     if not has_table:
         plays |= stop_rules(toolkit, orders)
     else:
-        share = 1 / len(orders)
-        for target, order in orders.items():
-            table = toolkit.table(target)
-            assert table is not None
-            policy = Lookahead.widest(toolkit, table, order, share)
-            if (
-                toolkit.knows_state
-                or gain(toolkit, policy, order, target, share * toolkit.budget) > _LEAST_GAIN
-            ):
-                plays[target] = policy
+        plays |= _block_policies(toolkit, orders)
     if all(isinstance(play, list) for play in plays.values()):
         return Response(plays, note="orders from local search; lookahead gained none")
     return Response(plays, note="lookahead along a searched order")
+
+
+def _block_policies(toolkit: Toolkit, orders: dict[int, list[int]]) -> dict[int, Lookahead]:
+    """Without knowledge of the state, a policy is simulated where its order has an exact value.
+
+    So none plays unless one of them might lower the score.
+    """
+    policies, share, lowest, fixed = {}, 1 / len(orders), 1.0, 1.0
+    for target, order in orders.items():
+        table = toolkit.table(target)
+        assert table is not None
+        policy = Lookahead.widest(toolkit, table, order, share)
+        if toolkit.knows_state:
+            policies[target] = policy
+            continue
+        value = toolkit.value(order, target)
+        if (own := gain(toolkit, policy, order, target, share * toolkit.budget)) > _LEAST_GAIN:
+            policies[target], lowest = policy, min(lowest, value - own)
+        fixed = min(fixed, value)
+    return policies if lowest < fixed + _CLEARLY_HIGHER else {}
 
 
 def _in_hindsight(toolkit: Toolkit) -> Response:
@@ -136,5 +146,5 @@ def _in_hindsight(toolkit: Toolkit) -> Response:
     # Plain calls are slow, so the search is kept short enough to leave room for some trials.
     affordable = toolkit.budget / len(targets) / 8e5 / getattr(toolkit.scheme, "call_cost", 1)
     steps = int(effort * (n * n + 5_000 if has_table else min(n * n, affordable) + 200))
-    hints = worst_orders(toolkit, share=0.25)
+    hints = worst_orders(toolkit, share=0.25 if has_table or len(targets) == 1 else 0.08)
     return Response(trained_plays(toolkit, hints, steps, must_search=has_table), note=note)

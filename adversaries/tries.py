@@ -80,8 +80,9 @@ def trained_plays(
         return float((chances.mean() if mean is None else mean) + max(error, _NARROWEST))
 
     every = range(len(tries[ranked[0]]))
+    work = toolkit.budget / (5 if len(hints) == 1 else 10)
     dearest = sum(trial([index], 2)[1] for index in every)
-    games = int(np.clip(toolkit.budget / 10 / dearest / len(trainers), _FEWEST_GAMES, _MOST_GAMES))
+    games = int(np.clip(work / dearest / len(trainers), _FEWEST_GAMES, _MOST_GAMES))
     trials = [trial([index], games) for index in every]
     chosen, least, price, best = list[int](), np.ones_like(trials[0][0]), 0.0, np.inf
     while True:
