@@ -166,7 +166,7 @@ def test_a_doubt_names_the_option_that_settles_it(load, text, option, settled, e
         ("g.gml", "graph [ node [ id 1 ] edge [ source 1 target 1 x 0 5 ] ]", "'5' in place of"),
         ("g.mtx", "%%MatrixMarket matrix array real general\n1 2\n1.5.2\n1\n", "'1.5.2' should"),
         ("g.mtx", "%%MatrixMarket matrix array real symmetric\n2 2\n0\n1\n", "promises 3 entries"),
-        ("g.gz", gzip.compress(b"1 2\n2 3\n")[:-6], "compressed file is damaged"),
+        ("g.gz", gzip.compress(b"1 2\n2 3\n", mtime=0)[:-6], "compressed file is damaged"),
         ("g.xlsx", b"PK\3\4xl/workbook.xml", "not a valid workbook"),
         ("g.zip", b"PK\3\4", "an archive"),
     ],
