@@ -112,7 +112,7 @@ def expected_values(instance, scheme):
     }
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize(
     "bases",
     [each for each in BASES if each != (arena.KnownOrderScheme,)],

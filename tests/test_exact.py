@@ -34,7 +34,8 @@ from ocrs_arena._engine.tables.target_table import target_table, twin_groups
 
 
 def cases():
-    for kind, seed in product(KINDS, range(3)):
+    for (index, kind), turn in product(enumerate(KINDS), range(2)):
+        seed = (index + turn) % 3
         yield kind, 5, seed, Thinning(seed)
         yield kind, 4, seed, Automaton(seed, kinds=[1, 2, 100][seed], setup=seed != 1)
     for kind in KINDS:

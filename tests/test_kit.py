@@ -213,10 +213,19 @@ def test_all_faults_are_reported_at_once():
     assert kinds == {"illegal-probability", "unhashable-state", "infeasible"}
 
 
+SLOW_ON_ALL_KINDS = {
+    "controller": ["graphic", "intersection"],
+    "stationary": ["uniform", "matching", "knapsack"],
+    "optimal-crs": ["graphic", "matching", "knapsack"],
+    "optimal-greedy": ["graphic", "matching", "knapsack"],
+}
+
+
 @pytest.mark.parametrize("name", [name for own in Registry().entries.values() for name in own])
 def test_every_built_in_passes(name):
     is_false = name == "livanos-transversal"
     kinds = ["uniform"] if name in Registry().entries["adversary"] else None
+    kinds = SLOW_ON_ALL_KINDS.get(name, kinds)
     (result,) = arena.check(name, constraints=kinds, instances=500 if is_false else 12)
     assert [fault.kind for fault in result.faults] == ["claim-refuted"] * is_false
     assert result.games

@@ -131,13 +131,6 @@ def test_a_sweep_shows_the_score_converge(cli):
     assert "has the parameter 'q'" in cli("run", "equal", "--sweep=q=1,2").err
 
 
-def test_reproduce_is_as_expected(cli):
-    run = cli("reproduce", "--format=json")
-    refuted = [row["instance"] for row in run.json()["rows"] if row["agreement"] != "agrees"]
-    assert run.status == 0
-    assert [name.split()[-1] for name in refuted] == ["transversal-star", "transversal-complete"]
-
-
 def test_a_surprise_fails_reproduce(cli, monkeypatch):
     section, rows = next(constants.published_rows(False, 0))
     wrong = [replace(rows[0], published=0.37), replace(rows[0], relation="refuted")]

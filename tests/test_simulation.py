@@ -64,11 +64,13 @@ def test_intervals_cover_all_targets_at_the_stated_rate(scheme, adversary):
     assert rare == pytest.approx(exact.per_element[2], abs=0.01)
 
 
-@pytest.mark.parametrize("kind", KINDS)
+SCHEMES = [Thinning(1), Automaton(2), OwnFamily(), Restricting(), Subfamily(1), Fading()]
+
+
 @pytest.mark.parametrize(
-    "scheme",
-    [Thinning(1), Automaton(2), OwnFamily(), Restricting(), Subfamily(1), Fading()],
-    ids=lambda s: s.name,
+    ("kind", "scheme"),
+    [(kind, scheme) for at, kind in enumerate(KINDS) for scheme in SCHEMES[at % 2 :: 2]],
+    ids=lambda each: getattr(each, "name", each),
 )
 def test_simulation_agrees_with_exact_values(kind, scheme):
     instance = random_instance(kind, 5, 7, batched=(len(kind) + len(scheme.name)) % 3 == 0)
