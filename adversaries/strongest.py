@@ -112,15 +112,18 @@ def _block_policies(toolkit: Toolkit, orders: dict[int, list[int]]) -> dict[int,
 
     So none plays unless one of them might lower the score.
     """
-    policies, share, lowest, fixed = {}, 1 / len(orders), 1.0, 1.0
-    for target, order in orders.items():
+    share = 1 / len(orders)
+
+    def policy_against(target: int) -> Lookahead:
         table = toolkit.table(target)
         assert table is not None
-        policy = Lookahead.widest(toolkit, table, order, share)
-        if toolkit.knows_state:
-            policies[target] = policy
-            continue
-        value = toolkit.value(order, target)
+        return Lookahead.widest(toolkit, table, orders[target], share)
+
+    if toolkit.knows_state:
+        return {target: policy_against(target) for target in orders}
+    policies, lowest, fixed = {}, 1.0, 1.0
+    for target, order in orders.items():
+        policy, value = policy_against(target), toolkit.value(order, target)
         if (own := gain(toolkit, policy, order, target, share * toolkit.budget)) > _LEAST_GAIN:
             policies[target], lowest = policy, min(lowest, value - own)
         fixed = min(fixed, value)
