@@ -41,6 +41,17 @@ class AnyScheme:
         """Run once per match. The result replaces `instance` in the methods that play."""
         return instance
 
+    def call_cost_on(self, instance: Instance) -> float:
+        """Return `call_cost`. Override it if the moves get slower as the instance grows."""
+        return self.call_cost
+
+    def prepare_cost_on(self, instance: Instance) -> float:
+        """Return how many times slower than a few lines of Python `prepare` is, without running it.
+
+        A million is about three seconds. It tells in advance whether a match fits the budget.
+        """
+        return 0.0
+
 
 class Scheme(AnyScheme, ABC):
     """Any online scheme, as a state machine that states its probabilities.
