@@ -7,14 +7,16 @@ import signal
 import sqlite3
 import subprocess
 import sys
+import sysconfig
 import time
 from pathlib import Path
 
 import pytest
 
 import ocrs_arena as arena
+from ocrs_arena._model.libraries import is_library_file
 from ocrs_arena._workers import processes
-from ocrs_arena._workers.crew import hire
+from ocrs_arena._workers.executor import open_executor
 from ocrs_arena._workers.job import JobLostError
 
 COMMAND = [sys.executable, "-m", "ocrs_arena"]
@@ -141,8 +143,8 @@ def test_ctrl_c_leaves_no_lock_for_the_pool_to_wait_on(usual_ctrl_c):
             sys.setprofile(None)
             signal.raise_signal(signal.SIGINT)
 
-    with hire(1, 600, None) as crew:
-        job = crew.submit(time.sleep, 600)
+    with open_executor(1, 600, None) as executor:
+        job = executor.submit(time.sleep, 600)
         sys.setprofile(press_once_a_lock_is_taken)
         with pytest.raises(KeyboardInterrupt):
             job.result()
@@ -151,8 +153,8 @@ def test_ctrl_c_leaves_no_lock_for_the_pool_to_wait_on(usual_ctrl_c):
 
 
 def test_a_ctrl_c_that_a_finalizer_dropped_still_stops_the_run(usual_ctrl_c):
-    with hire(1, 600, None) as crew:
-        job = crew.submit(abs, 1)
+    with open_executor(1, 600, None) as executor:
+        job = executor.submit(abs, 1)
         with contextlib.suppress(KeyboardInterrupt):
             signal.raise_signal(signal.SIGINT)
         with pytest.raises(KeyboardInterrupt):
@@ -169,13 +171,13 @@ def test_a_time_limit_leaves_compilation_out_and_ends_a_hang(monkeypatch, has_al
         return "done"
 
     monkeypatch.setattr(processes, "_HAS_ALARM", has_alarm)
-    with hire(1, 1.0, None) as crew:
-        assert crew.submit(compile_for, 1.1).result() == "done"
+    with open_executor(1, 1.0, None) as executor:
+        assert executor.submit(compile_for, 1.1).result() == "done"
         with pytest.raises(JobLostError, match="stopped after 1 s"):
-            crew.submit(sum, range(10**15)).result()
+            executor.submit(sum, range(10**15)).result()
         if not has_alarm:  # the watchdog exits with 1 too
             with pytest.raises(JobLostError, match="exited with status 1"):
-                crew.submit(os._exit, 1).result()
+                executor.submit(os._exit, 1).result()
 
 
 def test_a_hang_an_exit_and_a_crash_each_cost_one_match(folder):
@@ -212,7 +214,7 @@ def test_a_plugin_file_that_cannot_be_pickled_travels_as_source(folder):
 
 def test_a_split_simulation_equals_a_whole_one(monkeypatch):
     from ocrs_arena._engine.simulation import estimate
-    from ocrs_arena._workers import crew
+    from ocrs_arena._workers import executor
 
     def play(jobs):
         options = {"method": "simulate", "trials": 30_000, "jobs": jobs}
@@ -220,13 +222,13 @@ def test_a_split_simulation_equals_a_whole_one(monkeypatch):
 
     submitted = []
 
-    def submit_here(self, function, *arguments, send=None):
+    def submit_here(self, function, *arguments, in_worker=None):
         submitted.append(arguments[0].part)
-        return crew.Job(lambda: function(*arguments))
+        return executor.Job(lambda: function(*arguments))
 
     whole = play(1)
     monkeypatch.setattr(estimate, "_WORK_PER_PART", 1)
-    monkeypatch.setattr(crew.Crew, "submit", submit_here)
+    monkeypatch.setattr(executor.Executor, "submit", submit_here)
     assert play(3).matches == whole.matches
     assert submitted.count((2, 3)) == 2
 
@@ -239,31 +241,71 @@ def test_a_stress_test_is_the_same_on_two_workers():
     assert one.instance.x.tolist() == two.instance.x.tolist()
 
 
-@pytest.fixture
-def cluster(tmp_path_factory):
-    """A scheduler and two worker processes on loopback, in a folder without the user's files."""
-    home = tmp_path_factory.mktemp("cluster")
-    file, dask = home / "scheduler.json", [sys.executable, "-m", "dask"]
-    shared = [
-        "--host=127.0.0.1",
-        "--no-dashboard",
-        "--dashboard-address=127.0.0.1:0",
-        f"--scheduler-file={file}",
-    ]
-    worker = [*dask, "worker", *shared, "--nthreads=1"]
-    commands = [[*dask, "scheduler", *shared, "--port=0"], worker, [*worker, "--no-nanny"]]
-    processes = [
-        subprocess.Popen(c, cwd=home, stderr=subprocess.DEVNULL, start_new_session=True)
-        for c in commands
-    ]
+def documented_dask_command(role):
+    """The manual's command, without the scheduler's address and the closing `&`."""
+    manual = (Path(__file__).parents[1] / "docs" / "cli.md").read_text("utf-8")
+    (line,) = [line for line in manual.splitlines() if line.startswith(f"dask {role} ")]
+    return [sys.executable, "-m", *(word for word in line.split()[:-1] if "://" not in word)]
+
+
+@contextlib.contextmanager
+def dask_cluster(home, *worker_options):
+    """A scheduler and a worker for each list of options. Gives the address and the processes."""
+    file = home / "scheduler.json"
+    worker = [*documented_dask_command("worker"), "--nthreads=1"]
+    commands = [[*documented_dask_command("scheduler"), "--port=0"]]
+    commands += [worker + options for options in worker_options]
+    place = {"cwd": home, "stderr": subprocess.DEVNULL, "start_new_session": True}
+    started = [subprocess.Popen([*each, f"--scheduler-file={file}"], **place) for each in commands]
     try:
         wait_until(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
-        yield json.loads(file.read_text())["address"]
+        yield json.loads(file.read_text())["address"], started
     finally:
-        for process in processes:
+        for process in started:
             with contextlib.suppress(ProcessLookupError, PermissionError):
                 os.killpg(process.pid, signal.SIGKILL)
             process.wait()
+
+
+@pytest.fixture
+def cluster(tmp_path_factory):
+    """Two workers, in a folder without the user's files."""
+    with dask_cluster(tmp_path_factory.mktemp("cluster"), [], ["--no-nanny"]) as (address, _):
+        yield address
+
+
+def test_the_documented_cluster_is_on_loopback_and_its_last_worker_is_missed(
+    tmp_path_factory, monkeypatch
+):
+    import psutil
+
+    monkeypatch.setattr("ocrs_arena._workers.cluster._REJOIN_SECONDS", 0.1)
+    monkeypatch.setattr("ocrs_arena._workers.cluster._POLL_SECONDS", 0.05)
+    listening = []
+    with dask_cluster(tmp_path_factory.mktemp("cluster"), []) as (address, started):
+
+        def kill_the_worker_after_one_match(done, total):
+            if done != 1:
+                return
+            parents = [psutil.Process(each.pid) for each in started]
+            for process in [*parents, *parents[1].children(recursive=True)]:
+                sockets = process.net_connections()
+                listening.extend(each.laddr.ip for each in sockets if each.status == "LISTEN")
+            os.killpg(started[1].pid, signal.SIGKILL)
+
+        with pytest.warns(UserWarning) as notes:
+            results = arena.tournament(
+                [f"equal:n={n}" for n in range(2, 12)],
+                "halving",
+                "offline",
+                scheduler=address,
+                progress=kill_the_worker_after_one_match,
+            )
+    # The scheduler and the worker have two ports each, and the nanny has one.
+    assert listening == ["127.0.0.1"] * 5
+    assert any("has no worker left" in str(note.message) for note in notes)
+    assert {match.status for match in results} == {"ok", "error"}
+    assert all(f"{address} has no worker left" in m.message for m in results if m.status != "ok")
 
 
 def test_dask_gives_the_same_results_even_if_it_loses_a_worker(cluster, folder):
@@ -290,10 +332,13 @@ def test_a_scheduler_that_stops_is_named(monkeypatch):
     place = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0"}
     with LocalCluster(n_workers=0, processes=False, **place) as empty:
         address = empty.scheduler_address
-        with pytest.warns(UserWarning, match="waiting"), hire(1, None, address) as crew:
-            job = crew.submit(abs, 1)
+        with (
+            pytest.warns(UserWarning, match="waiting"),
+            open_executor(1, None, address) as executor,
+        ):
+            job = executor.submit(abs, 1)
             empty.close()
-            for step in (job.result, lambda: crew.submit(abs, 1).result()):
+            for step in (job.result, lambda: executor.submit(abs, 1).result()):
                 with pytest.raises(JobLostError, match=f"scheduler at {address} stopped"):
                     step()
     with pytest.raises(arena.InputError, match=rf"scheduler at {address}: \w"):
@@ -325,7 +370,12 @@ def test_the_store_recomputes_just_what_changed(folder):
     assert len(fresh(seed=1)) == 4
 
 
-def test_a_helper_module_is_part_of_a_plugins_source(folder):
+@pytest.mark.parametrize("project", ["my-packages", "site-packages"])
+def test_a_helper_module_is_part_of_a_plugins_source(folder, monkeypatch, project):
+    Path(project).mkdir()
+    for name in ("mine.py", "beside.py"):
+        Path(name).rename(Path(project, name))
+    monkeypatch.chdir(project)
     command = [
         *COMMAND,
         "run",
@@ -339,6 +389,16 @@ def test_a_helper_module_is_part_of_a_plugins_source(folder):
     assert finish(command)["matches"] == first
     Path("beside.py").write_text("SHARE = 0.25 + 0.25")
     assert finish(command)["matches"][0]["value"] == pytest.approx(0.2525)
+
+
+def test_only_what_is_installed_counts_as_a_library(tmp_path, monkeypatch):
+    (tmp_path / "vendored-1.dist-info").mkdir()
+    (tmp_path / "vendored-1.dist-info" / "RECORD").write_text("vendored/a.py,,\nsingle.py,,\n")
+    monkeypatch.syspath_prepend(tmp_path)
+    installed = [tmp_path / "vendored" / "a.py", tmp_path / "single.py"]
+    assert all(map(is_library_file, [*map(str, installed), json.__file__, pytest.__file__]))
+    lookalikes = [f"{sysconfig.get_path(name)}-work/mine.py" for name in ("stdlib", "data")]
+    assert not any(map(is_library_file, [str(tmp_path / "helper.py"), *lookalikes]))
 
 
 def test_two_runs_share_a_store(folder):

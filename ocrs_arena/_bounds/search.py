@@ -19,7 +19,7 @@ from ocrs_arena._certificates.certificate import Certificate
 from ocrs_arena._errors import InputError
 from ocrs_arena._model.options import Options
 from ocrs_arena._optimal.optimum import SchemeClass, check_class
-from ocrs_arena._workers.crew import Crew, hire
+from ocrs_arena._workers.executor import Executor, open_executor
 from ocrs_arena._workers.interrupts import uninterrupted
 from ocrs_arena._workers.job import Job
 
@@ -76,10 +76,10 @@ def bound(
     seconds = budget or (math.inf if rounds else DEFAULT_SECONDS)
     search = _Search(question, seconds, rounds or math.inf, goal, progress)
     try:
-        with hire(jobs, None, scheduler) as crew:
+        with open_executor(jobs, None, scheduler) as executor:
             if own is not None:
                 search.begin_at(candidate_of(question, own))
-            search.explore(crew)
+            search.explore(executor)
     except KeyboardInterrupt:
         return replace(search.result, interrupted=True)
     return search.result
@@ -125,7 +125,7 @@ class _Search:
         self._walkers, self._start = [_Walker(start) for _ in range(WALKS)], start
         self._note(polished(self._question, start))
 
-    def explore(self, crew: Crew) -> None:
+    def explore(self, executor: Executor) -> None:
         pending: deque[Job[Walked]] = deque()
         while self.result.rounds < self._rounds and self._record > self._goal:
             if time.time() > self._deadline and (
@@ -136,7 +136,7 @@ class _Search:
                 len(pending) < WALKS
             ):
                 own = Round(number, self._next_start(number), float(self._record))
-                pending.append(crew.submit(walk, self._question, own))
+                pending.append(executor.submit(walk, self._question, own))
             self._absorb(pending.popleft().result())
 
     def _next_start(self, number: int) -> Candidate | None:

@@ -3,43 +3,50 @@
 import copy
 import hashlib
 import sys
-import sysconfig
 import traceback
 from pathlib import Path
 from types import ModuleType
 from typing import NamedTuple, TypeVar
 
 from ocrs_arena._errors import ArenaError, InputError
+from ocrs_arena._model.libraries import (
+    PLUGIN_MODULE_PREFIX,
+    is_library_file,
+    is_standard_library_file,
+)
 from ocrs_arena._text import read_text
 
 Player = TypeVar("Player")
 
-_FRAMEWORK = Path(__file__).parent.parent
+_FRAMEWORK_FOLDER = Path(__file__).parent.parent
+_BUILT_IN_FOLDER_NAMES = ("schemes", "adversaries")
 
 
 def load_module(path: Path) -> ModuleType:
-    """A file runs once for each content, so an edited plugin is picked up."""
+    """The module that a plugin file defines. An edited file is run again."""
     try:
         source = read_text(path, [])
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    real = path.resolve()
-    if str(real.parent) not in sys.path:  # as for a script: it may import the files beside it
-        sys.path.append(str(real.parent))
+    real_path = path.resolve()
+    if str(real_path.parent) not in sys.path:  # as for a script: it may import the files beside it
+        sys.path.append(str(real_path.parent))
     try:
-        return run_source(real, source)
+        return run_source(real_path, source)
     except (Exception, SystemExit) as error:
         raise InputError(f"{path}: the plugin file does not load: {describe(error)}") from error
 
 
 def run_source(path: Path, source: str) -> ModuleType:
-    digest = hashlib.sha256(f"{path}\n{source}".encode(errors="replace")).hexdigest()[:16]
-    name = f"_ocrs_arena_plugin_{digest}"
+    """Run source text as a module, once for each pair of path and text."""
+    digest = _short_digest(f"{path}\n{source}".encode(errors="replace"))
+    name = f"{PLUGIN_MODULE_PREFIX}_{digest}"
     if name not in sys.modules:
-        module = sys.modules[name] = ModuleType(name)
+        module = ModuleType(name)
         vars(module).update(
             __file__=str(path), __package__=_package(path.parent), _arena_text=source
         )
+        sys.modules[name] = module
         try:
             exec(compile(source, path, "exec", dont_inherit=True), vars(module))
         except BaseException:
@@ -50,17 +57,23 @@ def run_source(path: Path, source: str) -> ModuleType:
 
 def _package(folder: Path) -> str:
     """The folder as a package, so that `from .helper import ...` finds a file beside the plugin."""
-    name = f"_ocrs_arena_plugins_{hashlib.sha256(bytes(folder)).hexdigest()[:16]}"
-    sys.modules.setdefault(name, ModuleType(name)).__path__ = [str(folder)]
+    name = f"{PLUGIN_MODULE_PREFIX}s_{_short_digest(bytes(folder))}"
+    package = sys.modules.setdefault(name, ModuleType(name))
+    package.__path__ = [str(folder)]
     return name
 
 
+def _short_digest(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()[:16]
+
+
 def source_of(module: ModuleType) -> str | None:
+    """The text that a plugin file's module was made from, or None for any other module."""
     return vars(module).get("_arena_text")
 
 
 def fresh_copy(player: Player) -> Player:
-    """A copy, so that nothing a player keeps on itself reaches the next match."""
+    """A copy of a player, so that nothing it keeps on itself reaches the next match."""
     try:
         return copy.deepcopy(player)
     except Exception:  # it holds something like an open file
@@ -68,6 +81,8 @@ def fresh_copy(player: Player) -> Player:
 
 
 class Fault(NamedTuple):
+    """An exception as text: one line for everyone, and the whole traceback for `--debug`."""
+
     message: str
     trace: str
 
@@ -79,33 +94,35 @@ def fault_of(error: BaseException) -> Fault:
 def describe(error: BaseException) -> str:
     """The error with the plugin author's own file and line, and none of the framework's frames."""
     text = str(error) if isinstance(error, ArenaError) else f"{type(error).__name__}: {error}"
-    frames = [
-        frame
-        for frame in traceback.extract_tb(error.__traceback__)
-        if not frame.filename.startswith("<frozen") and not _is_framework(Path(frame.filename))
-    ]
-    # A built-in that refuses its input has said all there is to say.
-    if not frames or (isinstance(error, ArenaError) and _is_built_in(Path(frames[0].filename))):
+    frames = traceback.extract_tb(error.__traceback__)
+    foreign_frames = [frame for frame in frames if not _is_framework_or_python(frame.filename)]
+    if not foreign_frames:
         return text
-    # The first foreign frame is the plugin's; later ones count unless they are a library's.
-    own = [f for f in frames if f.filename == frames[0].filename or not _is_library(f.filename)]
-    return f"{text} ({own[-1].filename}, line {own[-1].lineno}, in {own[-1].name})"
+    plugin_file = foreign_frames[0].filename
+    if isinstance(error, ArenaError) and _is_built_in_plugin(Path(plugin_file)):
+        return text  # a built-in that refuses its input has said all there is to say
+    authors_frames = [
+        frame
+        for frame in foreign_frames
+        if frame.filename == plugin_file or _is_user_source(frame.filename)
+    ]
+    innermost = authors_frames[-1]
+    return f"{text} ({innermost.filename}, line {innermost.lineno}, in {innermost.name})"
 
 
-def _is_framework(path: Path) -> bool:
-    if not path.is_relative_to(_FRAMEWORK):
-        return (
-            path.is_relative_to(sysconfig.get_path("stdlib")) and "site-packages" not in path.parts
-        )
-    return path.parent.name not in ("schemes", "adversaries")
+def _is_framework_or_python(file: str) -> bool:
+    """Whether a frame's file is the arena's, built-in plugins aside, or came with Python."""
+    path = Path(file)
+    if path.is_relative_to(_FRAMEWORK_FOLDER):
+        return path.parent.name not in _BUILT_IN_FOLDER_NAMES
+    return file.startswith("<frozen") or is_standard_library_file(file)
 
 
-def _is_built_in(path: Path) -> bool:
-    return path.parent.name in ("schemes", "adversaries") and path.parents[1] in (
-        _FRAMEWORK,
-        _FRAMEWORK.parent,
-    )
+def _is_built_in_plugin(path: Path) -> bool:
+    """Built-ins lie inside the package once it is installed, and beside it in a checkout."""
+    homes = _FRAMEWORK_FOLDER, _FRAMEWORK_FOLDER.parent
+    return path.parent.name in _BUILT_IN_FOLDER_NAMES and path.parents[1] in homes
 
 
-def _is_library(filename: str) -> bool:
-    return "site-packages" in filename or not filename.endswith(".py")
+def _is_user_source(file: str) -> bool:
+    return file.endswith(".py") and not is_library_file(file)

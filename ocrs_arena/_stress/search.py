@@ -21,7 +21,7 @@ from ocrs_arena._stress.result import StressResult, result_of
 from ocrs_arena._stress.setting import probe_for
 from ocrs_arena._stress.shrink import Shrinker
 from ocrs_arena._tournament.play import File, ScenarioSpec, SchemeSpec, as_list
-from ocrs_arena._workers.crew import Crew, hire
+from ocrs_arena._workers.executor import Executor, open_executor
 from ocrs_arena._workers.job import Job
 
 DEFAULT_SECONDS, DEFAULT_ELEMENTS, MOST_ELEMENTS = 20.0, 500, 1000
@@ -73,8 +73,8 @@ def stress(
         probe, budget or (math.inf if instances else DEFAULT_SECONDS), instances, note, progress
     )
     try:
-        with hire(jobs, None, scheduler) as crew:
-            search.explore(crew, first)
+        with open_executor(jobs, None, scheduler) as executor:
+            search.explore(executor, first)
         search.conclude()
     except KeyboardInterrupt:
         return replace(search.result(), interrupted=True)
@@ -99,13 +99,13 @@ class _Search:
         self._shares = _shares(probe)
         self._work = dict.fromkeys(self._shares, 0.0)
 
-    def explore(self, crew: Crew, first: Candidate | None) -> None:
+    def explore(self, executor: Executor, first: Candidate | None) -> None:
         pending: deque[tuple[Search, Task, Job[Climb]]] = deque()
         while not self._is_refuted:
             is_in_time = time.time() < self._deadline or not self._tasks
             while len(pending) < _LAG and self._left > 0 and is_in_time:
                 search, task = self._next(None if self._tasks else first)
-                pending.append((search, task, crew.submit(search, self._probe, task)))
+                pending.append((search, task, executor.submit(search, self._probe, task)))
                 self._left -= task.steps
                 self._work[search, task.in_order] += MOST_WORK
             if not pending or (not is_in_time and self._total.best and not pending[0][2].done()):

@@ -21,7 +21,7 @@ from ocrs_arena._store.database import WITH_GAP, Store
 from ocrs_arena._tournament.field import Field
 from ocrs_arena._tournament.gaps import gap_finder
 from ocrs_arena._tournament.valuation import Valuation
-from ocrs_arena._workers.crew import Crew, hire
+from ocrs_arena._workers.executor import Executor, open_executor
 from ocrs_arena._workers.pairing import Pairing
 from ocrs_arena._workers.schedule import play_all
 
@@ -122,9 +122,16 @@ def tournament(
 
     try:
         with ExitStack() as stack:
-            with hire(jobs, timeout, scheduler) as crew:
+            with open_executor(jobs, timeout, scheduler) as executor:
                 kept = None if store is None else stack.enter_context(closing(Store(Path(store))))
-                _play(pairings, played, crew, isolate, kept, progress or (lambda done, total: None))
+                _play(
+                    pairings,
+                    played,
+                    executor,
+                    isolate,
+                    kept,
+                    progress or (lambda done, total: None),
+                )
             if gap:
                 _add_gaps(pairings, played, gap_finder(instances, playing, effort), kept)
     except KeyboardInterrupt:
@@ -143,7 +150,7 @@ class Interrupted(KeyboardInterrupt):
 def _play(
     pairings: list[Pairing],
     played: dict[int, Result],
-    crew: Crew,
+    executor: Executor,
     isolate: bool,
     store: Store | None,
     report: Callable[[int, int], None],
@@ -153,7 +160,7 @@ def _play(
     valuations = {each.labels[0]: Valuation(each.instance, each.options) for each in pairings}
     missing = {index: each for index, each in enumerate(pairings) if index not in played}
     report(len(played), len(pairings))
-    for index, result in play_all(missing, crew, isolate):
+    for index, result in play_all(missing, executor, isolate):
         pairing, valuation = pairings[index], valuations[result.scenario]
         played[index] = valuation.added_to(result, pairing.scheme, pairing.adversary)
         if store:

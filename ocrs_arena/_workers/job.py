@@ -1,4 +1,4 @@
-"""One piece of work that was handed out, and how it can be lost."""
+"""A job: one function call that was submitted to an executor, and the error if it is lost."""
 
 from collections.abc import Callable
 from concurrent.futures import Future
@@ -13,21 +13,25 @@ from ocrs_arena._workers.interrupts import Answer, uninterrupted
 class JobLostError(ArenaError):
     """A job's process hung or died, or the job could not be sent."""
 
-    def __str__(self) -> str:
-        return str(self.args[1])
+    def __init__(self, status: Status, message: str) -> None:
+        super().__init__(status, message)  # pickle rebuilds an exception from these
+        self.status: Status = status
+        self.message = message
 
-    @property
-    def status(self) -> Status:
-        status: Status = self.args[0]
-        return status
+    def __str__(self) -> str:
+        return self.message
 
 
 @dataclass(frozen=True)
 class Job(Generic[Answer]):
-    """Without a future, the work is done here when its result is asked for."""
+    """A submitted call. `result()` waits for its answer, or raises its error.
+
+    A job on a worker has a future. Any other runs in this process when `result` is called.
+    """
 
     result: Callable[[], Answer]
     future: "Future[bytes] | None" = None
 
     def done(self) -> bool:
+        """Whether a worker has finished the job."""
         return self.future is not None and uninterrupted(self.future.done)

@@ -1,4 +1,4 @@
-"""Playing many matches on a crew. A large simulation is split among the workers."""
+"""Playing many matches on a executor. A large simulation is split among the workers."""
 
 import operator
 import time
@@ -11,7 +11,7 @@ from typing import Any
 from ocrs_arena._engine.rules.splitting import Shares
 from ocrs_arena._model.result import Result
 from ocrs_arena._plugins.plugin_files import describe
-from ocrs_arena._workers.crew import Crew
+from ocrs_arena._workers.executor import Executor
 from ocrs_arena._workers.interrupts import interruptibly, wait_for_any
 from ocrs_arena._workers.job import Job, JobLostError
 from ocrs_arena._workers.pairing import Pairing
@@ -34,11 +34,11 @@ class _Playing:
 
 
 def play_all(
-    pairings: dict[int, Pairing], crew: Crew, isolate: bool
+    pairings: dict[int, Pairing], executor: Executor, isolate: bool
 ) -> Iterator[tuple[int, Result]]:
     """Each result as it comes. With `isolate`, users' plugins never play in this process."""
     waiting, running = deque(pairings.items()), list[_Playing]()
-    size, short_until = crew.size, time.perf_counter() + _SHORT_RUN_SECONDS
+    size, short_until = executor.size, time.perf_counter() + _SHORT_RUN_SECONDS
 
     def step(playing: _Playing, send: bool) -> Result | None:
         """Collect one stage, and hand out the next."""
@@ -48,7 +48,9 @@ def play_all(
                 for job in playing.jobs
             ]
             shares = playing.stages.send(answers) if answers else next(playing.stages)
-            playing.jobs = [crew.submit(playing.pairing.play, each, send=send) for each in shares]
+            playing.jobs = [
+                executor.submit(playing.pairing.play, each, in_worker=send) for each in shares
+            ]
         except StopIteration as end:
             result: Result = end.value
             return result

@@ -14,7 +14,8 @@ from typing import Any
 import numpy as np
 
 from ocrs_arena._engine.rules.purity import global_generators
-from ocrs_arena._model.fingerprint import fingerprint, is_users_own
+from ocrs_arena._model.fingerprint import fingerprint
+from ocrs_arena._model.libraries import is_user_module
 
 _PLAIN = (type(None), int, float, complex, str, bytes, range, np.generic, np.ufunc)
 _UNCHANGING = (tuple, frozenset, property, MethodType)
@@ -90,7 +91,7 @@ class Belongings:
 
     def _is_own(self, module: str) -> bool:
         is_near = module.partition(".")[0] in self._packages or module not in sys.modules
-        return (is_near or is_users_own(sys.modules[module])) and not _is_engines(module)
+        return (is_near or is_user_module(sys.modules[module])) and not _is_engines(module)
 
 
 def _is_engines(module: str) -> bool:
