@@ -1,7 +1,10 @@
 """Stress tests that grow, run out of room or use batches, against closed forms and brute force."""
 
+import contextlib
 import math
+import sys
 from dataclasses import replace
+from itertools import combinations
 from pathlib import Path
 from random import Random
 
@@ -13,8 +16,8 @@ from games import plugin
 import ocrs_arena as arena
 from ocrs_arena._plugins.registry import Registry
 from ocrs_arena._report.trend import trend_figure
-from ocrs_arena._stress import line_limit
 from ocrs_arena._stress import probe as probing
+from ocrs_arena._stress import search
 from ocrs_arena._stress.candidates import Candidate, Moves
 from ocrs_arena._stress.patterns import Mark, Pattern, near_pattern, random_pattern
 from ocrs_arena._stress.room import walk
@@ -177,11 +180,56 @@ class Limited(arena.ThinningScheme):
         return 0.5
 
 
-@pytest.mark.parametrize("most", [16, None], ids=["refuses", "takes for ever"])
-def test_growth_stops_where_a_scheme_cannot_follow(most, monkeypatch):
-    monkeypatch.setattr(line_limit, "_MOST_LINES", 200_000)
-    found = arena.stress(Limited(most), "single-item", claim=0.25, instances=400)
-    assert found.verdict == "not-refuted"
+class Enumerating(arena.ThinningScheme):
+    """Past 12 elements, it tests every subset for fit."""
+
+    def keep_probabilities(self, instance):
+        for size in range(instance.n + 1 if instance.n > 12 else 0):
+            for subset in combinations(range(instance.n), size):
+                instance.constraint.is_feasible(subset)
+        return 0.5
+
+
+class Forewarning(Limited):
+    def prepare_cost_on(self, instance):
+        return 0.0 if instance.n <= 16 else 2.0**instance.n * 100
+
+
+@pytest.mark.parametrize(
+    "scheme", [Limited(16), Enumerating(), Forewarning()], ids=["refuses", "tests of fit", "warns"]
+)
+def test_growth_stops_by_count_where_a_scheme_cannot_follow(scheme):
+    found = arena.stress(scheme, "single-item", claim=0.25, instances=400)
+    assert (found.verdict, found.note) == ("not-refuted", None)
+    assert found.largest <= 16
+
+
+needs_timer = pytest.mark.skipif(sys.platform == "win32", reason="there is no timer signal")
+
+
+@needs_timer
+def test_a_count_gives_the_small_search_where_a_scheme_takes_for_ever(monkeypatch):
+    monkeypatch.setattr(search, "_COUNTED_TASK_CPU_SECONDS", 0.3)
+    options = {"claim": 0.25, "instances": 400}
+    found = arena.stress(Limited(), "single-item", **options)
+    assert "growth stopped at 12 elements" in found.note
+    small = arena.stress(Limited(), "single-item", max_elements=12, **options)
+    assert replace(found, note=None) == small
+
+
+@needs_timer
+def test_a_budget_abandons_a_score_that_takes_for_ever_and_searches_on(monkeypatch):
+    class Stubborn(arena.ThinningScheme):
+        def keep_probabilities(self, instance):
+            while instance.n > 16:
+                with contextlib.suppress(Exception):
+                    sum(range(1000))
+            return 0.5
+
+    monkeypatch.setattr(search, "_TASK_CPU_SECONDS", 0.3)
+    found = arena.stress(Stubborn(), "single-item", claim=0.25, budget=600, instances=600)
+    assert (found.verdict, found.instances > 500) == ("not-refuted", True)
+    assert "took too long" in found.note
     assert found.largest <= 16
 
 

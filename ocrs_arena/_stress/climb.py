@@ -15,6 +15,7 @@ from ocrs_arena._stress.candidates import Candidate, Moves
 from ocrs_arena._stress.finding import TIE, Finding
 from ocrs_arena._stress.patterns import Pattern
 from ocrs_arena._stress.probe import RISK, Probe
+from ocrs_arena._workers.alarm import Alarm, TimeIsUp
 
 MOST_STEPS, MOST_WORK = 150, 3e8
 _FRESH_STARTS = 12
@@ -33,6 +34,7 @@ class Task:
     is_continuous: bool = False
     is_coarse: bool = False
     deadline: float = float("inf")  # by the wall clock, which workers share
+    cpu_seconds: float = float("inf")  # for all its scores of grown instances
 
     @property
     def risk(self) -> float:
@@ -51,6 +53,7 @@ class Climb:
     work: float = 0.0
     fault: Fault | None = None
     faulty: Candidate | None = None
+    too_slow_at: int | None = None  # the size on which the task's processor time ran out
 
     def record(self, finding: Finding) -> None:
         known = self.by_size.get(octave(finding), finding)
@@ -74,6 +77,7 @@ class Climber:
         """With `goes_on`, a score below the claim does not end the task."""
         self.probe, self.task, self.outcome, self._goes_on = probe, task, Climb(), goes_on
         self._seen: dict[Hashable, Finding | None] = {}
+        self._alarm = Alarm(task.deadline, task.cpu_seconds)
         self.rng = Random(f"{probe.seed} {task.number}")
 
     def measure(self, subject: Candidate | Pattern, copies: int = 1) -> Finding | None:
@@ -89,9 +93,7 @@ class Climber:
         ) in self._seen:
             finding, work = self._seen[key], 3e5
         else:
-            finding, work = self.probe.measure(
-                outcome.faulty, self.rng.getrandbits(64), task.in_order, task.deadline
-            )
+            finding, work = self._score(outcome.faulty)
             self._seen[key] = finding
         outcome.work += work
         if finding is None:
@@ -107,6 +109,16 @@ class Climber:
         if finding.out_of_room or (is_found and not self._goes_on):
             raise DoneError
         return finding
+
+    def _score(self, candidate: Candidate) -> tuple[Finding | None, float]:
+        is_grown, label = self.probe.is_grown(candidate), self.rng.getrandbits(64)
+        try:
+            with self._alarm.armed() if is_grown else contextlib.nullcontext():
+                return self.probe.measure(candidate, label, self.task.in_order)
+        except TimeIsUp:
+            if self._alarm.is_allowance_spent:
+                self.outcome.too_slow_at = candidate.n
+            raise DoneError from None
 
     def prefers(self, new: Finding, old: Finding | None) -> bool:
         """Ties let a climb drift, but seldom towards more parts, which would only slow it."""

@@ -16,6 +16,7 @@ from ocrs_arena._stress.probe import SMALL, Probe
 # is cheap at any size, and some patterns lose to plain ones until they are large.
 _IN_ORDER_SIZES, _GREEDY_SIZES, _OTHER_SIZES = (7, 7, 8, 10, 14), (12, 48, 100, 200), (12, 24, 48)
 _FRESH_STARTS = (15, 100)
+_FIRST_GROWN_SIZE = 16
 # After a score dearer than the first, a search halves its size and an ascent ends. A sure ascent
 # goes on to the second.
 _DEAR_STEP, _DEAR_RUNG = MOST_WORK / 6, MOST_WORK
@@ -42,6 +43,7 @@ def _search(climber: Climber) -> None:
     sizes = _GREEDY_SIZES if isinstance(climber.probe.scheme, GreedyScheme) else _OTHER_SIZES
     size = min(rng.choice(_IN_ORDER_SIZES if task.in_order else sizes), task.most_elements)
     starts, best, tries = _starts(climber, moves), None, _FRESH_STARTS[task.is_coarse]
+    is_size_tried = False
     # Some steps are kept for the ascent.
     while outcome.work < MOST_WORK and (outcome.drawn < 0.9 * task.steps or best is None):
         is_settled = task.pattern or outcome.drawn >= tries or outcome.work > 0.7 * MOST_WORK
@@ -51,6 +53,8 @@ def _search(climber: Climber) -> None:
             pattern = best.pattern
             for _ in range(rng.choice([1, 1, 2])):
                 pattern = near_pattern(pattern, moves, rng)
+        if not is_size_tried:
+            size, is_size_tried = _affordable_size(climber, pattern, size), True
         before, finding = outcome.work, climber.measure(pattern, pattern.copies_within(size))
         if finding is not None and climber.prefers(finding, best):
             best = finding
@@ -59,6 +63,18 @@ def _search(climber: Climber) -> None:
     if best is not None and best.pattern is not None:
         # A scheme may break only past some size, with no sign of it before.
         _ascend(climber, best.pattern, 2 * best.candidate.n, is_sure=rng.random() < 0.15, last=best)
+
+
+def _affordable_size(climber: Climber, pattern: Pattern, wanted: int) -> int:
+    """Approach `wanted` by doubling, so that a slow scheme shows on a size that it can finish."""
+    size = _FIRST_GROWN_SIZE
+    while size < wanted:
+        before = climber.outcome.work
+        climber.measure(pattern, pattern.copies_within(size))
+        if climber.outcome.work - before > _DEAR_STEP:
+            return max(size // 2, SMALL)
+        size *= 2
+    return wanted
 
 
 def _starts(climber: Climber, moves: Moves) -> Iterator[Pattern]:

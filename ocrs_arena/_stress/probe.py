@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ocrs_arena._engine.rules.match import Match
+from ocrs_arena._engine.rules.work import PLUGIN_CALL
 from ocrs_arena._engine.scoring.responses import score
 from ocrs_arena._engine.scoring.score import check_support, claims_of, targets_of
 from ocrs_arena._errors import InputError, UnsupportedError
@@ -17,12 +18,11 @@ from ocrs_arena._model.instance import Instance
 from ocrs_arena._model.options import Options
 from ocrs_arena._model.scheme import AnyScheme, Scheme, ThinningScheme
 from ocrs_arena._plugins.plugin_files import fresh_copy
-from ocrs_arena._program import solver_work
 from ocrs_arena._stress.candidates import Candidate
 from ocrs_arena._stress.finding import Finding
-from ocrs_arena._stress.line_limit import LineLimit
 from ocrs_arena._stress.room import walk
 from ocrs_arena._stress.shapes import Shape
+from ocrs_arena._stress.work_limit import WorkLimit
 
 # The chance of a false refutation in a whole search, at most, and the level of other intervals.
 RISK, CONFIDENCE = 1e-3, 0.99
@@ -55,32 +55,34 @@ class Probe:
     in_order_share: float  # of the tasks, that play each instance in its own order
 
     def measure(
-        self, candidate: Candidate, label: int, in_order: bool = False, deadline: float = math.inf
+        self, candidate: Candidate, label: int, in_order: bool = False
     ) -> tuple[Finding | None, float]:
         """The lowest margin over the claims, and the work. None if nothing is claimed here."""
         findings, work = [], 5e5 + 3e4 * candidate.n
         if self.batches and not candidate.shape.batches:
             return None, work
-        is_large = self._is_grown(candidate)
-        limit, solved = LineLimit(self.scheme, deadline), solver_work()
+        is_large, limit = self.is_grown(candidate), WorkLimit()
+        constraint = candidate.shape.constraint
         is_compiled = isinstance(self.scheme, ThinningScheme) and candidate.shape.kind != "linear"
         trials = _THINNING_TRIALS if is_large and is_compiled else _SCREENING.trials
         options = replace(_SCREENING, seed=label, trials=trials)
         try:
-            with limit.enforced() if is_large else contextlib.nullcontext():
+            with limit.enforced_on(constraint) if is_large else contextlib.nullcontext():
                 check_support(instance := candidate.instance(self.names), self.scheme)
+                if is_large:
+                    limit.charge(self._stated_work(instance))
                 for against, claim in self._goals(instance).items():
                     asked = Finding(candidate, against, in_order and against != "random", claim)
                     findings.append(
                         self._walked(asked, instance) or self._played(asked, instance, options)
                     )
         except UnsupportedError:
-            return None, work + limit.work + solver_work() - solved
-        work += limit.work + sum(finding.work for finding in findings)
+            return None, work + limit.work
+        work += limit.charged + sum(finding.work for finding in findings)
         if not findings:
             return None, work
         lowest = min(findings, key=lambda finding: finding.margin)
-        return replace(lowest, work=max(lowest.work, limit.work)), work
+        return replace(lowest, work=max(lowest.work, limit.charged)), work
 
     def afresh(self, finding: Finding, label: int) -> Finding:
         """A simulated finding's target on new samples, free of the luck that had it chosen."""
@@ -113,8 +115,13 @@ class Probe:
     def player(self, finding: Finding) -> Adversary:
         return self.adversaries["given" if finding.in_order else finding.adversary_class]
 
-    def _is_grown(self, candidate: Candidate) -> bool:
+    def is_grown(self, candidate: Candidate) -> bool:
         return candidate.n > SMALL and candidate.shape.kind is not None
+
+    def _stated_work(self, instance: Instance) -> float:
+        """The work of the scheme's set-up and of one game, by the scheme's word."""
+        calls = instance.n * self.scheme.call_cost_on(instance)
+        return PLUGIN_CALL * (self.scheme.prepare_cost_on(instance) + calls)
 
     def _goals(self, instance: Instance) -> Goals:
         if not self.uses_own_claims:
@@ -154,7 +161,7 @@ class Probe:
         self, asked: Finding, instance: Instance, options: Options, target: int | None = None
     ) -> Finding:
         """A scheme has run out of room if it refuses the instance, but plays it at a lower x."""
-        if is_grown := self._is_grown(asked.candidate):
+        if is_grown := self.is_grown(asked.candidate):
             options = replace(options, effort=_LARGE_EFFORT)
         try:
             return self._scored(asked, instance, options, target)

@@ -34,6 +34,10 @@ _IN_ORDER_SIZES = (5, 6, 6, 8, SMALL)
 # Shrinking gets what is left of the budget, at least the first two, and at most the work.
 _SHRINK_SECONDS, _SHRINK_INSTANCES, _SHRINK_WORK = 2.0, 300, 4e9
 _TREND_SECONDS = 2.0
+# A task's counted work takes well under a second. One whose grown instances take this many seconds
+# of processor time has met a scheme that is slower than counting shows. A search by count is far
+# more patient, since giving up there changes what it repeats.
+_TASK_CPU_SECONDS, _COUNTED_TASK_CPU_SECONDS = 3.0, 20.0
 
 Search = Callable[[Probe, Task], Climb]
 
@@ -69,16 +73,33 @@ def stress(
     probe, first, note = probe_for(
         registry, player, constraint, scenario, against, claim, max_elements, seed, bool(batches)
     )
-    search = _Search(
-        probe, budget or (math.inf if instances else DEFAULT_SECONDS), instances, note, progress
-    )
+    seconds = budget or (math.inf if instances else DEFAULT_SECONDS)
+    search = _Search(probe, seconds, instances, note, progress)
     try:
-        with open_executor(jobs, None, scheduler) as executor:
-            search.explore(executor, first)
-        search.conclude()
+        try:
+            search.run(first, jobs, scheduler)
+        except _TooSlowError:
+            # Where the clock struck differs between machines, so nothing found till then is kept.
+            note = _with_slowness(note, SMALL)
+            search = _Search(
+                replace(probe, most_elements=SMALL), seconds, instances, note, progress
+            )
+            search.run(first, jobs, scheduler)
     except KeyboardInterrupt:
         return replace(search.result(), interrupted=True)
     return search.result()
+
+
+class _TooSlowError(Exception):
+    """A search by count met a score that did not end in time."""
+
+
+def _with_slowness(note: str | None, most_elements: int) -> str:
+    slowness = (
+        f"the scheme took too long on a larger instance, so growth stopped at {most_elements} "
+        "elements; to say where it stops, set max_elements, or the scheme's supports or call_cost"
+    )
+    return slowness if note is None else f"{note}; {slowness}"
 
 
 class _Search:
@@ -98,6 +119,14 @@ class _Search:
         self._last_grown: Candidate | None = None
         self._shares = _shares(probe)
         self._work = dict.fromkeys(self._shares, 0.0)
+        self._is_timed = seconds < math.inf
+        self._cpu_seconds = _TASK_CPU_SECONDS if self._is_timed else _COUNTED_TASK_CPU_SECONDS
+        self._most_elements = probe.most_elements  # lowered where the scheme is too slow
+
+    def run(self, first: Candidate | None, jobs: int, scheduler: str | None) -> None:
+        with open_executor(jobs, None, scheduler) as executor:
+            self.explore(executor, first)
+        self.conclude()
 
     def explore(self, executor: Executor, first: Candidate | None) -> None:
         pending: deque[tuple[Search, Task, Job[Climb]]] = deque()
@@ -111,7 +140,9 @@ class _Search:
             if not pending or (not is_in_time and self._total.best and not pending[0][2].done()):
                 break
             search, task, job = pending.popleft()
-            self._absorb(outcome := job.result())
+            # A task that was handed out before growth was cut back would be too slow as well.
+            is_outdated = search is grow and task.most_elements > self._most_elements
+            self._absorb(outcome := Climb() if is_outdated else job.result())
             self._left += task.steps - outcome.drawn
             self._work[search, task.in_order] += outcome.work - MOST_WORK
             self._total.scored += outcome.scored
@@ -127,7 +158,8 @@ class _Search:
             self._total.by_size = {size: own for size, own in by_size if size <= octave(found)}
         if self._elite[grow] and not (found and found.refutes and not found.pattern):
             best, deadline = self._elite[grow][0], max(self._deadline, time.time() + _TREND_SECONDS)
-            task = Task(self._number(), MOST_STEPS, self._probe.most_elements, deadline=deadline)
+            task = Task(self._number(), MOST_STEPS, self._most_elements, deadline=deadline)
+            task = replace(task, cpu_seconds=self._cpu_seconds)
             outcome = follow(
                 self._probe, replace(task, pattern=best.pattern, in_order=best.in_order)
             )
@@ -140,7 +172,10 @@ class _Search:
             self._note = f"the last steps stopped at an error: {error}"
 
     def result(self) -> StressResult:
-        return result_of(self._probe, self._total, self._note, time.time() - self._began)
+        note = self._note
+        if self._most_elements < self._probe.most_elements:
+            note = _with_slowness(note, self._most_elements)
+        return result_of(self._probe, self._total, note, time.time() - self._began)
 
     @property
     def _is_refuted(self) -> bool:
@@ -152,12 +187,13 @@ class _Search:
 
     def _next(self, start: Candidate | None) -> tuple[Search, Task]:
         """Of the sort that is furthest behind its share of the work."""
-        probe, rng, most = self._probe, self._rng, self._probe.most_elements
+        probe, rng, most = self._probe, self._rng, self._most_elements
         search, in_order = min(self._work, key=lambda sort: self._work[sort] / self._shares[sort])
         if search is climb and isinstance(probe.start, str):
             most = min(most, rng.choice(_IN_ORDER_SIZES) if in_order else SMALL)
         steps = int(min(MOST_STEPS, self._left))
         task = Task(self._number(), steps, most, start, in_order=in_order, deadline=self._deadline)
+        task = replace(task, cpu_seconds=self._cpu_seconds)
         task = replace(task, is_coarse=isinstance(probe.start, str) and rng.random() < 0.6)
         source = rng.choice([grow, climb, None, None] if search is grow else [climb, None])
         small, grown = self._elite[climb][:1], self._elite[grow][:1]
@@ -182,6 +218,10 @@ class _Search:
     def _absorb(self, outcome: Climb) -> None:
         if outcome.fault is not None:
             raise _failure(outcome)
+        if outcome.too_slow_at is not None:
+            if not self._is_timed:
+                raise _TooSlowError
+            self._most_elements = max(min(self._most_elements, outcome.too_slow_at // 2), SMALL)
         total = self._total
         for finding in outcome.by_size.values():
             total.record(finding)
