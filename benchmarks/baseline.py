@@ -39,7 +39,9 @@ def _play(matches: list[tuple[str, str, str, dict]]) -> list[dict]:
     import resource
 
     import ocrs_arena as arena
+    from ocrs_arena import _compile
 
+    _compile.PLAIN_STEPS = 0  # so that a short warm-up loads the kernels
     rows = []
     for scenario, scheme, adversary, options in matches:
         # Libraries and compiled kernels are loaded first.

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ocrs_arena._arrays import Flags, Indices, Probabilities
-from ocrs_arena._compile import kernel
+from ocrs_arena._compile import kernel, plain_while_small
 
 
 class _Network(NamedTuple):
@@ -149,7 +149,12 @@ def _first_guess(net: _Network, spare_bins: int) -> tuple[int, Indices]:
     return net.supply.sum() // max(used.sum() - spare_bins, 1), np.nonzero(net.supply)[0]
 
 
-@kernel
+def _pouring_steps(net: _Network, *_: object) -> int:
+    """About one search of the whole network for each of its arcs, items and bins."""
+    return (len(net.flow) + len(net.supply) + len(net.load)) ** 2
+
+
+@plain_while_small(_pouring_steps)
 def _pour_all(net: _Network) -> Indices:
     capacity, densest = _first_guess(net, 0)
     for item in range(len(net.supply)):
@@ -157,7 +162,7 @@ def _pour_all(net: _Network) -> Indices:
     return densest
 
 
-@kernel
+@plain_while_small(_pouring_steps)
 def _pour_past_roots(net: _Network, roots: Indices) -> Indices:
     """Close each vertex in turn, which tests the sets that hold it, then delete its edges."""
     capacity, densest = _first_guess(net, 1)

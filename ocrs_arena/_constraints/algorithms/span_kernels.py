@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ocrs_arena._arrays import Flags, Indices
-from ocrs_arena._compile import inline, kernel
+from ocrs_arena._compile import inline, kernel, plain_while_small
 
 
 @lru_cache(maxsize=8)
@@ -88,7 +88,14 @@ def fit_last_in_forest(
                 leaves += degree[inner] == 1
 
 
-@kernel
+def _matching_steps(
+    starts: Indices, arc_vertex: Indices, vertices: int, kept: Flags, present: Flags, fit: Flags
+) -> int:
+    """At most one search of the whole graph for each trial and element."""
+    return (present.size + len(present)) * (len(arc_vertex) + int(vertices) + 1)
+
+
+@plain_while_small(_matching_steps)
 def fit_last_in_matching(
     starts: Indices, arc_vertex: Indices, vertices: int, kept: Flags, present: Flags, fit: Flags
 ) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ocrs_arena._arrays import Indices, Probabilities
-from ocrs_arena._compile import inline, kernel
+from ocrs_arena._compile import inline, kernel, plain_while_small
 from ocrs_arena._engine.rules.referee import Strategy, Transcript, completed
 from ocrs_arena._engine.rules.work import COMPILED_STEP
 from ocrs_arena._engine.tables.tabulate import Successors
@@ -140,7 +140,25 @@ def _enlarged(keys: Keys, values: Probabilities) -> tuple[Keys, Probabilities]:
     return more_keys, more_values
 
 
-@kernel
+def _search_steps(
+    weights: Probabilities,
+    after: Successors,
+    stop: Probabilities,
+    floor: Probabilities,
+    cuts: Indices,
+    average: bool,
+    left: Indices,
+    *_: object,
+) -> int:
+    """The steps of a search that neither prunes nor remembers: exponential in the elements."""
+    signals = len(cuts) - 1
+    nodes = 1
+    for remaining in range(1, int(left.sum()) + 1):
+        nodes = 1 + min(remaining, len(left)) * signals * nodes
+    return nodes * (_NODE_STEPS + len(after) * int(after.shape[2]))
+
+
+@plain_while_small(_search_steps)
 def _search(
     weights: Probabilities,
     after: Successors,
@@ -233,7 +251,8 @@ def _search(
                         # The first descent solves ever larger subgames, which shows the growth.
                         growth = steps / steps_then
                         telling = depth > 0 and growth > 1.7 and steps > most_steps / 100
-                        if telling and steps * growth**depth > 8 * most_steps and steps_then > 1e4:
+                        projected = steps * growth ** float(depth)
+                        if telling and projected > 8 * most_steps and steps_then > 1e4:
                             return -1.0, STOP, steps, keys, values, stored
                         shallowest_done, steps_then = depth, steps
 

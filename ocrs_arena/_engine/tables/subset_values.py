@@ -3,11 +3,11 @@
 import numpy as np
 
 from ocrs_arena._arrays import Indices, Probabilities
-from ocrs_arena._compile import kernel
+from ocrs_arena._compile import plain_while_small
 from ocrs_arena._engine.tables.tabulate import Successors
 
 
-@kernel
+@plain_while_small(lambda values, weights, *_: values.size + len(values) * weights.size)
 def fill_subsets(
     values: Probabilities,
     weights: Probabilities,

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ocrs_arena._arrays import Flags, Indices, Probabilities
-from ocrs_arena._compile import kernel
+from ocrs_arena._compile import plain_while_small
 from ocrs_arena._engine.rules.game import ThinningGame
 from ocrs_arena._engine.rules.match import Match, per_match
 from ocrs_arena._engine.rules.states import States
@@ -226,7 +226,7 @@ def _unexplained_gaps(table: Table) -> Indices:
     return np.argwhere(gaps)
 
 
-@kernel
+@plain_while_small(lambda after, *_: after.size * len(after))  # at most a sweep for each state
 def _fewest_arrivals(after: Successors, starts: Indices, group: Flags) -> Indices:
     fewest = np.full(len(after), len(group))
     for state in starts:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ocrs_arena._arrays import Flags, Indices, Probabilities
-from ocrs_arena._compile import kernel
+from ocrs_arena._compile import plain_while_small
 from ocrs_arena._engine.rules.work import COMPILED_STEP
 from ocrs_arena._engine.tables.passes import law_after
 from ocrs_arena._engine.tables.subset_values import fill_subsets
@@ -119,7 +119,7 @@ def group_values(
     return values
 
 
-@kernel
+@plain_while_small(lambda after, *_: after.size * len(after))  # at most a sweep for each state
 def _bounds(
     after: Successors, columns: Indices, stop: Probabilities, starts: Indices
 ) -> tuple[Probabilities, Probabilities, Flags]:
