@@ -138,6 +138,62 @@ def test_figures_draw_names_that_are_no_valid_mathematics(odd, tmp_path, figure)
     assert ElementTree.fromstring(text).tag.endswith("svg")
 
 
+# Invalid mathematics, Greek, accents (composed, decomposed, and doubled), CJK and an emoji.
+HARD_NAMES = ["$x^$", "\u03b1\u03a9", "\u00e9\u0142", "e\u0301\u1ec7", "東京", "\U0001f600", "_`!`"]
+
+
+@pytest.fixture(scope="module")
+def hard():
+    class Named(arena.ThinningScheme):
+        name = "_$x^$東"
+
+        def keep_probabilities(self, instance):
+            return 0.5
+
+    edges = list(zip(HARD_NAMES, [*HARD_NAMES[1:], HARD_NAMES[0]], strict=True))
+    instances = [
+        arena.Instance(arena.Matching(edges), names=HARD_NAMES, name=f"$y^$京:n={n}")
+        for n in (1, 2)
+    ]
+    return Named(), instances[0], arena.tournament(instances, Named(), "given")
+
+
+@pytest.mark.filterwarnings("error")  # Matplotlib only warns of a character that it cannot draw
+def test_every_figure_draws_any_name(hard, cli):
+    scheme, instance, results = hard
+    for figure in ("heatmap", "leaderboard", "elements", "sweep", "graph"):
+        assert "_$x^$\\u6771" in saved_text(results, Path(), "f.svg", figure=figure)
+    found = arena.stress(scheme, "single-item", instances=3, max_elements=2)
+    assert "_$x^$\\u6771" in saved_text(found, Path(), "trend.svg")
+    arena.save_scenario(instance, "hard.toml")
+    cli("optimal", "hard.toml", "--class=crs", "--certificate=proof.json")
+    assert cli("verify", "proof.json", "--out=proof.svg").status == 0
+    assert all(name in Path("proof.svg").read_text("utf-8") for name in ("$x^$", "\\u6771"))
+
+
+def test_latex_is_ascii_and_keeps_every_character(hard, tmp_path):
+    latex = saved_text(hard[2], tmp_path, "r.tex", per_element=True)
+    assert latex.isascii()
+    for source in (r"$\alpha$$\Omega$", r"\'{e}\l{}", r"\'{e}\ocrsUnicode{1EC7}", "{1F600}"):
+        assert source in latex
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+def test_latex_compiles_with_every_alphabet(tmp_path):
+    code_points = [*range(0x530), *range(0x1E00, 0x2300), 0x6771, 0xFFFF, 0x1F600]
+    names = [f"{chr(point)}{point}" for point in code_points]
+    results = arena.tournament(
+        arena.Instance(arena.SingleItem(len(names)), names=names), "halving", "given"
+    )
+    arena.save_report(results, tmp_path / "r.tex", per_element=True)
+    document = r"\documentclass{article}\begin{document}\input{r.tex}\end{document}"
+    (tmp_path / "main.tex").write_text(document)
+    command = ["pdflatex", "-halt-on-error", "-interaction=batchmode", "main.tex"]
+    status = subprocess.run(command, cwd=tmp_path, capture_output=True, timeout=200).returncode
+    log = (tmp_path / "main.log").read_text("latin-1")
+    assert (status, "Missing character" in log) == (0, False), log[-2000:]
+
+
 def test_png_and_pdf(odd, tmp_path):
     for name, mark in (("f.png", b"\x89PNG"), ("f.pdf", b"%PDF")):
         arena.save_report(odd, tmp_path / name)

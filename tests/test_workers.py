@@ -222,9 +222,9 @@ def test_a_split_simulation_equals_a_whole_one(monkeypatch):
 
     submitted = []
 
-    def submit_here(self, function, *arguments, in_worker=None):
-        submitted.append(arguments[0].part)
-        return executor.Job(lambda: function(*arguments))
+    def submit_here(self, call, in_worker=None):
+        submitted.append(call.args[0].part)
+        return executor.Job(call)
 
     whole = play(1)
     monkeypatch.setattr(estimate, "_WORK_PER_PART", 1)

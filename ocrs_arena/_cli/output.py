@@ -6,7 +6,6 @@ import shlex
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from enum import StrEnum
-from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -22,10 +21,16 @@ if TYPE_CHECKING:
     from ocrs_arena._model.instance import Instance
     from ocrs_arena._report.formats import Output
 
-FAILURE_FOUND, BAD_INPUT, MATCH_FAILED, INTERRUPTED = 1, 2, 3, 130
+# Exit statuses. The last is the shells' convention for Ctrl-C.
+FAILURE_FOUND = 1
+BAD_INPUT = 2
+MATCH_FAILED = 3
+INTERRUPTED = 130
 
 
 class Format(StrEnum):
+    """The values of `--format`."""
+
     TABLE = "table"
     JSON = "json"
     CSV = "csv"
@@ -34,7 +39,9 @@ class Format(StrEnum):
     HTML = "html"
 
 
-class Figure(StrEnum):
+class FigureChoice(StrEnum):
+    """The values of `--figure`."""
+
     HEATMAP = "heatmap"
     LEADERBOARD = "leaderboard"
     ELEMENTS = "elements"
@@ -42,7 +49,9 @@ class Figure(StrEnum):
     GRAPH = "graph"
 
 
-FigureOption = Annotated[Figure | None, typer.Option(help="What to draw in a png, svg or pdf.")]
+FigureOption = Annotated[
+    FigureChoice | None, typer.Option(help="What to draw in a png, svg or pdf.")
+]
 PerElementOption = Annotated[
     bool, typer.Option("--per-element", help="Show every element's value, and each method.")
 ]
@@ -73,59 +82,76 @@ def console(stderr: bool = False) -> "Console":
     return Console(stderr=stderr, highlight=False)
 
 
-def note(text: str, tone: "Tone" = "") -> None:
+def note(text: str, tone: "Tone" = "", screen: "Console | None" = None) -> None:
+    """Print a line on standard error, or on `screen` if that has a live display to print above."""
     from ocrs_arena._layout.blocks import Line
     from ocrs_arena._layout.terminal import styled
 
-    console(stderr=True).print(styled(Line(text, tone)), soft_wrap=True)
+    (screen or console(stderr=True)).print(styled(Line(text, tone)), soft_wrap=True)
 
 
 def show_notes(instances: Iterable["Instance"]) -> None:
+    """Print what the readers had to say about each scenario's file."""
     for instance in instances:
         for text in instance.notes:
             note(f"{instance.name}: {text}")
 
 
 def show_traces(debug: bool, traces: Iterable[str]) -> None:
-    for trace in dict.fromkeys(filter(None, traces)) if debug else ():
-        note(trace)
+    """With `--debug`, print each different trace once."""
+    if debug:
+        for trace in dict.fromkeys(filter(None, traces)):
+            note(trace)
 
 
 def command(*words: object) -> str:
+    """A command line for the user to copy, quoted for a shell."""
     return shlex.join(["ocrs-arena", *map(str, words)])
 
 
 def protect(inputs: Iterable[object], out: Path | list[Path] | None) -> None:
-    """A player's file counts also where a class or parameters follow its name."""
-    named = [str(each) for each in inputs if each]
-    named += [each.partition(".py:")[0] + ".py" for each in named if ".py:" in each]
-    for file, path in product([out] if isinstance(out, Path) else out or (), named):
-        if os.path.abspath(path) == os.path.abspath(file) or (
-            os.path.exists(path) and os.path.exists(file) and os.path.samefile(path, file)
-        ):
+    """Refuse an `--out` that would overwrite one of the command's inputs."""
+    input_paths = [str(each) for each in inputs if each]
+    # A player's file counts also where a class or parameters follow its name.
+    input_paths += [each.partition(".py:")[0] + ".py" for each in input_paths if ".py:" in each]
+    out_files = [out] if isinstance(out, Path) else out or []
+    for file in out_files:
+        if any(_is_same_file(path, file) for path in input_paths):
             raise InputError(
                 f"{file}: this command reads that file. Choose another name for --out."
             )
 
 
+def _is_same_file(first: str, second: Path) -> bool:
+    if os.path.abspath(first) == os.path.abspath(second):
+        return True
+    return os.path.exists(first) and os.path.exists(second) and os.path.samefile(first, second)
+
+
 def write_each(files: Iterable[Path], write: Callable[[Path], None]) -> list[str]:
-    """A file that fails does not cost the others. Gives the failures, for `raise_any`."""
+    """Write every file, even if some fail. Gives the failures' messages, for `raise_any`."""
     failures = []
     for file in files:
         try:
             write(file)
         except InputError as error:
-            failures.append(str(error) if str(file) in str(error) else f"{file}: {error}")
+            prefix = f"{file}: "  # each message starts with it, once
+            failures.append(prefix + str(error).removeprefix(prefix))
     return failures
 
 
 def raise_any(failures: list[str]) -> None:
+    """Raise the failures as one error, if there are any."""
     if failures:
         raise InputError("\n".join(failures))
 
 
 class Destination:
-    """Checks at once that the result can be written."""
+    """Where a command's result goes, as `--format`, `--out` and `--figure` say.
+
+    It is made before the work starts, and checks at once that the files can be written.
+    `draws` says whether the command has figures.
+    """
 
     def __init__(
         self,
@@ -139,10 +165,10 @@ class Destination:
 
         self._chosen = chosen
         self._formats = {file: chosen or format_of(file) for file in out or ()}
-        images = [file for file, own in self._formats.items() if own in IMAGES]
-        if images and not draws:
-            raise InputError(f"{images[0]}: this command draws no figures.")
-        if figure is not None and not images:
+        self._images = [file for file, name in self._formats.items() if name in IMAGES]
+        if self._images and not draws:
+            raise InputError(f"{self._images[0]}: this command draws no figures.")
+        if figure is not None and not self._images:
             raise InputError("--figure needs --out with a name that ends in .png, .svg or .pdf.")
         for file in self._formats:
             check_writable(file)
@@ -153,22 +179,23 @@ class Destination:
         blocks: Callable[[], Iterable["Block"]],
         records: Callable[[], list[dict[str, Any]]],
     ) -> None:
+        """`send` a result that is given by its JSON document, its blocks and its CSV records."""
         from ocrs_arena._report.formats import Output
 
         self.send(Output(document, blocks, records))
 
     def save_texts(self, result: "Output") -> None:
-        """Keep a result so far. Pictures are slow and wait for `send`, which reports failures."""
-        from ocrs_arena._report.formats import IMAGES
-
-        texts = [file for file, own in self._formats.items() if own not in IMAGES]
-        texts = [file for file in texts if file.is_file() or not file.exists()]  # no pipes
-        write_each(texts, lambda file: result.save(file, self._formats[file]))
+        """Save a result so far. Pictures are slow and wait for `send`, which reports failures."""
+        texts = [file for file in self._formats if file not in self._images]
+        replaceable = [file for file in texts if file.is_file() or not file.exists()]  # no pipes
+        write_each(replaceable, lambda file: result.save(file, self._formats[file]))
 
     def send(self, result: "Output", show: bool = True) -> None:
-        """With a file and no --format, the table is shown too, once the files are safe."""
-        from ocrs_arena._layout import terminal
+        """Write the files, and then print the result where that is wanted.
 
+        It is printed if there is no file. With `show`, it is also printed beside the files if no
+        `--format` was given, or if no file could be written, so that it is never lost.
+        """
         written: list[Path] = []
 
         def save(file: Path) -> None:
@@ -176,33 +203,39 @@ class Destination:
             written.append(file)
 
         failures = write_each(self._formats, save)
-        if not self._formats and self._chosen not in (None, Format.TABLE):
-            print_document(result.text(str(self._chosen)))
-        elif not self._formats or (show and self._chosen is None):
-            terminal.show(console(), result.blocks())
+        if not self._formats or (show and (self._chosen is None or not written)):
+            self._print(result)
         for file in written:
             note(f"Wrote {file}")
         raise_any(failures)
+
+    def _print(self, result: "Output") -> None:
+        from ocrs_arena._layout import terminal
+
+        if self._chosen in (None, Format.TABLE):
+            terminal.show(console(), result.blocks())
+        else:
+            print_document(result.text(str(self._chosen)))
 
 
 @contextlib.contextmanager
 def plugin_prints_aside() -> Iterator[None]:
     """Send whatever plugins print to standard error, even from compiled code."""
     sys.stdout.flush()
-    kept = os.dup(1)
+    real_stdout = os.dup(1)
     try:
         os.dup2(2, 1)
         with contextlib.redirect_stdout(sys.stderr):
             yield
     finally:
         sys.stdout.flush()
-        os.dup2(kept, 1)
-        os.close(kept)
+        os.dup2(real_stdout, 1)
+        os.close(real_stdout)
 
 
 @contextlib.contextmanager
 def progress_bar(what: str) -> Iterator[Callable[[int, int], None]]:
-    """Shown on a terminal while the work runs, and gone afterwards."""
+    """A callback for (done, total) that moves a bar. It shows on a terminal while the work runs."""
     from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
 
     screen = console(stderr=True)

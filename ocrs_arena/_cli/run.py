@@ -1,4 +1,4 @@
-"""`ocrs-arena run`."""
+"""`ocrs-arena run`: play a tournament, and show or save its results."""
 
 from enum import StrEnum
 from pathlib import Path
@@ -10,10 +10,13 @@ from ocrs_arena._cli import completion, output, sources
 
 if TYPE_CHECKING:
     from ocrs_arena._model.result import Result
+    from ocrs_arena._plugins.registry import Registry
     from ocrs_arena._results.tournament import Tournament
 
 
 class MethodChoice(StrEnum):
+    """The values of `--method`."""
+
     AUTO = "auto"
     EXACT = "exact"
     SIMULATE = "simulate"
@@ -106,10 +109,10 @@ def run(
     debug: output.DebugOption = False,
 ) -> None:
     """Play schemes against adversaries, and show each scheme's worst-treated element."""
-    from ocrs_arena._files.scenario import builtin_suites
+    from ocrs_arena._cli.run_progress import run_progress
     from ocrs_arena._plugins.registry import Registry
     from ocrs_arena._report.formats import tournament_output
-    from ocrs_arena._tournament.play import Interrupted, as_list, tournament
+    from ocrs_arena._tournament.play import Interrupted, NotStoredError, as_list, tournament
     from ocrs_arena._tournament.sweeps import swept
 
     output.protect(
@@ -117,26 +120,22 @@ def run(
     )
     destination = output.Destination(chosen_format, out, figure, draws=True)
     reading = sources.Reading.among(locals())
+    cut_short: Interrupted | NotStoredError | None = None
     with output.plugin_prints_aside():
         registry = Registry(plugins or ())
         if not scenarios and not suites:
             suites = ["showcase"]
-            schemes = schemes or [
-                *builtin_suites()["showcase"]["schemes"],
-                *registry.from_files["scheme"],
-            ]
-        if schemes and "all" in schemes and "all" not in registry.entries["scheme"]:
-            schemes = [*registry.entries["scheme"], *(each for each in schemes if each != "all")]
+            schemes = schemes or _showcase_schemes(registry)
+        schemes = _with_all_expanded(registry, schemes or [])
         scenarios, schemes, adversaries = swept(
-            registry, sweeps or [], scenarios or [], schemes or [], adversaries or []
+            registry, sweeps or [], scenarios or [], schemes, adversaries or []
         )
         instances = reading.load(as_list(scenarios))
         for text in registry.warnings:
             output.note(text)
         output.show_notes(instances)
-        is_interrupted = False
         try:
-            with output.progress_bar("matches") as progress:
+            with run_progress() as progress:
                 results = tournament(
                     instances,
                     schemes or None,
@@ -158,24 +157,46 @@ def run(
                     scheduler=scheduler,
                     progress=progress,
                 )
-        except Interrupted as interruption:
-            results, is_interrupted = interruption.results, True
+        except (Interrupted, NotStoredError) as error:
+            results, cut_short = error.results, error
     destination.send(tournament_output(results, per_element, figure))
     output.show_traces(debug, map(_trace, results))
     if "gauntlet" in (suites or ()):
         _suggest_replays(results, as_list(adversaries), plugins or [])
-    if is_interrupted:
+    if isinstance(cut_short, Interrupted):
         output.note(f"Interrupted after {len(results)} matches.", "bad")
         raise typer.Exit(output.INTERRUPTED)
-    if failed := sum(match.status in ("error", "timeout") for match in results):
-        output.note(f"{failed} of {len(results)} matches failed.", "bad")
+    if cut_short is not None:
+        raise cut_short
+    _exit_on_failures(results, fail_on_refuted)
+
+
+def _showcase_schemes(registry: "Registry") -> list[str]:
+    """The schemes that play when the command names nothing: the showcase's, and the user's."""
+    from ocrs_arena._files.scenario import builtin_suites
+
+    return [*builtin_suites()["showcase"]["schemes"], *registry.from_files["scheme"]]
+
+
+def _with_all_expanded(registry: "Registry", schemes: list[str]) -> list[str]:
+    """Put every known scheme in place of the word "all", unless a plugin has that name."""
+    known = registry.entries["scheme"]
+    if "all" not in schemes or "all" in known:
+        return schemes
+    return [*known, *(scheme for scheme in schemes if scheme != "all")]
+
+
+def _exit_on_failures(results: "Tournament", fail_on_refuted: bool) -> None:
+    failed = [match for match in results if match.status in ("error", "timeout")]
+    if failed:
+        output.note(f"{len(failed)} of {len(results)} matches failed.", "bad")
         raise typer.Exit(output.MATCH_FAILED)
     if fail_on_refuted and any(match.verdict == "refuted" for match in results):
         raise typer.Exit(output.FAILURE_FOUND)
 
 
 def _trace(match: "Result") -> str:
-    """An error's traceback, or what became of each method."""
+    """What `--debug` shows of a match: an error's traceback, or what became of each method."""
     if match.status != "ok" or not match.trace:
         return match.trace
     title = f"{match.scenario}: {match.scheme} against {match.adversary}"
@@ -183,16 +204,18 @@ def _trace(match: "Result") -> str:
 
 
 def _suggest_replays(results: "Tournament", specs: list[str], plugins: list[Path]) -> None:
+    """For each adversary that is not the strongest, print the command that shows its worst game."""
     from ocrs_arena._model.identity import label_of
     from ocrs_arena._plugins.registry import Registry
 
     with output.plugin_prints_aside():
         registry = Registry(plugins)
-        named = {label_of(registry.create("adversary", spec)): spec for spec in specs}
-    files = [word for file in plugins for word in ("--plugin", file)]
+        spec_of_label = {label_of(registry.create("adversary", spec)): spec for spec in specs}
+    plugin_options = [word for file in plugins for word in ("--plugin", file)]
     for board in results.adversary_leaderboards():
-        for each in board.standings:
-            if each.rank > 1:
-                players = "-s", each.worst_scheme, "-a", named.get(each.adversary, each.adversary)
-                line = output.command("replay", each.worst_scenario, *players, *files)
-                output.note(f"To watch {each.adversary} where it loses most: {line}")
+        for standing in board.standings:
+            if standing.rank > 1:
+                adversary = spec_of_label.get(standing.adversary, standing.adversary)
+                players = "-s", standing.worst_scheme, "-a", adversary
+                line = output.command("replay", standing.worst_scenario, *players, *plugin_options)
+                output.note(f"To watch {standing.adversary} where it loses most: {line}")

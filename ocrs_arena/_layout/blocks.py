@@ -1,14 +1,21 @@
-"""What a command has to say, before it is set in any one format. All text here is literal."""
+"""Blocks: what a command has to say, before it is set in any one format.
+
+A result becomes a sequence of lines and tables. The other modules here write such a sequence
+for a terminal, or as Markdown, LaTeX or HTML. All text in a block is literal, never markup.
+"""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 Tone = Literal["", "heading", "strong", "aside", "good", "doubt", "bad"]
+"""A line's role, which each format shows in its own way, such as by a colour."""
 
 
 @dataclass(frozen=True)
 class Line:
+    """A piece of text: a paragraph, a heading, or one line of a table's cell."""
+
     text: str
     tone: Tone = ""
 
@@ -27,6 +34,10 @@ class Sheet:
     rows: list[list[Cell]]
     is_prose: bool = False
 
+    def texts_in(self, column: int) -> list[str]:
+        """Every line of a column's cells, from the top down."""
+        return [line.text for row in self.rows for line in row[column]]
+
 
 Block = Line | Sheet
 
@@ -34,10 +45,13 @@ Block = Line | Sheet
 def sheet(
     headers: Sequence[str], rows: Iterable[Sequence[str | Line | Cell]], is_prose: bool = False
 ) -> Sheet:
-    return Sheet(list(headers), [list(map(_cell, row)) for row in rows], is_prose)
+    """A `Sheet` from rows in which a string or a single line may stand for a cell."""
+    return Sheet(list(headers), [list(map(_as_cell, row)) for row in rows], is_prose)
 
 
-def _cell(content: str | Line | Cell) -> Cell:
-    if isinstance(content, tuple):
-        return content
-    return (content if isinstance(content, Line) else Line(content),)
+def _as_cell(content: str | Line | Cell) -> Cell:
+    if isinstance(content, str):
+        return (Line(content),)
+    if isinstance(content, Line):
+        return (content,)
+    return content

@@ -1,6 +1,6 @@
-"""Blocks on a terminal, by Rich."""
+"""Blocks on a terminal, by Rich. A table that is too wide is cut into several, by columns."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
 from rich import box
 from rich.cells import cell_len
@@ -20,55 +20,74 @@ _STYLES: dict[Tone, str] = {
     "doubt": "yellow",
     "bad": "bold red",
 }
-_GAP = 3
+# What Rich puts between two columns: a space of padding on each side of a blank rule.
+_COLUMN_GAP = 3
+# In a sheet of prose, a column this narrow holds numbers or single words, and never wraps.
+_NARROW_COLUMN = 20
 
 
 def styled(line: Line) -> Text:
+    """A line as Rich's text, which reads no markup in it."""
     return Text(printable(line.text), style=_STYLES[line.tone])
 
 
 def show(console: Console, blocks: Iterable[Block]) -> None:
+    """Print the blocks, with a blank line before each heading and around each table."""
     previous: Block | None = None
     for block in blocks:
-        is_heading = isinstance(block, Line) and block.tone == "heading"
-        if previous and (is_heading or isinstance(previous, Sheet) or isinstance(block, Sheet)):
+        stands_apart = isinstance(block, Sheet) or block.tone == "heading"
+        if previous is not None and (stands_apart or isinstance(previous, Sheet)):
             console.print()
         if isinstance(block, Line):
             console.print(styled(block))
         else:
-            for index, table in enumerate(_tables(block, console.width)):
-                console.print(*([""] if index else []), table)
+            _show_sheet(console, block)
         previous = block
 
 
-def _tables(sheet: Sheet, width: int) -> Iterator[Table]:
-    def breadth(column: int) -> int:
-        texts = [sheet.headers[column], *(line.text for row in sheet.rows for line in row[column])]
-        return max(cell_len(part) for text in texts for part in printable(text).split("\n"))
-
-    first = min(breadth(0), width // 3)
+def _show_sheet(console: Console, sheet: Sheet) -> None:
+    widths = [_column_width(sheet, column) for column in range(len(sheet.headers))]
+    label_width = min(widths[0], console.width // 3)
     if sheet.is_prose:  # the labels may have whatever the other columns leave
-        rest = sum(breadth(column) + _GAP for column in range(1, len(sheet.headers)))
-        first = max(first, min(breadth(0), width - rest))
-    pages: list[list[int]] = [[]]
-    room = width - first
-    for column in range(1, len(sheet.headers)):
-        needed = breadth(column) + _GAP
-        if needed > room and pages[-1] and not sheet.is_prose:
-            pages.append([])
-            room = width - first
-        pages[-1].append(column)
-        room -= needed
-    for page in pages:
-        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-        for column in (0, *page):
-            is_short = sheet.is_prose and breadth(column) <= (20 if column else first)
-            table.add_column(
-                styled(Line(sheet.headers[column])),
-                overflow="fold",
-                no_wrap=is_short,
-                max_width=None if column else first,
-            )
-        for row in sheet.rows:
-            table.add_row(*(Text("\n").join(map(styled, row[column])) for column in (0, *page)))
-        yield table
+        left_over = console.width - sum(width + _COLUMN_GAP for width in widths[1:])
+        label_width = max(label_width, min(widths[0], left_over))
+        groups = [list(range(1, len(widths)))]
+    else:
+        groups = _column_groups(widths, console.width - label_width)
+    for index, columns in enumerate(groups):
+        if index > 0:
+            console.print()
+        console.print(_table(sheet, columns, widths, label_width))
+
+
+def _column_width(sheet: Sheet, column: int) -> int:
+    texts = [sheet.headers[column], *sheet.texts_in(column)]
+    return max(cell_len(line) for text in texts for line in printable(text).split("\n"))
+
+
+def _column_groups(widths: list[int], available: int) -> list[list[int]]:
+    """The columns after the labels, in consecutive groups that each fit the available width."""
+    groups: list[list[int]] = [[]]
+    used = 0
+    for column in range(1, len(widths)):
+        needed = widths[column] + _COLUMN_GAP
+        if groups[-1] and used + needed > available:
+            groups.append([])
+            used = 0
+        groups[-1].append(column)
+        used += needed
+    return groups
+
+
+def _table(sheet: Sheet, columns: list[int], widths: list[int], label_width: int) -> Table:
+    """The labels and the given columns."""
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    headers = [styled(Line(header)) for header in sheet.headers]
+    labels_fit = sheet.is_prose and widths[0] <= label_width
+    table.add_column(headers[0], overflow="fold", no_wrap=labels_fit, max_width=label_width)
+    for column in columns:
+        is_narrow = sheet.is_prose and widths[column] <= _NARROW_COLUMN
+        table.add_column(headers[column], overflow="fold", no_wrap=is_narrow)
+    for row in sheet.rows:
+        table.add_row(*(Text("\n").join(map(styled, row[column])) for column in (0, *columns)))
+    return table

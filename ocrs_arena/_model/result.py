@@ -65,11 +65,15 @@ class Result:
     """On request: the best score of any scheme in `best_class`."""
     collected: Collected | None = None
     """Where the elements have values and all were scored."""
+    collected_is_upper_bound: bool = False
+    """Whether `collected` rests on an order for each element that is not proven its worst."""
     trials: int | None = None
     confidence: float | None = None
     """The chance that the intervals of all targets hold at once."""
     note: str | None = None
     """How the number was found, and why no better method applied. For people, not for parsing."""
+    fell_back: bool = False
+    """Whether an exact best response or a gap was out of reach. `note` then says why."""
     lost_game: GameRecord | None = field(default=None, repr=False, compare=False)
     """In a tournament: one game against `target`, lost if a few attempts found one. For reports."""
     trace: str = field(default="", repr=False, compare=False)

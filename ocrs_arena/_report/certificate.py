@@ -4,13 +4,14 @@ from collections.abc import Iterator
 
 from ocrs_arena._bounds.search import BoundResult
 from ocrs_arena._certificates.certificate import Certificate
-from ocrs_arena._layout import markup
 from ocrs_arena._layout.blocks import Block, Line
 from ocrs_arena._report.certificate_text import certificate_blocks, records, search_text, tikz
 from ocrs_arena._report.formats import Output
 
 
 def certificate_output(certificate: Certificate, search: BoundResult | None = None) -> Output:
+    """A certificate as an `Output`, with a line on the search if one found it."""
+
     def image(file_type: str) -> bytes:
         from ocrs_arena._report.certificate_figure import certificate_figure
 
@@ -18,17 +19,21 @@ def certificate_output(certificate: Certificate, search: BoundResult | None = No
 
     def blocks() -> Iterator[Block]:
         yield from certificate_blocks(certificate)
-        yield from [Line(search_text(search), "aside")] if search else ()
+        if search is not None:
+            yield Line(search_text(search), "aside")
 
-    return _WithTikz(certificate.to_dict, blocks, lambda: records(certificate), image=image)
+    return _CertificateOutput(
+        certificate.to_dict, blocks, lambda: records(certificate), image=image
+    )
 
 
-class _WithTikz(Output):
-    def text(self, chosen: str) -> str:
+class _CertificateOutput(Output):
+    """An output whose JSON is the certificate's own file, and whose LaTeX ends in a drawing."""
+
+    def text(self, format_name: str) -> str:
         certificate = Certificate(self.document())
-        if chosen == "json":
+        if format_name == "json":
             return certificate.text()
-        if chosen != "latex":
-            return super().text(chosen)
-        table = markup.as_latex(self.blocks()).replace("ε", r"$\varepsilon$")
-        return table + "\n".join(tikz(certificate))
+        if format_name == "latex":
+            return super().text(format_name) + "\n".join(tikz(certificate))
+        return super().text(format_name)

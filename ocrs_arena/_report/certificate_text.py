@@ -1,4 +1,7 @@
-"""A certificate, and the search that found it, as blocks and as TikZ."""
+"""A certificate, and the search that found it, as blocks and as TikZ.
+
+Hard instances have numbers such as 1/3 - 2ε, for one fixed small ε, and are shown in that form.
+"""
 
 import math
 from collections.abc import Iterator
@@ -12,95 +15,139 @@ from ocrs_arena._certificates.certificate import Certificate
 from ocrs_arena._certificates.checker import rounded_up
 from ocrs_arena._constraints.graphs import EdgeSet
 from ocrs_arena._layout.blocks import Block, Line, sheet
-from ocrs_arena._report.drawing import Drawing, drawing_of
+from ocrs_arena._layout.wording import counted
+from ocrs_arena._report.drawing import NO_ELEMENT, Drawing, drawing_of
 
-_COLUMNS = {"edges": "edge", "neighbors": "neighbors", "sizes": "size", "vectors": "vector"}
-_TIKZ_SIZE = 7
+# The lists in a constraint's table that have an entry for each element, and their headers.
+_PER_ELEMENT_LISTS = {
+    "edges": "edge",
+    "neighbors": "neighbors",
+    "sizes": "size",
+    "vectors": "vector",
+}
+# What still reads as a simple number: a fraction, a decimal, and a multiple of ε.
+_MAX_DENOMINATOR = 60
+_MAX_DECIMALS = 4
+_MAX_EPSILONS = 49
+_TIKZ_CENTIMETRES = 7
+_TIKZ_DEGREES_PER_BEND = 20
 
 
 def certificate_blocks(certificate: Certificate) -> Iterator[Block]:
+    """The bound, what it says, and the instance as a table."""
     yield Line(f"{certificate.scheme_class}: at most {rounded_up(certificate.bound)}", "heading")
     yield Line(certificate.statement)
     rows = records(certificate)
     yield sheet(list(rows[0]), [list(map(str, row.values())) for row in rows])
     table = certificate.to_dict()["scenario"]["constraint"]
-    if shared := [f"{key} = {own}" for key, own in table.items() if key not in {*_COLUMNS, "kind"}]:
-        yield Line("; ".join(shared))
-    if any("ε" in str(row) for row in rows):
+    other_keys = [key for key in table if key != "kind" and key not in _PER_ELEMENT_LISTS]
+    if other_keys:
+        yield Line("; ".join(f"{key} = {table[key]}" for key in other_keys))
+    numbers = [*certificate.x, *map(Fraction, table.get("sizes", ()))]
+    if any(_epsilon_form(number) is not None for number in numbers):
         yield Line(f"ε = {EPSILON}")
 
 
 def records(certificate: Certificate) -> list[dict[str, Any]]:
     """A row for each element, in the order of arrival."""
-    table = certificate.to_dict()["scenario"]["constraint"]
-    columns: dict[str, Any] = {"element": range(len(certificate.x))}
+    scenario = certificate.to_dict()["scenario"]
+    table = scenario["constraint"]
     instance = certificate.instance
-    if "elements" in certificate.to_dict()["scenario"]:
+    columns: dict[str, Any] = {"element": range(instance.n)}
+    if "elements" in scenario:
         columns["name"] = instance.names
     if instance.batches:
-        firsts = [min(instance.batch_of(element)) for element in range(instance.n)]
-        columns["batch"] = map(sorted(set(firsts)).index, firsts)
-    for key in _COLUMNS.keys() & table.keys():
-        is_number = key == "sizes"
-        columns[_COLUMNS[key]] = [
-            in_epsilon(Fraction(own)) if is_number else " ".join(map(str, own))
-            for own in table[key]
-        ]
+        first_of_batch = [min(instance.batch_of(element)) for element in range(instance.n)]
+        in_order = sorted(set(first_of_batch))
+        columns["batch"] = [in_order.index(first) for first in first_of_batch]
+    for key, header in _PER_ELEMENT_LISTS.items():
+        if key == "sizes" and key in table:
+            columns[header] = [in_epsilon(Fraction(size)) for size in table[key]]
+        elif key in table:
+            columns[header] = [" ".join(map(str, entry)) for entry in table[key]]
     columns["x"] = map(in_epsilon, certificate.x)
-    columns["weight"] = map(_plain, certificate.weights)
+    columns["weight"] = map(_exact_text, certificate.weights)
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
 def in_epsilon(number: Fraction) -> str:
-    """Exactly, such as "1/3 - 2ε"."""
-    for base in (number.limit_denominator(60), round(number, 4)):
-        count = (number - base) / EPSILON
-        if count.denominator == 1 and 0 < abs(count) < 50:
-            term = f"{abs(count) if abs(count) > 1 else ''}ε"
-            return f"{_plain(base)} {'+' if count > 0 else '-'} {term}" if base else term
-    return _plain(number)
+    """A number exactly, in terms of ε where that is simpler, such as "1/3 - 2ε"."""
+    form = _epsilon_form(number)
+    if form is None:
+        return _exact_text(number)
+    base, epsilons = form
+    term = "ε" if abs(epsilons) == 1 else f"{abs(epsilons)}ε"
+    if base == 0:
+        return term
+    return f"{_exact_text(base)} {'+' if epsilons > 0 else '-'} {term}"
 
 
-def _plain(number: Fraction) -> str:
-    is_decimal = number.denominator > 60 and Fraction(text := f"{float(number):.12f}") == number
-    return text.rstrip("0") if is_decimal else str(number)
+def _epsilon_form(number: Fraction) -> tuple[Fraction, int] | None:
+    """A simple base and a small k other than 0 with number = base + k ε, if there are such."""
+    for base in (number.limit_denominator(_MAX_DENOMINATOR), round(number, _MAX_DECIMALS)):
+        epsilons = (number - base) / EPSILON
+        if epsilons.denominator == 1 and 0 < abs(epsilons) <= _MAX_EPSILONS:
+            return base, int(epsilons)
+    return None
+
+
+def _exact_text(number: Fraction) -> str:
+    """A decimal if that is exact and the denominator is large, and otherwise the fraction."""
+    decimal = f"{float(number):.12f}"
+    if number.denominator > _MAX_DENOMINATOR and Fraction(decimal) == number:
+        return decimal.rstrip("0")
+    return str(number)
 
 
 def search_text(search: BoundResult) -> str:
-    return (
+    """What the search tried, and the options that repeat its find."""
+    sentences = [
         f"Tried {search.instances:,} instances of up to {search.max_elements} elements in "
-        f"{search.rounds:,} round{'s' * (search.rounds != 1)}. "
-        + "The search was interrupted. " * search.interrupted
-        + f"To find this one again: --seed {search.seed} --rounds {max(search.found_in, 1)}"
-    )
+        f"{counted(search.rounds, 'round')}."
+    ]
+    if search.interrupted:
+        sentences.append("The search was interrupted.")
+    rounds = max(search.found_in, 1)
+    sentences.append(f"To find this one again: --seed {search.seed} --rounds {rounds}")
+    return " ".join(sentences)
 
 
 def certificate_drawing(certificate: Certificate) -> Drawing | None:
-    """Hard graphs are dense. With the vertices on a circle, no edge runs through one."""
+    """The instance's drawing, with elements named by number.
+
+    Hard graphs are dense, so a graph's vertices go on a circle, where no edge runs through one.
+    They keep the order that they have around the centre of the usual layout.
+    """
     instance = certificate.instance
     drawing = drawing_of(instance.constraint, tuple(map(str, range(instance.n))))
     if drawing is None or not isinstance(instance.constraint, EdgeSet):
         return drawing
     nodes = list(drawing.nodes)
-    turns = [math.atan2(y - 0.5, x - 0.5) for x, y, _, _ in nodes]
-    for place, at in enumerate(sorted(range(len(nodes)), key=turns.__getitem__)):
-        turn = math.tau * place / len(nodes)
-        nodes[at] = (1 + math.cos(turn)) / 2, (1 + math.sin(turn)) / 2, *nodes[at][2:]
+    angles = [math.atan2(node.y - 0.5, node.x - 0.5) for node in nodes]
+    for position, index in enumerate(sorted(range(len(nodes)), key=angles.__getitem__)):
+        angle = math.tau * position / len(nodes)
+        x, y = (1 + math.cos(angle)) / 2, (1 + math.sin(angle)) / 2
+        nodes[index] = nodes[index]._replace(x=x, y=y)
     return replace(drawing, nodes=nodes)
 
 
 def tikz(certificate: Certificate) -> Iterator[str]:
-    """Numbers alone go into the picture, so that no user's text does."""
-    if (drawing := certificate_drawing(certificate)) is None:
+    """The lines of a TikZ picture of the instance. It holds numbers alone, and no user's text."""
+    drawing = certificate_drawing(certificate)
+    if drawing is None:
         return
     yield "\n% The drawing needs \\usepackage{tikz}. Its numbers are the table's elements."
     yield r"\ifdefined\tikz\medskip\noindent\begin{tikzpicture}[font=\footnotesize]"
-    for at, (x, y, _, element) in enumerate(drawing.nodes):
-        style, text = ("draw", element) if element >= 0 else ("fill", "")
-        place = f"({_TIKZ_SIZE * x:.2f},{_TIKZ_SIZE * y:.2f})"
-        yield rf"\node[circle,{style},inner sep=1.5pt] (v{at}) at {place} {{{text}}};"
-    for u, v, bend, element in drawing.links:
-        is_rare = element >= 0 and certificate.x[element] <= EPSILON
-        label = f" node[pos=0.4,fill=white,inner sep=1pt] {{{element}}}" * (element >= 0)
-        yield rf"\draw[{'dashed' * is_rare}] (v{u}) to[bend left={20 * bend}]{label} (v{v});"
+    for index, node in enumerate(drawing.nodes):
+        style, text = ("fill", "") if node.element == NO_ELEMENT else ("draw", str(node.element))
+        place = f"({_TIKZ_CENTIMETRES * node.x:.2f},{_TIKZ_CENTIMETRES * node.y:.2f})"
+        yield rf"\node[circle,{style},inner sep=1.5pt] (v{index}) at {place} {{{text}}};"
+    x = certificate.x
+    for link in drawing.links:
+        style = number = ""
+        if link.element != NO_ELEMENT:
+            style = "dashed" if x[link.element] <= EPSILON else ""
+            number = f" node[pos=0.4,fill=white,inner sep=1pt] {{{link.element}}}"
+        bend = f"bend left={_TIKZ_DEGREES_PER_BEND * link.bend}"
+        yield rf"\draw[{style}] (v{link.start}) to[{bend}]{number} (v{link.end});"
     yield "\\end{tikzpicture}\\fi\n"

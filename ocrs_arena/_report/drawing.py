@@ -1,8 +1,13 @@
-"""What the figures and the HTML page both draw: graphs of constraints, and the curves of sweeps."""
+"""A constraint as a graph with coordinates, for the figures, the HTML page and TikZ.
 
-from collections import Counter, defaultdict
+A matching or a graphic matroid is its own graph, and the elements are the links. For any other
+constraint the elements are nodes, each linked to its neighbors or to the limits that it counts
+against.
+"""
+
+from collections import Counter
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,124 +15,133 @@ from ocrs_arena._constraints.base import Constraint
 from ocrs_arena._constraints.graphs import EdgeSet
 from ocrs_arena._constraints.intersection import Intersection
 from ocrs_arena._constraints.transversal import Transversal
-from ocrs_arena._errors import InputError
-from ocrs_arena._model.result import Result
-from ocrs_arena._model.settings import parse_settings
 
-Curve = list[tuple[float, Result]]
+NO_ELEMENT = -1
+"""The `element` of a node or a link that stands for none."""
+LEFT_COLUMN_X = 0.2
+"""Where the elements stand in a drawing of two columns. Their labels go to the left."""
+_RIGHT_COLUMN_X = 0.8
 
-MOST_LINKS = 4000
-# Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
-PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
-# A scale that darkens steadily, and so reads without colour too.
-SCALE, DARK_FROM = "YlGnBu", 0.6
+# A graph with more nodes or links than this is a blot.
+_MAX_DRAWN = 4000
+# The labelled nodes that fit in one column.
+_MAX_COLUMN_NODES = 24
+# Kamada and Kawai's layout is the clearer, but it works on all pairs of nodes.
+_MAX_KAMADA_KAWAI_NODES = 250
+# Fewer than NetworkX's 50, since each round works on all pairs too.
+_SPRING_ROUNDS = 30
+_COORDINATE_DIGITS = 4
+
+
+class Node(NamedTuple):
+    """A labelled point in the unit square."""
+
+    x: float
+    y: float
+    label: str
+    element: int
+
+
+class Link(NamedTuple):
+    """A line between two nodes, by their indices. Parallel links bend by 0, -1, 1, -2, ..."""
+
+    start: int
+    end: int
+    bend: int
+    element: int
 
 
 @dataclass(frozen=True)
 class Drawing:
-    """A node is (x, y, label, element or -1), and a link (node, node, bend, element or -1)."""
+    """A graph that is ready to draw, and a sentence on how to read it."""
 
-    nodes: list[tuple[float, float, str, int]]
-    links: list[tuple[int, int, int, int]]
+    nodes: list[Node]
+    links: list[Link]
+    caption: str
+
+
+class _Graph(NamedTuple):
+    """A graph before its layout. If the elements are nodes, they are the first ones."""
+
+    labels: list[str]
+    pairs: list[list[int]]
+    element_nodes: int
     caption: str
 
 
 def drawing_of(constraint: Constraint, names: tuple[str, ...]) -> Drawing | None:
-    """None if the constraint has no graph, or one too large to read."""
+    """The constraint's drawing, or None if it has no graph, or one too large to read."""
     members = constraint.members if isinstance(constraint, Intersection) else (constraint,)
-    shown = next((m for m in members if isinstance(m, EdgeSet | Transversal)), constraint)
-    n, elements = constraint.n, [(name, element) for element, name in enumerate(names)]
-    if isinstance(shown, EdgeSet):
-        nodes, pairs = [(str(vertex), -1) for vertex in shown.vertices], shown.ends.tolist()
-        caption = "Each edge is an element."
-    elif isinstance(shown, Transversal):
-        nodes = elements + [(str(vertex), -1) for vertex in shown.vertices]
-        pairs = [[element, n + vertex] for element, vertex in shown.edges.tolist()]
-        caption = "Dots are elements, and squares their neighbors."
-    elif len(rows := shown.linear_rows() or ()) > 1:
-        nodes = elements + [(f"row {index}", -1) for index in range(len(rows))]
-        pairs = [[e, n + index] for index, row in enumerate(rows) for e in row.members.tolist()]
-        caption = "Dots are elements, and squares the limits that they count against."
-    else:
+    shown = next((each for each in members if isinstance(each, EdgeSet | Transversal)), constraint)
+    graph = _graph_of(shown, names)
+    if graph is None or max(len(graph.pairs), len(graph.labels)) > _MAX_DRAWN:
         return None
-    if max(len(pairs), len(nodes)) > MOST_LINKS:
-        return None
-    has_edges, seen, links = isinstance(shown, EdgeSet), Counter[tuple[int, ...]](), []
-    for element, (u, v) in enumerate(map(sorted, pairs)):
-        links.append(
-            (u, v, (seen[u, v] + 1) // 2 * (-1) ** seen[u, v], element if has_edges else -1)
-        )
-        seen[u, v] += 1
-    places = _layout(len(nodes), pairs, 0 if has_edges else n).round(4).tolist()
-    placed = [
-        (x, y, label, element) for (x, y), (label, element) in zip(places, nodes, strict=True)
+    places = _layout(graph).round(_COORDINATE_DIGITS).tolist()
+    nodes = [
+        Node(x, y, graph.labels[index], index if index < graph.element_nodes else NO_ELEMENT)
+        for index, (x, y) in enumerate(places)
     ]
-    return Drawing(
-        placed, links, caption + " Only one member is drawn." * (shown is not constraint)
-    )
+    caption = graph.caption
+    if shown is not constraint:
+        caption += " Only one member is drawn."
+    return Drawing(nodes, _links(graph), caption)
 
 
-def _layout(count: int, pairs: list[list[int]], left: int) -> Any:
-    """Within the unit square. A few elements stand in a column, opposite what they touch."""
+def _graph_of(constraint: Constraint, names: tuple[str, ...]) -> _Graph | None:
+    if isinstance(constraint, EdgeSet):
+        labels = list(map(str, constraint.vertices))
+        return _Graph(labels, constraint.ends.tolist(), 0, "Each edge is an element.")
+    n = constraint.n
+    if isinstance(constraint, Transversal):
+        labels = [*names, *map(str, constraint.vertices)]
+        pairs = [[element, n + vertex] for element, vertex in constraint.edges.tolist()]
+        return _Graph(labels, pairs, n, "Dots are elements, and squares their neighbors.")
+    rows = constraint.linear_rows() or ()
+    if len(rows) <= 1:
+        return None
+    labels = [*names, *(f"row {index}" for index in range(len(rows)))]
+    pairs = [
+        [element, n + index] for index, row in enumerate(rows) for element in row.members.tolist()
+    ]
+    caption = "Dots are elements, and squares the limits that they count against."
+    return _Graph(labels, pairs, n, caption)
+
+
+def _links(graph: _Graph) -> list[Link]:
+    links = []
+    drawn_between = Counter[tuple[int, int]]()
+    for index, pair in enumerate(graph.pairs):
+        start, end = sorted(pair)
+        earlier = drawn_between[start, end]
+        drawn_between[start, end] += 1
+        bend = (earlier + 1) // 2 * (-1) ** earlier
+        links.append(Link(start, end, bend, NO_ELEMENT if graph.element_nodes else index))
+    return links
+
+
+def _layout(graph: _Graph) -> Any:
+    """An array with each node's place in the unit square."""
+    other_nodes = len(graph.labels) - graph.element_nodes
+    if graph.element_nodes and max(graph.element_nodes, other_nodes) <= _MAX_COLUMN_NODES:
+        left = _column(LEFT_COLUMN_X, graph.element_nodes)
+        return np.array(left + _column(_RIGHT_COLUMN_X, other_nodes))
+    places = _force_layout(len(graph.labels), graph.pairs)
+    extent = np.ptp(places, axis=0)
+    return (places - places.min(axis=0)) / np.maximum(extent, 1e-9)
+
+
+def _column(x: float, count: int) -> list[tuple[float, float]]:
+    heights = np.linspace(1, 0, count).tolist() if count > 1 else [0.5]
+    return [(x, y) for y in heights]
+
+
+def _force_layout(node_count: int, pairs: list[list[int]]) -> Any:
     import networkx as nx
 
-    if left and max(left, count - left) <= 24:
-        sides = [np.linspace(1, 0, size) if size > 1 else [0.5] for size in (left, count - left)]
-        return np.array([(x, y) for x, own in zip((0.2, 0.8), sides, strict=True) for y in own])
-    graph: Any = nx.empty_graph(count)
+    graph: Any = nx.empty_graph(node_count)
     graph.add_edges_from(pairs)
-    is_small = count <= 250 and nx.is_connected(graph)
-    found = (
-        nx.kamada_kawai_layout(graph)
-        if is_small
-        else nx.spring_layout(graph, seed=0, iterations=30)
-    )
-    places = np.array([found[node] for node in range(count)])
-    return (places - places.min(axis=0)) / np.maximum(np.ptp(places, axis=0), 1e-9)
-
-
-@dataclass(frozen=True)
-class Sweep:
-    subject: str
-    parameter: str
-    curves: dict[str, Curve]
-
-
-def sweeps_in(matches: list[Result]) -> list[Sweep]:
-    """Series of matches whose labels differ in one numeric parameter alone."""
-    found: dict[tuple[str, str], dict[str, Curve]] = defaultdict(lambda: defaultdict(list))
-    for match in (each for each in matches if each.value is not None):
-        labels = [match.scenario, match.scheme, match.adversary]
-        for index, label in enumerate(labels):
-            name, _, listed = label.partition(":")
-            try:
-                settings = parse_settings(listed, label)
-            except InputError:
-                continue
-            for key, value in settings.items():
-                if type(value) in (int, float):
-                    rest = ",".join(f"{k}={v}" for k, v in settings.items() if k != key)
-                    own = [
-                        *labels[:index],
-                        f"{name}:{rest}" if rest else name,
-                        *labels[index + 1 :],
-                    ]
-                    found[own[0], key][f"{own[1]} against {own[2]}"].append((value, match))
-    sweeps = [Sweep(subject, key, _merged(curves)) for (subject, key), curves in found.items()]
-    return [sweep for sweep in sweeps if sweep.curves]
-
-
-def _merged(curves: dict[str, Curve]) -> dict[str, Curve]:
-    """Adversaries that give a scheme the same curve share it, or one would hide the others."""
-    alike: dict[object, list[str]] = defaultdict(list)
-    for label, points in curves.items():
-        points.sort(key=lambda point: point[0])
-        scores = tuple(
-            (step, round(match.value or 0.0, 9), match.optimal) for step, match in points
-        )
-        if len(points) > 1:
-            alike[label.partition(" against ")[0], scores].append(label)
-    return {
-        ", ".join([first, *(label.partition(" against ")[2] for label in rest)]): curves[first]
-        for first, *rest in alike.values()
-    }
+    if node_count <= _MAX_KAMADA_KAWAI_NODES and nx.is_connected(graph):
+        place_of = nx.kamada_kawai_layout(graph)
+    else:
+        place_of = nx.spring_layout(graph, seed=0, iterations=_SPRING_ROUNDS)
+    return np.array([place_of[node] for node in range(node_count)])

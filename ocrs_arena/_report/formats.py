@@ -11,6 +11,7 @@ from typing import Any
 from ocrs_arena._errors import InputError
 from ocrs_arena._layout import markup
 from ocrs_arena._layout.blocks import Block
+from ocrs_arena._layout.latex import as_latex
 from ocrs_arena._results.score_tables import tournament_blocks
 from ocrs_arena._results.tournament import Tournament
 from ocrs_arena._stress.result import StressResult
@@ -44,7 +45,7 @@ class Output:
             "json": lambda: _json_text(self.document()),
             "csv": lambda: markup.as_csv(self.records()),
             "markdown": lambda: markup.as_markdown(self.blocks()),
-            "latex": lambda: markup.as_latex(self.blocks()),
+            "latex": lambda: as_latex(self.blocks()),
             "html": self.page or (lambda: _PLAIN_PAGE + markup.as_html(self.blocks())),
         }
         return writers[chosen]()

@@ -1,6 +1,11 @@
-"""The HTML report: one page that needs no network and no other file."""
+"""The HTML report: one page that needs no network and no other file.
+
+The template in `page_files` gets the tables as HTML. It also gets each match as JSON, from which
+the page's script draws the match that the reader picks.
+"""
 
 import base64
+import math
 from dataclasses import asdict
 from importlib.resources import files
 from typing import Any
@@ -13,9 +18,11 @@ from ocrs_arena._layout.markup import as_html
 from ocrs_arena._layout.wording import legend, printable
 from ocrs_arena._model.instance import Instance, given_names
 from ocrs_arena._model.result import Result
-from ocrs_arena._report.drawing import DARK_FROM, SCALE, drawing_of, sweeps_in
+from ocrs_arena._report.colors import DARK_FROM, SCORE_COLORMAP
+from ocrs_arena._report.drawing import drawing_of
 from ocrs_arena._report.figures import sweep_svg
 from ocrs_arena._report.replay import ending, knowledge
+from ocrs_arena._report.sweep_curves import sweeps_in
 from ocrs_arena._results.prices import price_blocks
 from ocrs_arena._results.score_tables import (
     leaderboard_blocks,
@@ -27,64 +34,59 @@ from ocrs_arena._results.score_tables import (
 from ocrs_arena._results.tournament import Tournament
 from ocrs_arena._tournament.replays import Replay
 
-_MOST_POINTS = 2000
-_MOST_SWEEPS = 20
+# These keep the page small. A chart has fewer pixels across than this many points.
+_MAX_POINTS_PER_MATCH = 2000
+_MAX_SWEEPS = 20
+_SCORE_DIGITS = 6
+_COIN_DIGITS = 4
 
 
 def report_page(results: Tournament) -> str:
-    folder = files("ocrs_arena._report").joinpath("page_files")
-    template, style, script = (
-        folder.joinpath(f"report.{suffix}").read_text("utf-8") for suffix in ("html", "css", "js")
-    )
-    scales = [to_hex(colormaps[SCALE](step / 100)) for step in range(101)]
+    """The whole page."""
+    # Each scenario's matches, under their indices among all the matches.
     by_scenario: dict[str, dict[int, Result]] = {}
     for index, match in enumerate(results.matches):
         by_scenario.setdefault(match.scenario, {})[index] = match
-    numbers = {name: number for number, name in enumerate(by_scenario)}
-    data = {
-        "scenarios": [_scenario_data(results.instances[name]) for name in by_scenario],
-        "matches": [
-            _match_data(results.instances[m.scenario], numbers[m.scenario], m)
-            for m in results.matches
-        ],
-        "first": _most_telling(results.matches),
-    }
-    sweeps = [
-        (f"{each.subject}: score by {each.parameter}", base64.b64encode(sweep_svg(each)).decode())
-        for each in sweeps_in(results.matches)[:_MOST_SWEEPS]
-    ]
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
     environment.filters["printable"] = printable
-    return environment.from_string(template).render(
-        style=style,
-        script=script,
-        data=data,
+    return environment.from_string(_page_file("report.html")).render(
+        style=_page_file("report.css"),
+        script=_page_file("report.js"),
+        data=_script_data(results, list(by_scenario)),
         about=results.settings(),
         count=len(results),
-        refuted=sum(match.verdict == "refuted" for match in results),
+        refuted=len([match for match in results if match.verdict == "refuted"]),
         legend=legend(results.matches, results.settings()["options"]["target"]),
-        scales=scales,
+        scales=[to_hex(colormaps[SCORE_COLORMAP](percent / 100)) for percent in range(101)],
         dark_from=DARK_FROM,
         leaderboards=as_html(leaderboard_blocks(results.matches)),
-        scenarios=[_heat_map(results.instances[name], own) for name, own in by_scenario.items()],
-        sweeps=sweeps,
+        scenarios=[
+            _scenario_section(results.instances[name], matches)
+            for name, matches in by_scenario.items()
+        ],
+        sweeps=_sweep_images(results.matches),
     )
 
 
-def _most_telling(matches: list[Result]) -> int | None:
-    """A refuted claim if there is one, or else the lowest score; with a lost game if possible."""
-    scored = [index for index, match in enumerate(matches) if match.value is not None]
-
-    def rank(index: int) -> tuple[bool, bool, float]:
-        match = matches[index]
-        return match.lost_game is None, match.verdict != "refuted", match.value or 0.0
-
-    return min(scored, key=rank, default=None)
+def _page_file(name: str) -> str:
+    return files("ocrs_arena._report").joinpath("page_files").joinpath(name).read_text("utf-8")
 
 
-def _heat_map(instance: Instance, matches: dict[int, Result]) -> dict[str, Any]:
+def _sweep_images(matches: list[Result]) -> list[tuple[str, str]]:
+    """Each sweep's title, and its figure as SVG in base 64."""
+    images = []
+    for sweep in sweeps_in(matches)[:_MAX_SWEEPS]:
+        title = f"{sweep.subject}: score by {sweep.parameter}"
+        images.append((title, base64.b64encode(sweep_svg(sweep)).decode()))
+    return images
+
+
+def _scenario_section(instance: Instance, matches: dict[int, Result]) -> dict[str, Any]:
+    """What the template shows of one scenario: its heat map, and the tables below that."""
     listed = list(matches.values())
-    rows: dict[str, dict[str, Any]] = {m.scheme: {} for m in listed if m.status != "unsupported"}
+    rows: dict[str, dict[str, Any]] = {
+        match.scheme: {} for match in listed if match.status != "unsupported"
+    }
     for index, match in matches.items():
         if match.scheme in rows:
             rows[match.scheme][match.adversary] = index, match.value, score_cell(match)
@@ -98,36 +100,77 @@ def _heat_map(instance: Instance, matches: dict[int, Result]) -> dict[str, Any]:
     }
 
 
+def _script_data(results: Tournament, scenarios: list[str]) -> dict[str, Any]:
+    """The JSON that the page's script reads."""
+    numbers = {name: number for number, name in enumerate(scenarios)}
+    return {
+        "scenarios": [_scenario_data(results.instances[name]) for name in scenarios],
+        "matches": [
+            _match_data(results.instances[match.scenario], numbers[match.scenario], match)
+            for match in results.matches
+        ],
+        "first": _match_to_open(results.matches),
+    }
+
+
+def _match_to_open(matches: list[Result]) -> int | None:
+    """The index of the match shown first: a refuted claim, or else the lowest score.
+
+    Matches that have a lost game come before all others.
+    """
+    scored = [index for index, match in enumerate(matches) if match.value is not None]
+
+    def rank(index: int) -> tuple[bool, bool, float]:
+        match = matches[index]
+        return match.lost_game is None, match.verdict != "refuted", match.value or 0.0
+
+    return min(scored, key=rank, default=None)
+
+
 def _scenario_data(instance: Instance) -> dict[str, Any]:
     drawing = drawing_of(instance.constraint, instance.names)
-    names = given_names(instance)
-    return {"names": names, "batches": instance.batches, "drawing": drawing and asdict(drawing)}
+    return {
+        "names": given_names(instance),
+        "batches": instance.batches,
+        "drawing": None if drawing is None else asdict(drawing),
+    }
 
 
-def _match_data(instance: Instance, scenario: int, match: Result) -> dict[str, Any] | None:
+def _match_data(instance: Instance, scenario_number: int, match: Result) -> dict[str, Any] | None:
     if match.value is None:
         return None
     rows = sorted(match.to_records(), key=lambda row: row["value"])
-    step = -(-len(rows) // _MOST_POINTS)
+    step = math.ceil(len(rows) / _MAX_POINTS_PER_MATCH)
     points = [
-        [row["element"], *(round(row[key], 6) for key in ("value", "low", "high"))]
+        [row["element"], *(round(row[key], _SCORE_DIGITS) for key in ("value", "low", "high"))]
         for row in rows[::step]
     ]
-    game: dict[str, Any] | None = None
-    if match.lost_game is not None:
-        replay = Replay.of(instance, match)
-        game = vars(match.lost_game) | {"knowledge": knowledge(replay), "ending": ending(replay)}
-        for key in ("coins", "probabilities"):
-            game[key] = [round(number, 4) for number in game[key]]
+    marks = "" if match.optimal else "≤ "
+    if match.method == "simulated":
+        marks += "~"
     return {
-        "scenario": scenario,
+        "scenario": scenario_number,
         "title": f"{match.scenario}: {match.scheme} against {match.adversary}",
         "summary": ", ".join(line.text for line in score_cell(match)) + f". Method: {match.note}.",
         "target": match.target,
-        "marks": "≤ " * (not match.optimal) + "~" * (match.method == "simulated"),
+        "optimal": bool(match.optimal),
+        "marks": marks,
         "claim": match.claim,
         "floor": None if match.optimal else match.lower_bound,
         "points": points,
         "step": step,
-        "game": game,
+        "game": _game_data(instance, match),
+    }
+
+
+def _game_data(instance: Instance, match: Result) -> dict[str, Any] | None:
+    game = match.lost_game
+    if game is None:
+        return None
+    replay = Replay.of(instance, match)
+    return vars(game) | {
+        "coins": [round(coin, _COIN_DIGITS) for coin in game.coins],
+        "probabilities": [round(chance, _COIN_DIGITS) for chance in game.probabilities],
+        "knowledge": knowledge(replay),
+        "ending": ending(replay),
     }

@@ -8,7 +8,6 @@ from itertools import accumulate
 from ocrs_arena._layout.blocks import Block, Cell, Line, Tone, sheet
 from ocrs_arena._layout.markup import as_html
 from ocrs_arena._layout.wording import (
-    AIMED_ORDERS,
     floor_text,
     interval_text,
     legend,
@@ -96,7 +95,7 @@ def value_blocks(matches: list[Result]) -> Iterator[Block]:
                 share(own.share_of_lp, is_exact),
                 share(own.share_of_prophet, is_exact and own.prophet_low == own.prophet_high),
             )
-            mark = "≤ " * (own.arrival_order == AIMED_ORDERS)
+            mark = "≤ " * match.collected_is_upper_bound
             rows.append([match.scheme, match.adversary, *(c and mark + c for c in cells)])
             orders[own.arrival_order].append(match)
     if rows:
@@ -145,7 +144,7 @@ def remarks(matches: list[Result], every_note: bool) -> Iterator[Line]:
             groups[match.status, _reason(match)].append(match)
         elif match.message:
             groups[match.status, match.message].append(match)
-        elif match.note and (every_note or match.method == "simulated" or "because" in match.note):
+        elif match.note and (every_note or match.method == "simulated" or match.fell_back):
             trials = f", {match.trials:,} trials" if match.trials else ""
             groups[f"{match.method}{trials}", match.note].append(match)
     for (status, message), group in sorted(

@@ -2,10 +2,11 @@
 
 import json
 import os
+from collections import defaultdict
 from collections.abc import Iterable
 from contextlib import closing
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ocrs_arena._constraints.base import Constraint
 from ocrs_arena._errors import InputError
@@ -23,13 +24,15 @@ def load_results(path: str | os.PathLike[str]) -> Tournament:
     from ocrs_arena._files.constraint_tables import located
 
     file = Path(path)
-    document = _from_store(file) if _is_database(file) else None
+    document = _document_of_store(file) if _is_database(file) else None
     with located(file):
-        document = document or saved.read_saved(file, FORMAT)
+        if document is None:
+            document = saved.read_saved(file, FORMAT)
         if "matches" not in document:
             raise InputError(
                 "these are no results of 'ocrs-arena run'. Save some with --out FILE.json."
             )
+        _add_newer_fields(document["matches"])
         keys = saved.validated(saved.ResultsKeys, document)
         instances = {each.name: each for each in map(_instance, keys.scenarios)}
         for index, match in enumerate(keys.matches):
@@ -41,6 +44,23 @@ def load_results(path: str | os.PathLike[str]) -> Tournament:
     return Tournament(keys.matches, instances, options, target, keys.version, keys.other_runs)
 
 
+def _add_newer_fields(matches: Any) -> None:
+    """Migrate matches of releases up to 0.2.0, which gave two facts only in fixed words.
+
+    Whatever is malformed is left for the validation to name.
+    """
+    if not isinstance(matches, list):
+        return
+    for match in matches:
+        if not isinstance(match, dict):
+            continue
+        match.setdefault("fell_back", "because" in str(match.get("note")))
+        collected = match.get("collected")
+        if isinstance(collected, dict):
+            is_aimed = collected.get("arrival_order") == "for each element, the order aimed at it"
+            match.setdefault("collected_is_upper_bound", is_aimed)
+
+
 def _is_database(path: Path) -> bool:
     try:
         with path.open("rb") as file:
@@ -49,40 +69,62 @@ def _is_database(path: Path) -> bool:
         return False
 
 
-def _from_store(path: Path) -> dict[str, Any]:
-    """A scenario that was played in several versions or with several options is numbered."""
+class _Setting(NamedTuple):
+    """What a group of stored matches shares: its scenario and options as JSON, and the release."""
+
+    scenario: str
+    options: str
+    version: str
+
+
+def _document_of_store(path: Path) -> dict[str, Any]:
+    """All of a store, in the form of a JSON file of results.
+
+    The options and the release are those of the latest match. A scenario that was also played
+    with others appears again under a numbered name, which `other_runs` explains.
+    """
     with closing(Store(path, for_writing=False)) as store:
         rows = store.everything()
     if not rows:
         raise InputError(f"{path}: the store holds no match yet.")
-    runs: dict[tuple[str, ...], dict[tuple[str, str], dict[str, Any]]] = {}
-    for *run, match in rows:
-        runs.setdefault(tuple(map(str, run)), {})[match["scheme"], match["adversary"]] = match
-    scenarios = {run: json.loads(run[0]) for run in runs}
-    newest_first = sorted(runs, key=lambda run: run[1:] != rows[-1][1:3])
-    names = dict(
-        zip(newest_first, distinct(scenarios[run]["name"] for run in newest_first), strict=True)
-    )
-    options = json.loads(rows[-1][1])
+    latest = rows[-1]
+    # A later result of the same two players replaces an earlier one.
+    groups: dict[_Setting, dict[tuple[str, str], dict[str, Any]]] = defaultdict(dict)
+    for row in rows:
+        setting = _Setting(str(row.scenario), str(row.options), str(row.version))
+        groups[setting][row.result["scheme"], row.result["adversary"]] = row.result
+
+    def is_other_run(setting: _Setting) -> bool:
+        return (setting.options, setting.version) != (latest.options, latest.version)
+
+    scenarios = {setting: json.loads(setting.scenario) for setting in groups}
+    latest_run_first = sorted(groups, key=is_other_run)
+    numbered = distinct(scenarios[setting]["name"] for setting in latest_run_first)
+    names = dict(zip(latest_run_first, numbered, strict=True))
+    options = json.loads(latest.options)
     return {
-        "version": rows[-1][2],
+        "version": latest.version,
         "seed": options.pop("seed"),
         "options": options,
-        "matches": [m | {"scenario": names[run]} for run in runs for m in runs[run].values()],
-        "scenarios": [scenarios[run] | {"name": names[run]} for run in runs],
+        "matches": [
+            match | {"scenario": names[setting]}
+            for setting, matches in groups.items()
+            for match in matches.values()
+        ],
+        "scenarios": [scenarios[setting] | {"name": names[setting]} for setting in groups],
         "other_runs": {
-            names[run]: json.loads(run[1]) | {"version": run[2]}
-            for run in runs
-            if run[1:] != rows[-1][1:3]
+            names[setting]: json.loads(setting.options) | {"version": setting.version}
+            for setting in filter(is_other_run, groups)
         },
     }
 
 
-class _Absent(Constraint):
+class _PlaceholderConstraint(Constraint):
     """Stands for a user's constraint, whose code a saved file does not hold."""
 
     def __init__(self, n: int, table: dict[str, Any]) -> None:
-        self.n, self._saved = n, table
+        self.n = n
+        self._saved_table = table
 
     def is_feasible(self, elements: Iterable[int]) -> bool:
         raise InputError(
@@ -90,16 +132,17 @@ class _Absent(Constraint):
         )
 
     def _table(self) -> dict[str, Any]:
-        return self._saved
+        return self._saved_table
 
 
 def _instance(document: dict[str, Any]) -> Instance:
+    """The instance of a saved scenario, with a placeholder for a constraint written in Python."""
     from ocrs_arena._files import saved
 
     keys = saved.validated(saved.ScenarioKeys, document, "scenarios.")
     members = [keys.constraint, *keys.constraint.get("of", ())]
     if not any("class" in member for member in members):
         return instance_from(document, Path(keys.name), [])
-    free = {"kind": "uniform", "n": len(keys.x), "rank": len(keys.x)}
-    instance = instance_from(document | {"constraint": free}, Path(keys.name), [])
-    return amended(instance, constraint=_Absent(instance.n, keys.constraint))
+    unconstrained = {"kind": "uniform", "n": len(keys.x), "rank": len(keys.x)}
+    instance = instance_from(document | {"constraint": unconstrained}, Path(keys.name), [])
+    return amended(instance, constraint=_PlaceholderConstraint(instance.n, keys.constraint))

@@ -1,4 +1,4 @@
-"""Each scheme's distance from the best of its class."""
+"""Gaps: each scheme's distance from the best scheme of its class on the same instance."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -16,29 +16,34 @@ from ocrs_arena._plugins.plugin_files import fresh_copy
 def gap_finder(
     instances: dict[str, Instance], schemes: dict[str, AnyScheme], effort: float
 ) -> Callable[[Result], Result]:
-    """Gives a function that adds the best of its class to a scored match."""
+    """A function that adds to a scored match the best score of its scheme's class.
+
+    Where that is out of reach, the reason goes into the match's note.
+    """
 
     @cache
-    def best_or_reason(scenario: str, scheme_class: SchemeClass) -> float | str:
+    def best_score_or_reason(scenario: str, scheme_class: SchemeClass) -> float | str:
         try:
             best = optimal(instances[scenario], scheme_class, effort=effort)
         except UnsupportedError as refusal:
             return str(refusal)
-        bounds = f"the optimum is only known to lie in [{best.value:.4f}, {best.upper_bound:.4f}]"
-        return best.value if best.optimal else bounds
+        if best.optimal:
+            return best.value
+        return f"the optimum is only known to lie in [{best.value:.4f}, {best.upper_bound:.4f}]"
 
-    def compared(match: Result) -> Result:
-        scheme_class = _class_of(instances[match.scenario], schemes[match.scheme], match)
-        best = best_or_reason(match.scenario, scheme_class)
+    def with_gap(match: Result) -> Result:
+        scheme_class = _scheme_class(instances[match.scenario], schemes[match.scheme], match)
+        best = best_score_or_reason(match.scenario, scheme_class)
         if isinstance(best, str):
-            return replace(match, note=f"{match.note}; no gap because {best}")
+            return replace(match, note=f"{match.note}; no gap because {best}", fell_back=True)
         return replace(match, best_class=scheme_class, best=best)
 
-    return compared
+    return with_gap
 
 
-def _class_of(instance: Instance, scheme: AnyScheme, match: Result) -> SchemeClass:
-    """Under a random order, only the offline optimum bounds an online scheme."""
+def _scheme_class(instance: Instance, scheme: AnyScheme, match: Result) -> SchemeClass:
+    """The narrowest class of schemes whose best score bounds this match's."""
+    # Under a random order, only the offline optimum bounds an online scheme.
     if isinstance(scheme, OfflineCRS) or match.adversary_class == "random":
         return "crs"
     if not isinstance(scheme, GreedyScheme) or isinstance(scheme, KnownOrderScheme):

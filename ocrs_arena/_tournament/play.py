@@ -3,7 +3,7 @@
 import operator
 import os
 from collections.abc import Callable, Iterable
-from contextlib import ExitStack, closing
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
@@ -17,13 +17,13 @@ from ocrs_arena._model.result import Result
 from ocrs_arena._model.scheme import AnyScheme
 from ocrs_arena._plugins.registry import Registry
 from ocrs_arena._results.tournament import Tournament
-from ocrs_arena._store.database import WITH_GAP, Store
-from ocrs_arena._tournament.field import Field
+from ocrs_arena._store.run_cache import RunCache
 from ocrs_arena._tournament.gaps import gap_finder
+from ocrs_arena._tournament.listener import RunListener
+from ocrs_arena._tournament.match_plan import MatchPlan
+from ocrs_arena._tournament.running import TournamentRun
 from ocrs_arena._tournament.valuation import Valuation
-from ocrs_arena._workers.executor import Executor, open_executor
-from ocrs_arena._workers.pairing import Pairing
-from ocrs_arena._workers.schedule import play_all
+from ocrs_arena._workers.executor import open_executor
 
 File = str | os.PathLike[str]
 ScenarioSpec = Instance | File
@@ -32,10 +32,11 @@ AdversarySpec = Adversary | type[Adversary] | File
 
 
 def evaluate(
-    instance: ScenarioSpec,
-    scheme: SchemeSpec,
-    adversary: AdversarySpec,
+    instance: ScenarioSpec | None = None,
+    scheme: SchemeSpec | None = None,
+    adversary: AdversarySpec | None = None,
     *,
+    scenario: ScenarioSpec | None = None,
     target: int | str | None = None,
     method: Method = "auto",
     trials: int | None = None,
@@ -44,7 +45,15 @@ def evaluate(
     confidence: float = 0.99,
     effort: float = 1.0,
 ) -> Result:
-    """Score one scheme against one adversary. Anything that goes wrong is raised."""
+    """Score one scheme against one adversary. Anything that goes wrong is raised.
+
+    All three are needed. The first may be given by the name `instance` or `scenario`.
+    """
+    if instance is not None and scenario is not None:
+        raise TypeError("evaluate() takes either instance or scenario, which mean the same")
+    scenario = instance if scenario is None else scenario
+    if scenario is None or scheme is None or adversary is None:
+        raise TypeError("evaluate() needs a scenario, a scheme and an adversary")
     options = Options(
         method=method,
         trials=trials,
@@ -53,7 +62,8 @@ def evaluate(
         confidence=confidence,
         effort=effort,
     )
-    registry, loaded = Registry(), as_instance(instance)
+    registry = Registry()
+    loaded = as_instance(scenario)
     players = registry.create("scheme", scheme), registry.create("adversary", adversary)
     match = play_match(loaded, *players, targets_of(loaded, target), options)
     return Valuation(loaded, options).added_to(match, *players)
@@ -85,6 +95,8 @@ def tournament(
 
     By default all known schemes play the strongest offline, online and almighty adversaries, and
     those in `plugins`. Bad input is raised before any match; a failed match only gets a status.
+    The cheapest matches are played first. A default scheme is left out, with a warning, where it
+    is past the work budget.
     `suites` adds named groups of built-in scenarios, such as "gauntlet".
     `gap` adds the best score of each scheme's class.
     `isolate` plays users' plugins in a worker process even with one job and no timeout.
@@ -98,44 +110,38 @@ def tournament(
         confidence=confidence,
         effort=effort,
     )
-    field = Field(
+    plan = MatchPlan(
         Registry(as_list(plugins)),
         [as_instance(each) for each in as_list(scenarios)],
         as_list(suites),
         None if schemes is None else as_list(schemes),
         None if adversaries is None else as_list(adversaries),
     )
-    instances, playing = field.instances, field.schemes
-    target = target if target is None or isinstance(target, str) else operator.index(target)
-    for instance in instances.values():
-        targets_of(instance, target)
-    if not field.meetings:
+    if target is not None and not isinstance(target, str):
+        target = operator.index(target)
+    for instance in plan.instances.values():
+        targets_of(instance, target)  # raises unless each scenario has that target
+    pairings = plan.pairings(target, options)
+    if not pairings:
         raise InputError("a tournament needs at least one scenario, one scheme and one adversary")
-    pairings = [
-        Pairing((s, p, a), instances[s], playing[p], field.adversaries[a], target, options)
-        for s, p, a in field.meetings
-    ]
-    played: dict[int, Result] = {}
+    listener = progress if isinstance(progress, RunListener) else RunListener(progress)
+    run = TournamentRun(pairings, listener)
 
     def so_far() -> Tournament:
-        return Tournament([played[index] for index in sorted(played)], instances, options, target)
+        return Tournament(run.results, plan.instances, options, target)
 
     try:
-        with ExitStack() as stack:
-            with open_executor(jobs, timeout, scheduler) as executor:
-                kept = None if store is None else stack.enter_context(closing(Store(Path(store))))
-                _play(
-                    pairings,
-                    played,
-                    executor,
-                    isolate,
-                    kept,
-                    progress or (lambda done, total: None),
-                )
-            if gap:
-                _add_gaps(pairings, played, gap_finder(instances, playing, effort), kept)
+        with open_executor(jobs, timeout, scheduler, listener.on_note) as executor:
+            cache = RunCache(None if store is None else Path(store), pairings, listener.on_note)
+            with closing(cache):
+                run.play(executor, isolate, cache)
+                executor.close()  # gaps are computed here, and need no workers
+                if gap:
+                    run.add_gaps(gap_finder(plan.instances, plan.schemes, effort), cache)
     except KeyboardInterrupt:
         raise Interrupted(so_far()) from None
+    if cache.failure is not None:
+        raise NotStoredError(cache.failure, so_far())
     return so_far()
 
 
@@ -147,45 +153,16 @@ class Interrupted(KeyboardInterrupt):
         self.results = results
 
 
-def _play(
-    pairings: list[Pairing],
-    played: dict[int, Result],
-    executor: Executor,
-    isolate: bool,
-    store: Store | None,
-    report: Callable[[int, int], None],
-) -> None:
-    keys = [store.key_of(pairing) for pairing in pairings] if store else []
-    played.update(store.finished(keys) if store else {})
-    valuations = {each.labels[0]: Valuation(each.instance, each.options) for each in pairings}
-    missing = {index: each for index, each in enumerate(pairings) if index not in played}
-    report(len(played), len(pairings))
-    for index, result in play_all(missing, executor, isolate):
-        pairing, valuation = pairings[index], valuations[result.scenario]
-        played[index] = valuation.added_to(result, pairing.scheme, pairing.adversary)
-        if store:
-            store.put(keys[index], index, pairing, played[index])
-        report(len(played), len(pairings))
+class NotStoredError(InputError):
+    """A tournament was played to its end, but its store failed. `results` has all the matches."""
 
-
-def _add_gaps(
-    pairings: list[Pairing],
-    played: dict[int, Result],
-    with_gap: Callable[[Result], Result],
-    store: Store | None,
-) -> None:
-    keys = [store.key_of(pairing) + WITH_GAP for pairing in pairings] if store else []
-    known = store.finished(keys) if store else {}
-    played.update(known)
-    for index, pairing in enumerate(pairings):
-        if index not in known and played[index].status == "ok":
-            played[index] = with_gap(played[index])
-            if store:
-                store.put(keys[index], index, pairing, played[index])
+    def __init__(self, failure: InputError, results: Tournament) -> None:
+        super().__init__(f"{failure} Some matches are not stored, and will be played again.")
+        self.results = results
 
 
 def as_list(given: Any) -> list[Any]:
-    """One thing or several. A name that is given twice counts once."""
+    """One thing or several, as a list. A name that is given twice counts once."""
     if isinstance(given, str) or not isinstance(given, Iterable):
         return [given]
     listed: list[Any] = []

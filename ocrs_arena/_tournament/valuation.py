@@ -1,4 +1,8 @@
-"""The value that a scheme collects, beside the LP bound and the prophet's."""
+"""The value that a scheme collects in a match, beside the LP bound and the prophet's.
+
+Element e is active with probability x[e], is then accepted with the probability that the match
+found, and is then worth values[e]. The expected value collected is the sum of these products.
+"""
 
 from dataclasses import replace
 from functools import cached_property
@@ -6,7 +10,6 @@ from functools import cached_property
 import numpy as np
 
 from ocrs_arena._errors import InputError, NotExactError
-from ocrs_arena._layout.wording import AIMED_ORDERS
 from ocrs_arena._model.adversary import Adversary
 from ocrs_arena._model.instance import Instance, lp_point, outcomes_of
 from ocrs_arena._model.options import Options
@@ -16,35 +19,42 @@ from ocrs_arena._optimal.prophet import Estimate, prophet
 
 
 class Valuation:
+    """Adds the collected value to the matches of one instance. Its benchmarks are computed once."""
+
     def __init__(self, instance: Instance, options: Options) -> None:
-        self._instance, self._options = instance, options
+        self._instance = instance
+        self._options = options
 
     def added_to(self, match: Result, scheme: AnyScheme, adversary: Adversary) -> Result:
-        """Needs values, and a score for every element."""
+        """The match with `collected`, if the elements have values and all of them were scored."""
         values, x, scores = self._instance.values, self._instance.x, match.per_element
-        if values is None or scores is None or len(scores) - scores.count(None) < np.sum(x > 0):
+        if values is None or scores is None:
             return match
-        value, low, high = (
-            float((values * x) @ np.nan_to_num(np.array(own or scores, dtype=np.float64)))
-            for own in (scores, match.per_element_low, match.per_element_high)
-        )
-        bound, best = self._lp_bound, self._prophet
+        if len(scores) - scores.count(None) < np.count_nonzero(x > 0):
+            return match
+
+        def worth(chances: list[float | None]) -> float:
+            return float((values * x) @ np.nan_to_num(np.array(chances, dtype=np.float64)))
+
+        value, lp_bound, best = worth(scores), self._lp_bound, self._prophet
+        arrival_order, is_upper_bound = _arrival_order(self._instance, match, scheme, adversary)
         collected = Collected(
             value=value,
-            low=low,
-            high=high,
-            arrival_order=_order(self._instance, match, scheme, adversary),
-            lp_bound=bound,
-            share_of_lp=value / bound if bound else None,
-            prophet=best and best.value,
-            prophet_low=best and best.low,
-            prophet_high=best and best.high,
+            low=worth(match.per_element_low or scores),
+            high=worth(match.per_element_high or scores),
+            arrival_order=arrival_order,
+            lp_bound=lp_bound,
+            share_of_lp=value / lp_bound if lp_bound else None,
+            prophet=best.value if best else None,
+            prophet_low=best.low if best else None,
+            prophet_high=best.high if best else None,
             share_of_prophet=value / best.value if best and best.value else None,
         )
-        return replace(match, collected=collected)
+        return replace(match, collected=collected, collected_is_upper_bound=is_upper_bound)
 
     @cached_property
     def _lp_bound(self) -> float | None:
+        """The most that any x in the polytope is worth, or None if the constraint has no LP."""
         outcomes = outcomes_of(self._instance)
         assert outcomes is not None
         try:
@@ -55,21 +65,31 @@ class Valuation:
 
     @cached_property
     def _prophet(self) -> Estimate | None:
+        """The expected worth of the best feasible set in hindsight, or None if out of reach."""
         try:
-            found = prophet(self._instance, self._options)
+            estimate = prophet(self._instance, self._options)
         except NotExactError:
             return None
-        return found if self._lp_bound is None else found.at_most(self._lp_bound)
+        return estimate if self._lp_bound is None else estimate.at_most(self._lp_bound)
 
 
-def _order(instance: Instance, match: Result, scheme: AnyScheme, adversary: Adversary) -> str:
+def _arrival_order(
+    instance: Instance, match: Result, scheme: AnyScheme, adversary: Adversary
+) -> tuple[str, bool]:
+    """In words, the order that the value refers to; and whether the value is only an upper bound.
+
+    It is if each element met an order of its own, from an adversary not proven the strongest.
+    """
     if isinstance(scheme, OfflineCRS):
-        return "any order"
+        return "any order", False
     if match.adversary_class == "random":
-        return "a uniformly random order"
+        return "a uniformly random order", False
     if not getattr(adversary, "targeted", True) and match.order is not None:
-        places = [min(batch) for batch in dict.fromkeys(map(instance.batch_of, match.order))]
-        return "the scenario's order" if places == sorted(places) else "the adversary's one order"
+        batches = dict.fromkeys(map(instance.batch_of, match.order))
+        first_elements = [min(batch) for batch in batches]
+        if first_elements == sorted(first_elements):
+            return "the scenario's order", False
+        return "the adversary's one order", False
     if match.optimal:
-        return "each element's own worst, so no adversary of the class leaves less"
-    return AIMED_ORDERS
+        return "each element's own worst, so no adversary of the class leaves less", False
+    return "for each element, the order aimed at it", True

@@ -46,8 +46,8 @@ class Executor:
             raise InputError(f"timeout must be a number of seconds above 0, got {timeout!r}")
         self._process_count: int = jobs or _core_count()
         self._timeout: float | None = timeout
-        self._scheduler = scheduler
-        self._notify = notify
+        self._scheduler: str | None = scheduler
+        self._notify: Callable[[str], None] = notify
         self._workers: LocalWorkers | DaskWorkers | None = None
 
     @property
@@ -89,6 +89,7 @@ class Executor:
         """Stop the workers, and drop their jobs."""
         if self._workers is not None:
             self._workers.stop()
+            self._workers = None
 
     def _started_workers(self) -> "LocalWorkers | DaskWorkers":
         from ocrs_arena._workers.cluster import DaskWorkers

@@ -123,6 +123,7 @@ def play_match(
         confidence=None if is_exact else options.confidence,
         note=scores.note
         + (f"; only element {instance.names[worst]} was scored" if is_partial else ""),
+        fell_back=bool(match.refusal),
         lost_game=record,
         trace="\n".join(match.log),
         seconds=time.perf_counter() - began,

@@ -29,7 +29,7 @@ function drawElements() {
     shape(svg, "line", { x1: 55, x2: 590, y1: y(level), y2: y(level), stroke: "#e5e5e5" });
     shape(svg, "text", { x: 50, y: y(level) + 4, "text-anchor": "end" }, level.toFixed(3));
   }
-  if (match.marks.includes("≤")) shape(svg, "text", { x: 55, y: 10 }, "≤ Upper bounds: the adversary is not proven the strongest.");
+  if (!match.optimal) shape(svg, "text", { x: 55, y: 10 }, "≤ Upper bounds: the adversary is not proven the strongest.");
   const isFew = points.length <= 20;
   points.forEach(([, , low, high], rank) => {
     shape(svg, "line", { x1: x(rank), x2: x(rank), y1: y(low), y2: y(high), stroke: SKY, "stroke-width": isFew ? 3 : 1 });
