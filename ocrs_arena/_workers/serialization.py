@@ -33,8 +33,8 @@ def serialize(thing: object) -> bytes:
     try:
         return pickle.dumps((_release(), [], _pickled(thing, by_value=user_modules)))
     except (TypeError, pickle.PicklingError):
-        sources = [(module.__file__, source_of(module)) for module in user_modules]
-        plugin_files = [(file, text) for file, text in sources if text is not None]
+        sources = [(module, source_of(module)) for module in user_modules]
+        plugin_files = [(module.__file__, text) for module, text in sources if text is not None]
         return pickle.dumps((_release(), plugin_files, _pickled(thing, by_value=[])))
 
 
