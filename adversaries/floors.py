@@ -30,10 +30,12 @@ def with_floors(toolkit: Toolkit, response: Response, share: float = 0.0) -> Res
         floors.take(almighty)
     share = max(share, _SMALL_SHARE, _SHARE / (1 if almighty is None else len(targets)))
     for target in targets:
+        if not toolkit.left:
+            break
         floors.offer(target, _informed(toolkit, target, share, is_last_resort=almighty is None))
     # For the adaptive classes, the contest LP has no contests and is the almighty value again.
     if toolkit.adversary_class == "offline" or almighty is None:
-        _lift_lowest(toolkit, floors, response, share * toolkit.budget)
+        _lift_lowest(toolkit, floors, response, min(share * toolkit.budget, toolkit.left))
     is_sampled = min(floors.best.values()) > min(floors.exact.values())
     chosen = floors.best if is_sampled else floors.exact
     return replace(response, floors=chosen, floors_are_sampled=is_sampled)

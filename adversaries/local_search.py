@@ -83,8 +83,7 @@ def raced_search(toolkit: Toolkit, work: float) -> dict[int, list[int]]:
     work *= _RACING_SHARE / ((len(targets) - 1).bit_length() + 1)
     orders = {}
     for target, probe in zip(targets, values.argmin(axis=0), strict=True):
-        batch = toolkit.instance.batch_of(target)
-        probed = [target if element in batch else element for element in probes[probe]]
+        probed = naming(toolkit, probes[probe], target)
         found = searched_order(toolkit, target, work / len(targets)), probed
         orders[target] = min(found, key=partial(toolkit.value, target=target))
     while len(targets) > 1:
@@ -93,6 +92,12 @@ def raced_search(toolkit: Toolkit, work: float) -> dict[int, list[int]]:
         for target in targets:
             orders[target] = improved(toolkit, orders[target], target, work / len(targets))
     return orders
+
+
+def naming(toolkit: Toolkit, order: list[int], target: int) -> list[int]:
+    """The same order of steps, with the target's batch named by the target."""
+    batch = toolkit.instance.batch_of(target)
+    return [target if element in batch else element for element in order]
 
 
 def _probed(toolkit: Toolkit, work: float) -> tuple[list[list[int]], Probabilities]:

@@ -13,6 +13,8 @@ from ocrs_arena import BeliefPolicy, BeliefView, Probabilities, Toolkit
 _SLIGHT_GAIN = 0.002
 _FINALISTS, _WIDE_WINDOWS = 3, (4, 10)
 _FEWEST_GAMES, _SCREENING_GAMES, _MOST_GAMES = 30, 300, 3000
+# The least work of one step of an adaptive play, however few the games: some dozens of array calls.
+STEP_WORK = 1.5e5
 
 
 class StopRule(BeliefPolicy):
@@ -58,8 +60,13 @@ class StopRule(BeliefPolicy):
             waiting = np.where(believed <= self._thresholds[count], believed, waiting)
 
 
-def stop_rules(toolkit: Toolkit, orders: dict[int, list[int]]) -> dict[int, StopRule]:
+def stop_rules(
+    toolkit: Toolkit, orders: dict[int, list[int]], budget: float
+) -> dict[int, StopRule]:
     """The rules that beat their orders. Choosing arrivals is dear, so only the worst targets do."""
+    # Screening has a quarter of the budget, and half a target's share must pay for one game.
+    if toolkit.is_large and STEP_WORK * toolkit.instance.n > budget / 8 / len(orders):
+        return {}
     rules, values, too_dear = dict[int, StopRule](), dict[int, float](), set[int]()
 
     def consider(target: int, window: int, work: float, most: int = _MOST_GAMES) -> bool:
@@ -82,15 +89,15 @@ def stop_rules(toolkit: Toolkit, orders: dict[int, list[int]]) -> dict[int, Stop
     values |= fixed
     failures = 0
     for target in sorted(orders, key=fixed.__getitem__):
-        failures += not consider(target, 1, toolkit.budget / 4 / len(orders), _SCREENING_GAMES)
+        failures += not consider(target, 1, budget / 4 / len(orders), _SCREENING_GAMES)
         if failures > _FINALISTS and not rules:
             break
     # The scheme's answers along the orders are known by now, so the same work buys more training.
     for target in sorted(rules, key=values.__getitem__)[: 2 * _FINALISTS]:
-        consider(target, 1, toolkit.budget / 4 / len(orders))
+        consider(target, 1, budget / 4 / len(orders))
     for target in sorted(orders, key=values.__getitem__)[:_FINALISTS]:
         for window in _WIDE_WINDOWS:
-            if not consider(target, window, toolkit.budget / 3 / min(len(orders), 5 * _FINALISTS)):
+            if not consider(target, window, budget / 3 / min(len(orders), 5 * _FINALISTS)):
                 break
     return rules
 

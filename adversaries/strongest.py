@@ -11,7 +11,8 @@ from .floors import with_floors
 from .local_search import improved, raced_search, searched_order, shared_search
 from .lookahead import Lookahead
 from .ordering_lp import OrderingLP
-from .stop_rule import gain, stop_rules
+from .shortlist import shortlist
+from .stop_rule import STEP_WORK, gain, stop_rules
 from .tries import trained_plays
 
 # Up to this size, the almighty search gets enough steps to try every set of arrivals.
@@ -19,6 +20,16 @@ _EXHAUSTIVE_ELEMENTS = 10
 # Below this much work for each target, the ordering LP has too few realizations to help.
 _LP_WORK = 1e8
 _LEAST_GAIN, _CLEARLY_HIGHER = 5e-4, 0.02
+# In a large match: the shares of the budget for fixed orders and for adaptive plays, and the most
+# targets that get a stop rule, a lookahead or an almighty play.
+_ORDERS_SHARE, _ADAPTIVE_SHARE = 0.6, 0.35
+_MOST_RULES, _MOST_LOOKAHEADS, _MOST_IN_HINDSIGHT = 6, 40, 400
+# Each lookahead there may take this share of the budget. Wider blocks are too dear to score.
+_LOOKAHEAD_SHARE = 0.01
+# The work of following a lookahead, for each step, state and element that may remain.
+_POSITION_WORK = 16
+# The search on a table gets n^2 steps in each game of a large match, up to this many.
+_MOST_TABLE_STEPS = 100_000
 
 
 class Random(BestResponse):
@@ -78,6 +89,8 @@ class Almighty(BestResponse):
 def worst_orders(toolkit: Toolkit, share: float = 1.0) -> dict[int, list[int]]:
     if toolkit.knows_order:
         return shared_search(toolkit)
+    if toolkit.is_large:
+        return shortlist(toolkit, share * _ORDERS_SHARE * toolkit.budget).orders
     work = share * toolkit.budget / len(toolkit.targets)
     if toolkit.keep is None and toolkit.table(toolkit.targets[0]) is None:
         return raced_search(toolkit, share * toolkit.budget)
@@ -93,26 +106,40 @@ def worst_orders(toolkit: Toolkit, share: float = 1.0) -> dict[int, list[int]]:
 
 
 def _looking_ahead(toolkit: Toolkit) -> Response:
-    has_table = toolkit.table(toolkit.targets[0]) is not None
-    # A stop rule makes up for the last moves of an order, which are dear without a table.
-    is_dear = not has_table and toolkit.keep is None and len(toolkit.targets) > 1
-    orders = worst_orders(toolkit, 0.5 if is_dear else 1.0)
-    plays: dict[int, list[int] | BeliefPolicy] = dict(orders)
-    if not has_table:
-        plays |= stop_rules(toolkit, orders)
-    else:
-        plays |= _block_policies(toolkit, orders)
+    plays = _for_the_worst(toolkit) if toolkit.is_large else _for_every_target(toolkit)
     if all(isinstance(play, list) for play in plays.values()):
         return Response(plays, note="orders from local search; lookahead gained none")
     return Response(plays, note="lookahead along a searched order")
 
 
-def _block_policies(toolkit: Toolkit, orders: dict[int, list[int]]) -> dict[int, Lookahead]:
+def _for_every_target(toolkit: Toolkit) -> dict[int, list[int] | BeliefPolicy]:
+    has_table = toolkit.table(toolkit.targets[0]) is not None
+    # A stop rule makes up for the last moves of an order, which are dear without a table.
+    is_dear = not has_table and toolkit.keep is None and len(toolkit.targets) > 1
+    orders = worst_orders(toolkit, 0.5 if is_dear else 1.0)
+    if has_table:
+        return {**orders, **_block_policies(toolkit, orders, 1 / len(orders))}
+    return {**orders, **stop_rules(toolkit, orders, toolkit.budget)}
+
+
+def _for_the_worst(toolkit: Toolkit) -> dict[int, list[int] | BeliefPolicy]:
+    """Fixed orders, and adaptive plays for as many of the likely worst targets as can be scored."""
+    listed, n = shortlist(toolkit, _ORDERS_SHARE * toolkit.budget), toolkit.instance.n
+    work = min(_ADAPTIVE_SHARE * toolkit.budget, toolkit.left)
+    if (table := toolkit.table(listed.ranked[0])) is None:
+        return {**listed.orders, **stop_rules(toolkit, listed.first(toolkit, _MOST_RULES), work)}
+    price = n * (STEP_WORK + _POSITION_WORK * n * len(table.stop))
+    worst = listed.first(toolkit, min(int(work / price), _MOST_LOOKAHEADS))
+    return {**listed.orders, **_block_policies(toolkit, worst, _LOOKAHEAD_SHARE)}
+
+
+def _block_policies(
+    toolkit: Toolkit, orders: dict[int, list[int]], share: float
+) -> dict[int, Lookahead]:
     """Without knowledge of the state, a policy is simulated where its order has an exact value.
 
-    So none plays unless one of them might lower the score.
+    So none plays unless one of them might lower the score. Each may take this share of the budget.
     """
-    share = 1 / len(orders)
 
     def policy_against(target: int) -> Lookahead:
         table = toolkit.table(target)
@@ -123,6 +150,8 @@ def _block_policies(toolkit: Toolkit, orders: dict[int, list[int]]) -> dict[int,
         return {target: policy_against(target) for target in orders}
     policies, lowest, fixed = {}, 1.0, 1.0
     for target, order in orders.items():
+        if not toolkit.left:
+            break
         policy, value = policy_against(target), toolkit.value(order, target)
         if (own := gain(toolkit, policy, order, target, share * toolkit.budget)) > _LEAST_GAIN:
             policies[target], lowest = policy, min(lowest, value - own)
@@ -147,7 +176,13 @@ def _in_hindsight(toolkit: Toolkit) -> Response:
         play = Hindsight(orders=[*orders, *(order[::-1] for order in orders)], steps=0)
         return Response(play, note=f"the worst of {2 * pairs} orders in each sampled game")
     # Plain calls are slow, so the search is kept short enough to leave room for some trials.
-    affordable = toolkit.budget / len(targets) / 8e5 / getattr(toolkit.scheme, "call_cost", 1)
-    steps = int(effort * (n * n + 5_000 if has_table else min(n * n, affordable) + 200))
-    hints = worst_orders(toolkit, share=0.25 if has_table or len(targets) == 1 else 0.08)
+    affordable = toolkit.budget / len(targets) / 8e5 / toolkit.scheme.call_cost_on(toolkit.instance)
+    table_steps = min(n * n, _MOST_TABLE_STEPS) if toolkit.is_large else n * n
+    steps = int(effort * (table_steps + 5_000 if has_table else min(n * n, affordable) + 200))
+    share = 0.25 if has_table or len(targets) == 1 else 0.08
+    if toolkit.is_large:
+        listed = shortlist(toolkit, share * toolkit.budget)
+        plays = trained_plays(toolkit, listed.first(toolkit, _MOST_IN_HINDSIGHT), steps, has_table)
+        return Response({**listed.orders, **plays}, note=note)
+    hints = worst_orders(toolkit, share)
     return Response(trained_plays(toolkit, hints, steps, must_search=has_table), note=note)

@@ -16,6 +16,9 @@ _TRAINING_TARGETS, _MOST_GAMES, _FEWEST_GAMES = 3, 300, 6
 # About how many targets stay in the race for long, and how many deviations an interval reaches.
 _CONTENDERS, _DEVIATIONS = 4, 4.5
 _NARROWEST, _LEAST_GAIN = 0.01, 0.001
+# In a large match: the shares of the budget for training and for the first games of all targets,
+# and the number of those games.
+_TRAINING_SHARE, _OPENING_SHARE, _OPENING_GAMES = 0.4, 0.2, 12
 
 Key = Callable[[AlmightyGamesView], Any]
 
@@ -59,7 +62,10 @@ def candidates(hint: list[int], n: int) -> list[Try]:
 def trained_plays(
     toolkit: Toolkit, hints: dict[int, list[int]], steps: int, must_search: bool
 ) -> dict[int, Hindsight]:
-    """The plays whose interval is expected to end lowest: more tries leave room for fewer games."""
+    """The plays whose interval is expected to end lowest: more tries leave room for fewer games.
+
+    In a large match, only as many of the first targets get one as the budget can score.
+    """
     n, ranked = toolkit.instance.n, sorted(hints, key=lambda target: toolkit.instance.x[target])
     trainers = {ranked[int(at)] for at in np.linspace(0, len(ranked) - 1, _TRAINING_TARGETS)}
     tries = {target: candidates(hint, n) for target, hint in hints.items()}
@@ -79,9 +85,17 @@ def trained_plays(
         error = _DEVIATIONS * chances.std() / np.sqrt(games) + _DEVIATIONS**2 / 2 / games
         return float((chances.mean() if mean is None else mean) + max(error, _NARROWEST))
 
-    every = range(len(tries[ranked[0]]))
     work = toolkit.budget / (5 if len(hints) == 1 else 10)
-    dearest = sum(trial([index], 2)[1] for index in every)
+    if toolkit.is_large:
+        work = min(_TRAINING_SHARE * toolkit.budget, toolkit.left) / 2
+    prices: dict[int, float] = {}
+    for index in _in_order_of_trial(toolkit, tries[ranked[0]]):
+        prices[index] = trial([index], 2)[1]
+        if toolkit.is_large and sum(prices.values()) * len(trainers) * _FEWEST_GAMES > work:
+            if len(prices) > 1:
+                del prices[index]
+            break
+    every, dearest = list(prices), sum(prices.values())
     games = int(np.clip(work / dearest / len(trainers), _FEWEST_GAMES, _MOST_GAMES))
     trials = [trial([index], games) for index in every]
     chosen, least, price, best = list[int](), np.ones_like(trials[0][0]), 0.0, np.inf
@@ -89,11 +103,29 @@ def trained_plays(
         ends = [upper_end(np.minimum(least, own), price + cost) for own, cost in trials]
         if ends[index := int(np.argmin(ends))] > best - _LEAST_GAIN:
             break
-        chosen.append(index)
+        chosen.append(every[index])
         least, price = np.minimum(least, trials[index][0]), price + trials[index][1]
         best = ends[index]
-    if not must_search:
+    if toolkit.is_large and not must_search:
+        games = min(
+            games, int(min(work, toolkit.left) / trial(chosen, 2, steps)[1] / len(trainers) / 2)
+        )
+        steps = steps if games >= _FEWEST_GAMES else 0
+    if steps and not must_search:
         searched, cost = trial(chosen, games, steps)
         gain = trial(chosen, games, 1)[0].mean() - searched.mean()
         steps *= upper_end(searched, price + cost, least.mean() - gain) < best - _LEAST_GAIN
-    return {target: play(target, chosen, steps) for target in hints}
+    count = len(hints)
+    if toolkit.is_large:
+        # The games are fresh ones, since remembered answers would hide their price.
+        opening = _OPENING_GAMES * trial(chosen, 3, steps)[1]
+        count = max(int(_OPENING_SHARE * toolkit.budget / opening), 1)
+    return {target: play(target, chosen, steps) for target in list(hints)[:count]}
+
+
+def _in_order_of_trial(toolkit: Toolkit, tries: list[Try]) -> list[int]:
+    """In a large match, first those that send no inactive element, since their games are short."""
+    indices = list(range(len(tries)))
+    return (
+        sorted(indices, key=lambda at: tries[at].idle is not None) if toolkit.is_large else indices
+    )

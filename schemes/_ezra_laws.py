@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
-from functools import cache, lru_cache, partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -15,8 +15,24 @@ from ._graphs import graph_of
 from ._laws import Law, LawTracker, check_room
 from ._rows import columns_of
 
-Runs = NDArray[np.int64]
+Runs = NDArray[np.integer]
 Loads = dict[Any, float]
+
+# The runs in which elements are active are kept up to this number, at 10 bytes each.
+_MOST_DRAWS = 15_000_000
+# The cost of a step, in the unit of `call_cost`: so many active runs are drawn for one unit, after
+# a fixed cost for the generator; and so many runs, or loads, are moved on.
+_DRAWS_PER_CALL, _GENERATOR_COST, _RUNS_PER_CALL, _LOADS_PER_CALL = 75, 15, 3000, 2
+
+
+def keeps_draws(instance: Instance, samples: int) -> bool:
+    """Whether the draws of all the elements fit in memory together."""
+    return samples * float(instance.x.sum()) <= _MOST_DRAWS
+
+
+def draw_cost(active_runs: float) -> float:
+    """The cost of drawing the runs in which one element is active."""
+    return _GENERATOR_COST + active_runs / _DRAWS_PER_CALL
 
 
 class Tracker(LawTracker[Law]):
@@ -72,6 +88,7 @@ class Exact(Tracker[Loads]):
 
     def step(self, law: Loads, element: int) -> Loads:
         members, onward = self._members(element), defaultdict(float, law)
+        self.cost += len(law) * len(members) / _LOADS_PER_CALL
         chances = [self._x[member] * self.keep(law, member) for member in members]
         for member, flows in zip(members, self._flows(law, chances, element), strict=True):
             growth = self._growth(member)
@@ -114,7 +131,19 @@ class _Sampled(Tracker[Law]):
         """`size` is about the number of bytes that one more law takes."""
         super().__init__(instance, c, slack, first, min(max(3 * 10**8 // size, 10), 20_000))
         self._samples = samples
-        self._arrivals = lru_cache(max(10**7 // samples, 1))(self._draw_arrivals)
+        self._drawn: dict[int, list[tuple[int, Runs, NDArray[np.float64]]]] = {}
+        self._draws_left = _MOST_DRAWS
+
+    def _arrivals(self, last: int) -> list[tuple[int, Runs, NDArray[np.float64]]]:
+        """The first draws are kept. Every order needs all, so dropping old ones would save none."""
+        if last in self._drawn:
+            return self._drawn[last]
+        drawn = self._draw_arrivals(last)
+        count = sum(len(runs) for _, runs, _ in drawn)
+        self.cost += draw_cost(count)
+        if count <= self._draws_left:
+            self._drawn[last], self._draws_left = drawn, self._draws_left - count
+        return drawn
 
     def _draw_arrivals(self, last: int) -> list[tuple[int, Runs, NDArray[np.float64]]]:
         """Each member, the runs in which it is active, and its coins there in rising order."""
@@ -124,14 +153,16 @@ class _Sampled(Tracker[Law]):
             counts.append(rng.binomial(self._samples - sum(counts), x / max(rest, x)))
             rest -= x
         runs = rng.choice(self._samples, sum(counts), replace=False)
+        runs = runs.astype(np.min_scalar_type(self._samples))
         return [
             (member, runs[end - count : end], np.sort(rng.random(count)))
             for member, count, end in zip(members, counts, np.cumsum(counts), strict=True)
         ]
 
     def _kept(self, law: Law, last: int) -> Iterable[tuple[int, Runs]]:
+        self.cost += self._samples / _RUNS_PER_CALL
         for member, runs, coins in self._arrivals(last):
-            yield member, runs[: coins.searchsorted(self.keep(law, member))]
+            yield member, runs[: coins.searchsorted(self.keep(law, member))].astype(np.intp)
 
 
 class SampledMatching(_Sampled[tuple[int, ...]]):

@@ -9,6 +9,13 @@ from ocrs_arena import Constraint, InputError, Matroid, Probabilities
 _EXACT_ELEMENTS = 12
 # The chance, over the fixed sample, that some estimate is off by more than `sampling_error`.
 RISK = 1e-6
+# So many elements of a sampled set are drawn and tested for one unit of `call_cost`.
+_ELEMENTS_PER_CALL = 150
+
+
+def chain_cost(x: Probabilities, samples: int) -> float:
+    """The cost of the usual chain, which has one layer and so needs one sample."""
+    return len(x) * samples / _ELEMENTS_PER_CALL if sampling_error(x, samples) else 0.0
 
 
 def sampling_error(x: Probabilities, samples: int) -> float:

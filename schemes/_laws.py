@@ -3,22 +3,36 @@
 import math
 from abc import ABC, abstractmethod
 from collections import OrderedDict
+from functools import lru_cache
 from typing import Generic, TypeVar
 
 from ocrs_arena import InputError
 
 Law = TypeVar("Law")
-Arrivals = tuple[int, ...]
+# The elements so far, one character for each. A string keeps its hash, where a tuple's would be
+# computed anew at every look-up, and it takes a quarter of the memory.
+Arrivals = str
+NO_ARRIVALS = ""
 
 # A sampled law is allowed this many standard errors in a claim.
 STANDARD_ERRORS = 6
 _TOLERANCE = 1e-9
 
 
+@lru_cache(maxsize=256)
+def extended(arrivals: Arrivals, element: int) -> Arrivals:
+    """The arrivals with one more. It is cached so that the states of one step share one string."""
+    return arrivals + chr(element)
+
+
 class LawTracker(ABC, Generic[Law]):
+    """The laws of one match, of which the most recently used are remembered."""
+
     def __init__(self, first: Law, most_remembered: int) -> None:
         self._first, self._most_remembered = first, most_remembered
         self._known: OrderedDict[Arrivals, Law] = OrderedDict()
+        self.cost = 0.0
+        """Of all the steps so far, in the unit of `call_cost`."""
 
     @abstractmethod
     def step(self, law: Law, element: int) -> Law:
@@ -33,7 +47,7 @@ class LawTracker(ABC, Generic[Law]):
             law = self._known[arrivals[:known]]
             self._known.move_to_end(arrivals[:known])
         for length in range(known + 1, len(arrivals) + 1):
-            law = self._known[arrivals[:length]] = self.step(law, arrivals[length - 1])
+            law = self._known[arrivals[:length]] = self.step(law, ord(arrivals[length - 1]))
             if len(self._known) > self._most_remembered:
                 self._known.popitem(last=False)
         return law

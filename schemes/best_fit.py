@@ -1,6 +1,7 @@
 """The best possible knapsack scheme against the offline adversary."""
 
 import math
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,11 +9,17 @@ from numpy.typing import NDArray
 
 from ocrs_arena import Claim, Coins, Instance, Knapsack, Probabilities, Scheme, kernel
 
-from ._laws import STANDARD_ERRORS, Arrivals, LawTracker, check_room
+from ._laws import NO_ARRIVALS, STANDARD_ERRORS, Arrivals, LawTracker, check_room, extended
 from ._parameters import fraction, sample_size
 
 SOURCE = "Jiang, Ma, Zhang, arXiv 2107.02058"
 _MOST_EXACT_LOADS = 5000
+# The loads of all remembered laws together, at 16 bytes each.
+_MOST_REMEMBERED_LOADS = 20_000_000
+# So many loads go through a step for one unit of `call_cost`. Sampling draws a number for each.
+_EXACT_LOADS_PER_CALL, _SAMPLED_LOADS_PER_CALL = 300, 40
+# A move costs so much where every pass along an order has to compute its laws again.
+_FORGETFUL_CALL_COST = 10
 
 
 class _Law(NamedTuple):
@@ -29,7 +36,11 @@ class _Tracker(LawTracker[_Law]):
         is_small = self.capacity < 2**62
         self._opened, self._shifted = _COMPILED if is_small else (_opened, _shifted)
         loads = np.zeros(1, dtype=np.int64 if is_small else object)
-        super().__init__(_Law(loads, np.ones(1)), 20_000_000 // (samples or _MOST_EXACT_LOADS))
+        super().__init__(
+            _Law(loads, np.ones(1)), _MOST_REMEMBERED_LOADS // (samples or _MOST_EXACT_LOADS)
+        )
+        # All the states of one step ask about the same arrivals.
+        self._shares = lru_cache(maxsize=32)(self._shares_after)
 
     def opened(self, law: _Law, element: int) -> Probabilities:
         """The share of each load's mass that accepts."""
@@ -37,11 +48,16 @@ class _Tracker(LawTracker[_Law]):
         check_room("gamma", self._gamma, room, self._instance.names[element])
         return shares
 
-    def chance(self, arrivals: Arrivals, load: int, element: int) -> float:
+    def _shares_after(self, arrivals: Arrivals, element: int) -> tuple[_Law, Probabilities]:
         law = self.after(arrivals)
-        shares, place = self.opened(law, element), int(law.loads.searchsorted(load))
+        self.cost += len(law.loads) / _EXACT_LOADS_PER_CALL
+        return law, self.opened(law, element)
+
+    def chance(self, arrivals: Arrivals, load: int, element: int) -> float:
+        law, shares = self._shares(arrivals, element)
         if load + self.sizes[element] > self.capacity:
             return 0.0
+        place = int(law.loads.searchsorted(load))
         if place < len(shares) and law.loads[place] == load:
             return float(shares[place])
         return float(shares[:place].any())  # a load that no simulated run has
@@ -50,6 +66,8 @@ class _Tracker(LawTracker[_Law]):
         if not (x := self._instance.x[element]):
             return law
         moving = self.opened(law, element) * x
+        loads_per_call = _SAMPLED_LOADS_PER_CALL if self._samples else _EXACT_LOADS_PER_CALL
+        self.cost += len(law.loads) / loads_per_call
         if self._samples:
             runs = np.rint(law.masses * self._samples).astype(np.int64)
             moved = np.random.default_rng(element).binomial(runs, moving) / self._samples
@@ -121,8 +139,17 @@ class BestFit(Scheme):
     def prepare(self, instance: Instance) -> _Tracker:
         return _Tracker(instance, self._gamma, None if _has_few_loads(instance) else self.samples)
 
+    def call_cost_on(self, instance: Instance) -> float:
+        is_remembered = instance.n * self.samples <= _MOST_REMEMBERED_LOADS
+        if is_remembered or _has_few_loads(instance):
+            return self.call_cost
+        return _FORGETFUL_CALL_COST
+
+    def cost_so_far(self, instance: _Tracker) -> float:
+        return instance.cost
+
     def start(self, instance: _Tracker, coins: Coins) -> tuple[Arrivals, int]:
-        return (), 0
+        return NO_ARRIVALS, 0
 
     def accept_probability(
         self, instance: _Tracker, state: tuple[Arrivals, int], element: int
@@ -138,7 +165,7 @@ class BestFit(Scheme):
         accepted: bool,
     ) -> tuple[Arrivals, int]:
         arrivals, load = state
-        return (*arrivals, element), load + accepted * instance.sizes[element]
+        return extended(arrivals, element), load + accepted * instance.sizes[element]
 
     def claims(self, instance: Instance) -> list[Claim]:
         if _has_few_loads(instance):

@@ -8,9 +8,17 @@ import numpy as np
 
 from ocrs_arena import AttenuationScheme, Claim, Coins, Instance, Matching
 
-from ._ezra_laws import Exact, SampledLoads, SampledMatching, SampledRows, Tracker
+from ._ezra_laws import (
+    Exact,
+    SampledLoads,
+    SampledMatching,
+    SampledRows,
+    Tracker,
+    draw_cost,
+    keeps_draws,
+)
 from ._graphs import graph_of, is_bipartite, live_edges, simple_matching_only
-from ._laws import Arrivals, allowance
+from ._laws import NO_ARRIVALS, Arrivals, allowance, extended
 from ._parameters import fraction, sample_size
 from ._rows import each_fits_alone, live_elements, row_share, safe_share
 
@@ -60,15 +68,24 @@ class Ezra(AttenuationScheme):
             return SampledLoads(instance, c, slack, samples)
         return SampledRows(instance, c, slack, samples, rows)
 
+    def call_cost_on(self, instance: Instance) -> float:
+        """Where the runs' draws are too many to keep, each arrival makes its own again."""
+        if keeps_draws(instance, self.samples):
+            return self.call_cost
+        return self.call_cost + draw_cost(self.samples * float(instance.x.mean()))
+
+    def cost_so_far(self, instance: Tracker[Any]) -> float:
+        return instance.cost
+
     def first_memory(self, instance: Tracker[Any], coins: Coins) -> Arrivals:
-        return ()
+        return NO_ARRIVALS
 
     def keep_probability(self, instance: Tracker[Any], memory: Arrivals, element: int) -> float:
         return instance.keep(instance.after(memory), element)
 
     def remember(self, instance: Tracker[Any], memory: Arrivals, element: int) -> Arrivals:
         ends_batch = element == instance.instance.batch_of(element)[-1]
-        return (*memory, element) if ends_batch else memory
+        return extended(memory, element) if ends_batch else memory
 
     def claims(self, instance: Instance) -> list[Claim]:
         if (theorem := _theorem(instance)) is None:

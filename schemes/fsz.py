@@ -25,7 +25,7 @@ from ocrs_arena import (
     ThinningScheme,
 )
 
-from ._fsz_chain import RISK, chain, sampling_error
+from ._fsz_chain import RISK, chain, chain_cost, sampling_error
 from ._parameters import fraction, sample_size
 from .livanos import damping
 
@@ -62,6 +62,10 @@ class _FSZ(ThinningScheme):
                 keep *= damping(x)
                 draws.append(_always(member))
         return _Plan(keep, draws)
+
+    def prepare_cost_on(self, instance: Instance) -> float:
+        matroids = sum(isinstance(member, Matroid) for member in _members(instance.constraint))
+        return matroids * chain_cost(instance.x, self.samples)
 
     def keep_probabilities(self, instance: _Plan) -> Probabilities:
         return instance.keep

@@ -10,6 +10,9 @@ from ocrs_arena import Claim, Coins, Constraint, GreedyScheme, Instance, Probabi
 
 from .livanos import damping
 
+# A family makes a choice for each element. With so many, it takes as long as one usually does.
+_ELEMENTS_PER_CALL = 600
+
 
 class _Routes(NamedTuple):
     graph: Transversal
@@ -37,10 +40,14 @@ class RoutedTransversal(GreedyScheme):
         used = np.flatnonzero(y > 0)
         elements = graph.edges[used, 0]
         column = 1 + np.arange(len(used)) - np.searchsorted(elements, elements)
-        weights = np.zeros((instance.n, column.max(initial=0) + 1))
+        # Stored by columns, since NumPy is slow to sum many short rows.
+        weights = np.zeros((instance.n, column.max(initial=0) + 1), order="F")
         weights[elements, column] = y[used] / instance.x[elements] * damping(y[used])
         weights[:, 0] = np.maximum(1 - weights.sum(axis=1), 0)
         return _Routes(graph, used, column, weights)
+
+    def call_cost_on(self, instance: Instance) -> float:
+        return max(instance.n / _ELEMENTS_PER_CALL, self.call_cost)
 
     def family(self, instance: _Routes, coins: Coins) -> Constraint:
         graph, used, column, weights = instance

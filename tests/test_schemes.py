@@ -142,7 +142,7 @@ def test_a_surprise_fails_reproduce(cli, monkeypatch):
 def test_ezras_sampled_law_sees_rare_edges():
     star = arena.Instance(arena.Matching((0, leaf + 1) for leaf in range(3000)), [2e-5] * 3000)
     tracker = plugin("ezra").prepare(star)
-    free = tracker.room(tracker.after(tuple(range(2999))), 2999)
+    free = tracker.room(tracker.after("".join(map(chr, range(2999)))), 2999)
     assert free == pytest.approx(1 - 0.349 * 0.06, abs=0.003)
 
 

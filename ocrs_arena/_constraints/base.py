@@ -178,7 +178,8 @@ class Matroid(Constraint):
         return self.restrict(listed[0]) if len(listed) == 1 else self._layered(listed)
 
     def _layered(self, layers: list[list[int]]) -> Constraint:
-        return Layered(self, layers)
+        has_own_spans = type(self).spanned is not Matroid.spanned
+        return (_SpannedLayers if has_own_spans else Layered)(self, layers)
 
     def is_known_matroid(self) -> bool:
         return True
@@ -212,6 +213,20 @@ class Layered(Matroid):
         return (*load[:layer], grown, *load[layer + 1 :])
 
 
+class _SpannedLayers(Layered):
+    """The layers of a matroid that has a fast span test, which then serves each layer."""
+
+    def spanned(self, present: Flags) -> Flags:
+        layer_of = np.full(self.n, -1)
+        layer_of[list(self.layer_of)] = list(self.layer_of.values())
+        spanned = np.ones_like(present)
+        for layer in range(len(self._floors)):
+            is_member = layer_of == layer
+            found = self.whole.spanned((present & is_member) | (layer_of > layer))
+            spanned[:, is_member] = np.asarray(found)[:, is_member]
+        return spanned
+
+
 class Restriction(Constraint):
     """The feasible sets of `whole` that lie within `allowed`."""
 
@@ -242,12 +257,13 @@ class Restriction(Constraint):
     def linear_rows(self) -> Sequence[Row] | None:
         if (rows := self.whole.linear_rows()) is None:
             return None
-        return [*rows, Row(np.flatnonzero(~self._flags()), None, 0)]
+        return [*rows, Row(np.flatnonzero(~self._flags), None, 0)]
 
     def _shape(self) -> Shape:
         members, allowed, kept = self.whole._shape()
-        return Shape(members, self._flags() if allowed is None else self._flags() & allowed, kept)
+        return Shape(members, self._flags if allowed is None else self._flags & allowed, kept)
 
+    @cached_property
     def _flags(self) -> Flags:
         flags = np.zeros(self.n, dtype=np.bool_)
         flags[np.fromiter(self.allowed, np.int64, len(self.allowed))] = True

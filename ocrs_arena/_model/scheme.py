@@ -52,6 +52,13 @@ class AnyScheme:
         """
         return 0.0
 
+    def cost_so_far(self, instance: Any) -> float:
+        """Return the cost so far of what the moves compute once and share, such as a cached law.
+
+        It is handed what `prepare` returned, and has the unit of `call_cost`. Count, never time.
+        """
+        return 0.0
+
 
 class Scheme(AnyScheme, ABC):
     """Any online scheme, as a state machine that states its probabilities.

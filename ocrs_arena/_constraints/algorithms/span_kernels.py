@@ -98,21 +98,22 @@ def _matching_steps(
 @plain_while_small(_matching_steps)
 def fit_last_in_matching(
     starts: Indices, arc_vertex: Indices, vertices: int, kept: Flags, present: Flags, fit: Flags
-) -> None:
-    """The transversal matroid.
+) -> int:
+    """The transversal matroid. Returns the number of edges that the searches looked at.
 
     The vertices that a failed search reaches stay full for good. A present element fits if it is
-    matched outside them. An absent one fits if a search from it finds a free vertex.
+    matched outside them. An absent one fits if a search from it finds a free vertex, or a
+    vertex from which an earlier such search did.
     """
     n = present.shape[1]
     owner, came_from = np.empty(vertices, dtype=np.int64), np.empty(vertices, dtype=np.int64)
     queue, visit = np.empty(vertices, dtype=np.int64), np.zeros(vertices, dtype=np.int64)
-    full = np.empty(vertices, dtype=np.bool_)
-    search = 0
+    full, is_open = np.empty(vertices, dtype=np.bool_), np.empty(vertices, dtype=np.bool_)
+    search = looks = 0
     for trial in range(len(present)):
         own = trial % len(kept)
         for vertex in range(vertices):
-            owner[vertex], full[vertex] = -1, False
+            owner[vertex], full[vertex], is_open[vertex] = -1, False, True
         for matching in (True, False):
             for element in range(n):
                 if present[trial, element] != matching:
@@ -122,11 +123,12 @@ def fit_last_in_matching(
                 while free < 0:
                     for arc in range(starts[mover], starts[mover + 1]):
                         vertex = arc_vertex[arc]
+                        looks += 1
                         if kept[own, arc] and not full[vertex] and visit[vertex] != search:
                             visit[vertex], came_from[vertex] = search, previous
                             queue[count] = vertex
                             count += 1
-                            if owner[vertex] < 0:
+                            if is_open[vertex]:
                                 free = vertex
                                 break
                     if head == count:
@@ -139,11 +141,16 @@ def fit_last_in_matching(
                     for position in range(count):
                         full[queue[position]] = True
                 elif matching:
+                    is_open[free] = False
                     while came_from[free] >= 0:
                         owner[free] = owner[came_from[free]]
                         free = came_from[free]
                     owner[free] = element
+                else:
+                    while free >= 0:
+                        is_open[free], free = True, came_from[free]
             if matching:
                 for vertex in range(vertices):
                     if full[vertex]:
                         fit[trial, owner[vertex]] = False
+    return looks

@@ -20,6 +20,10 @@ from ocrs_arena._engine.greedy.feasibility import (
 )
 
 NONE, UNSURE = -1, -2
+# Sorting by insertion moves count^2 / 4 elements, and about 16 such moves cost one search step.
+_SQUARES_PER_STEP = 64
+# A shorter sort costs no more than the pass that finds its elements.
+_SHORT_SORT = 64
 
 
 class Workspace(NamedTuple):
@@ -63,6 +67,8 @@ def _heaviest_first(
     for place in range(count - 1, -1, -1):
         work.heavier[place] = work.heavier[place + 1] + work.weight[place]
     work.steps[0] += size
+    if count > _SHORT_SORT:
+        work.steps[0] += count * count // _SQUARES_PER_STEP
     return count
 
 
@@ -228,3 +234,72 @@ def fit_despite_blocking(
                 blame[work.found[position]] += 1
             work.steps[0] += 2
     return length
+
+
+@leaf
+def _pool_without(
+    work: Workspace, weights: Indices, members: Indices, size: int, left_out: int
+) -> int:
+    """Put the sorted `members` in the pool, but for one. Returns their number."""
+    count = 0
+    for position in range(size):
+        if members[position] != left_out:
+            work.pool[count], work.weight[count] = members[position], weights[members[position]]
+            count += 1
+    work.heavier[count] = 0
+    for place in range(count - 1, -1, -1):
+        work.heavier[place] = work.heavier[place + 1] + work.weight[place]
+    work.steps[0] += size
+    return count
+
+
+@kernel
+def fit_in_knapsack(
+    test: Feasibility, work: Workspace, weights: Indices, by_weight: Indices, present: Flags,
+    most_steps: int, fit: Flags, unsure: Flags,
+) -> None:  # fmt: skip
+    """`fit_despite_blocking` for one row and all elements, which share most of their searches.
+
+    Packing the present items greedily, heaviest first, leaves a gap. That packing blocks each item
+    outside it that is heavier than the gap. It blocks an item inside it too, if the lightest one
+    that was left out can take its place. Only the lightest items then need a search.
+    """
+    n, capacity = present.shape[1], test.room[0]
+    members, is_packed = np.empty(n, dtype=np.int64), np.zeros(n, dtype=np.bool_)
+    for trial in range(len(present)):
+        size, gap, lightest_out = 0, capacity, 0
+        for item in by_weight:
+            if present[trial, item] and weights[item] > 0:
+                members[size], is_packed[item] = item, weights[item] <= gap
+                size += 1
+                if is_packed[item]:
+                    gap -= weights[item]
+                else:
+                    lightest_out = weights[item]
+        work.steps[0] += size
+        if lightest_out == 0:
+            for item in range(n):
+                fit[trial, item] = present[trial, item] or weights[item] <= gap
+            continue
+        # For the absent items: the least gap so far, and whether the search for a lesser failed.
+        least_gap, verdict = gap, 0
+        for item in by_weight:
+            weight = weights[item]
+            if weight == 0:
+                answer = NONE
+            elif present[trial, item]:
+                answer = 0
+                if is_packed[item] and lightest_out > gap + weight:
+                    count = _pool_without(work, weights, members, size, item)
+                    work.steps[1] = work.steps[0] + most_steps
+                    answer = _fill_row(test, work, count, 0, weight)
+            else:
+                if weight <= least_gap and verdict >= 0:
+                    count = _pool_without(work, weights, members, size, -1)
+                    work.steps[1] = work.steps[0] + most_steps
+                    verdict = _fill_row(test, work, count, 0, weight)
+                    least_gap = capacity
+                    for position in range(verdict):
+                        least_gap -= weights[work.found[position]]
+                answer = verdict
+            fit[trial, item], unsure[trial, item] = answer < 0, answer == UNSURE

@@ -45,6 +45,31 @@ def fit_in_order(
 
 
 @kernel
+def fit_in_rows(
+    column_starts: Indices, column: Indices, capacities: Indices, present: Flags, order: Indices,
+    fit: Flags,
+) -> None:  # fmt: skip
+    """`fit_in_order` for linear rows, one order and no batches, with no branch on chance."""
+    spare = np.empty_like(capacities)
+    for trial in range(len(present)):
+        for row in range(len(spare)):
+            spare[row] = capacities[row]
+        for step in order:
+            if step < 0:
+                break
+            # Unsigned indices spare every access a test for a negative one.
+            element = np.uint64(step)
+            first, last = column_starts[element], column_starts[np.uint64(step + 1)]
+            is_fit = True
+            for entry in range(np.uint64(first), np.uint64(last)):
+                is_fit &= column[entry, 1] <= spare[np.uint64(column[entry, 0])]
+            fit[trial, element] = is_fit
+            taken = np.int64(is_fit & present[trial, element])
+            for entry in range(np.uint64(first), np.uint64(last)):
+                spare[np.uint64(column[entry, 0])] -= taken * column[entry, 1]
+
+
+@kernel
 def fit_last_in_matroid(test: Feasibility, kept: Flags, present: Flags, fit: Flags) -> int:
     """Any matroid: one pass answers for the absent elements, and one more for each accepted one."""
     n = present.shape[1]

@@ -19,9 +19,10 @@ from ocrs_arena._engine.greedy.plain_games import PlainGames, SpannedGames
 from ocrs_arena._engine.rules.game import GreedyGame, ThinningGame
 from ocrs_arena._engine.rules.match import Match, per_match
 from ocrs_arena._engine.rules.sample import Sample
-from ocrs_arena._engine.rules.work import PLUGIN_CALL
 
 _CHUNK = 1 << 13
+# Drawing a family and checking it costs about so many calls, and so much work for each element.
+_FAMILY_CALLS, _FAMILY_ELEMENT_WORK = 10, 15
 
 
 class Listing(NamedTuple):
@@ -69,7 +70,10 @@ class Supply:
                 families += [self.game.family(coins) for _ in range(sample.size - 1)]
                 family_of = np.arange(sample.size)
         present = sample.present(self._presence)
-        self._match.work += present.size + 10 * PLUGIN_CALL * len(families)
+        family_work = _FAMILY_CALLS * self._match.call_work
+        if self._match.is_large:
+            family_work += _FAMILY_ELEMENT_WORK * self.game.n
+        self._match.work += present.size + family_work * len(families)
         return Listing(families, family_of, present, np.full(sample.size, 1 / sample.size))
 
     def sampled(self, sample: Sample) -> Games:

@@ -11,6 +11,7 @@ import numpy as np
 from ocrs_arena._arrays import Indices, Probabilities
 from ocrs_arena._engine.rules.match import Match
 from ocrs_arena._engine.rules.referee import Strategy, Transcript, following
+from ocrs_arena._engine.rules.work import MANY_TARGETS
 from ocrs_arena._engine.simulation.runner import Runner
 from ocrs_arena._model.claim import AdversaryClass
 from ocrs_arena._model.response import Hindsight
@@ -19,6 +20,8 @@ from ocrs_arena._model.response import Hindsight
 @dataclass(frozen=True, eq=False)
 class Task:
     targets: Indices
+    share: float = field(default=1.0, kw_only=True)
+    """Its part of the work for the match's simulation, where the targets are scored in parts."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +47,11 @@ class Orders(Task):
         return cls(
             np.array(list(orders)), [(orders[own[0]], np.array(own)) for own in sharing.values()]
         )
+
+    @property
+    def is_crowded(self) -> bool:
+        """Whether the targets are so many, and share so few orders, that none is raced alone."""
+        return len(self.targets) > max(MANY_TARGETS, 2 * len(self.plan))
 
     def order(self, target: int) -> Indices:
         return next(order for order, targets in self.plan if target in targets)

@@ -1,5 +1,6 @@
 """One match's fixed parts: the players, the targets, the budget and the random streams."""
 
+import gc
 import hashlib
 from collections.abc import Callable, Iterable
 from functools import cached_property, wraps
@@ -12,7 +13,7 @@ from ocrs_arena._engine.rules.game import Game, bind
 from ocrs_arena._engine.rules.splitting import Shares
 from ocrs_arena._engine.rules.states import States
 from ocrs_arena._engine.rules.steps import Steps
-from ocrs_arena._engine.rules.work import Budget
+from ocrs_arena._engine.rules.work import MANY_TARGETS, PLUGIN_CALL, Budget
 from ocrs_arena._errors import NotExactError
 from ocrs_arena._model.adversary import Adversary, LPResponse, SearchAdversary, class_of
 from ocrs_arena._model.identity import instance_digest, label_of, name_of
@@ -41,6 +42,7 @@ class Match:
         self.n, self.steps = instance.n, Steps(instance)
         self.opponent = f"adversary {name_of(adversary)!r}"
         self.budget = Budget(options.effort)
+        self.is_large = len(targets) > MANY_TARGETS
         self.is_crs = isinstance(scheme, OfflineCRS)
         self.is_told = isinstance(scheme, KnownOrderScheme) and not self.is_crs
         self.kept: dict[object, Any] = {}
@@ -53,7 +55,19 @@ class Match:
 
     @property
     def spent(self) -> float:
-        return self.work + solver_work() + (self.states.work if "states" in vars(self) else 0.0)
+        work = self.work + solver_work() + (self.states.work if "states" in vars(self) else 0.0)
+        if self.is_large and "game" in vars(self):
+            work += self._prepare_work + PLUGIN_CALL * self.scheme.cost_so_far(self.game.prepared)
+        return work
+
+    @cached_property
+    def call_work(self) -> float:
+        """The price of one of the scheme's moves."""
+        return PLUGIN_CALL * self.scheme.call_cost_on(self.instance)
+
+    @cached_property
+    def _prepare_work(self) -> float:
+        return PLUGIN_CALL * self.scheme.prepare_cost_on(self.instance)
 
     @cached_property
     def game(self) -> Game:
@@ -64,6 +78,8 @@ class Match:
 
     @cached_property
     def states(self) -> States:
+        if self.is_large and not isinstance(self.scheme, KnownOrderScheme):
+            gc.collect()  # an earlier match's states lie in reference cycles, and may be huge
         return States(self.game, self.budget.setups)
 
     @property

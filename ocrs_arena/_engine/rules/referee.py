@@ -91,6 +91,8 @@ def legal_order(moves: Any, instance: Instance, player: str, whole: bool = True)
     """An adversary's order, unless it repeats, drops or invents an element."""
     if not isinstance(moves, Iterable):
         raise IllegalMoveError(f"{player} returns {moves!r:.60}, not an order of the elements.")
+    if isinstance(moves, list) and _is_permutation(moves, instance.n):
+        return list(moves)
     named: dict[int, None] = {}
     for move in moves:
         named[legal_move(move, named, instance.n, player)] = None
@@ -102,6 +104,13 @@ def legal_order(moves: Any, instance: Instance, player: str, whole: bool = True)
                 f"{instance.n} elements. Every element arrives, active or not."
             )
     return list(named)
+
+
+def _is_permutation(moves: list[Any], n: int) -> bool:
+    """Whether these are the plain integers below n, each once. Faster than move by move."""
+    if len(moves) != n or set(map(type, moves)) != {int}:
+        return False
+    return len(set(moves)) == n and min(moves) == 0 and max(moves) == n - 1
 
 
 def legal_move(move: Any, named: Collection[int], n: int, player: str, call: str = "") -> int:

@@ -42,7 +42,7 @@ class States:
         self._held: list[tuple[int, ...]] = []
         self._numbers: dict[Hashable, int] = {}
         self._setups = setups
-        self._lasting, self._call = 0, PLUGIN_CALL * game.scheme.call_cost
+        self._lasting, self._call = 0, PLUGIN_CALL * game.scheme.call_cost_on(game.instance)
         self.members, self._calls, self._meter = game.steps.members, 0, Meter()
         self.era = 0
         """Numbers of states hold within one era."""

@@ -10,6 +10,10 @@ COMPILED_STEP = 4
 PYTHON_STEP = 1_000
 PLUGIN_CALL = 3_000
 
+# A match with more targets than this is *large*. Each stage has a least cost for each target, which
+# grows with the game, so there the stages share one budget and the likely worst targets go first.
+MANY_TARGETS = 100
+
 
 @dataclass(frozen=True)
 class Budget:
@@ -43,9 +47,19 @@ class Budget:
         return 15e9 * self.effort
 
     @property
+    def large_match(self) -> float:
+        """For all the stages of a large match together, `prepare` included."""
+        return 10e9 * self.effort
+
+    @property
     def table_cells(self) -> int:
         """States times elements."""
         return int(800_000 * self.effort)
+
+    @property
+    def large_table_cells(self) -> int:
+        """A cell takes three or four calls, so this is about half the budget of a large match."""
+        return int(450_000 * self.effort)
 
     @property
     def setups(self) -> int:

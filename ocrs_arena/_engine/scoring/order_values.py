@@ -10,7 +10,7 @@ from ocrs_arena._engine.greedy.supply import supply_for
 from ocrs_arena._engine.methods.exact.forward_pass import forward_values
 from ocrs_arena._engine.rules.match import Match
 from ocrs_arena._engine.rules.sample import Sample
-from ocrs_arena._engine.rules.work import COMPILED_STEP, PYTHON_STEP
+from ocrs_arena._engine.rules.work import COMPILED_STEP, MANY_TARGETS, PYTHON_STEP
 from ocrs_arena._engine.simulation.fixed_orders import attenuation_for, wins_in_order
 from ocrs_arena._engine.tables.tabulate import has_table, table_for
 from ocrs_arena._engine.tables.target_table import TargetTable, target_table
@@ -19,6 +19,14 @@ from ocrs_arena._errors import NotExactError
 # What one exact valuation by plain calls may cost.
 _PASS_WORK, _TOLD_PASS_WORK = 3e7, 1e9
 _TOLD_GAMES = 400
+# The work for each cell of a table: of cutting it down for one target, and of one pass over it.
+_CUT_WORK, _WHOLE_PASS_WORK = 70, 20
+# The work for each element of an order that an adversary builds in Python and has checked.
+_LISTED_WORK = 250
+# The games of a training sample: compiled for an attenuation scheme, and else by plain calls.
+_COMPILED_GAMES, _PLAIN_GAMES, _FEWEST_GAMES = 2000, 200, 4
+# In a large match, the sample is cut so that the search can value about so many orders.
+_LARGE_VALUATIONS = 10
 
 
 class OrderValues:
@@ -29,19 +37,29 @@ class OrderValues:
 
     def table(self, target: int) -> TargetTable:
         if self._table is None or self._table.target != target:
-            self._table = target_table(table_for(self._match), target)
+            whole = table_for(self._match)
+            self._table = target_table(whole, target)
+            if self._match.is_large:
+                self._match.work += _CUT_WORK * whole.chance.size
         return self._table
 
     def values(self, order: Indices, targets: Indices) -> Probabilities:
         match = self._match
         match.work += 10 * PYTHON_STEP
+        if match.is_large:
+            match.work += _LISTED_WORK * match.n
         if match.is_told:
             return self._when_told(order)[targets]
+        if has_table(match) and match.is_large and len(targets) > 1:
+            match.work += _WHOLE_PASS_WORK * table_for(match).chance.size
+            return table_for(match).values_in_order(order, targets)
         if has_table(match):
             return np.array([self._on_table(order, target) for target in targets.tolist()])
         if self._is_pass_cheap:
+            work = _PASS_WORK * min(len(targets), 10)
+            ceiling = match.budget.search / 4 if match.is_large else np.inf
             try:
-                return forward_values(match, order, targets, _PASS_WORK * min(len(targets), 10))
+                return forward_values(match, order, targets, work, ceiling)
             except NotExactError:
                 self._is_pass_cheap = False
         arrivals = match.steps.up_to(order, targets)[None]
@@ -76,11 +94,20 @@ class OrderValues:
         assert supply is not None
         probe, before = supply.sampled(Sample(match, "size", 0, 8)), match.work
         probe.fit_in_order(match.steps.leaders[None], match.targets[:1])
-        # Leave room for a hundred valuations of each target.
-        share = match.budget.search / len(match.targets) / 100
+        # Enough is left for a hundred valuations of each target, or of the few that are searched.
+        searched = MANY_TARGETS / 4 if match.is_large else len(match.targets)
+        share = match.budget.search / searched / 100
         size = int(np.clip(8 * share / (match.work - before), 200, 20_000))
         return supply.sampled(Sample(match, "training", 0, size))
 
     @cached_property
     def _sample(self) -> Sample:
-        return Sample(self._match, "training", 0, 2000 if attenuation_for(self._match) else 200)
+        match = self._match
+        if attenuation_for(match):
+            games, game_work = _COMPILED_GAMES, 10.0 * COMPILED_STEP * match.n
+        else:
+            games, game_work = _PLAIN_GAMES, 3 * match.call_work * match.n
+        if match.is_large:
+            affordable = match.budget.search / _LARGE_VALUATIONS / game_work
+            games = int(np.clip(affordable, _FEWEST_GAMES, games))
+        return Sample(match, "training", 0, games)

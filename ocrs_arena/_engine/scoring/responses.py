@@ -14,6 +14,7 @@ from ocrs_arena._engine.methods.catalog import walk
 from ocrs_arena._engine.methods.tasks import Orders, Plays, Scores, Task, Worst
 from ocrs_arena._engine.rules.match import Match
 from ocrs_arena._engine.rules.referee import legal_order
+from ocrs_arena._engine.scoring.parts import joined, parts_of
 from ocrs_arena._engine.scoring.runners import check_sight, is_order, order_of_steps, runners_for
 from ocrs_arena._engine.scoring.toolkit import Answer, Floors, Toolkit, stand_ins
 from ocrs_arena._engine.simulation.runner import Runner
@@ -112,9 +113,19 @@ def _scored(match: Match, response: Response) -> Scores:
         return _walked(match, _shared_task(match, plays), response.note)
     sources = _sources(match, plays, "play")
     targets, places = np.unique(sources, return_inverse=True)
-    scores = _walked(match, _task(match, targets, plays), response.note)
+    scores = _scored_by_target(match, targets, plays, response.note)
     arrays = {name: getattr(scores, name) for name in ("values", "low", "high", "floors")}
     return replace(scores, **{name: own[places] for name, own in arrays.items() if own is not None})
+
+
+def _scored_by_target(
+    match: Match, targets: Indices, plays: Mapping[int, Any], note: str
+) -> Scores:
+    if not match.is_large:
+        return _walked(match, _task(match, targets, plays), note)
+    parts = parts_of(targets, plays)
+    tasks = (replace(_task(match, part.targets, plays), share=part.share) for part in parts)
+    return joined(targets, parts, [_walked(match, task, note) for task in tasks])
 
 
 def _shared_task(match: Match, play: Any) -> Task:
@@ -131,7 +142,10 @@ def _shared_task(match: Match, play: Any) -> Task:
 def _task(match: Match, targets: Indices, plays: Mapping[int, Any]) -> Task:
     if all(is_order(plays[target]) for target in targets.tolist()):
         check_sight(match, "offline")
-        return Orders.of({t: order_of_steps(match, plays[t]) for t in targets.tolist()})
+        given = {target: plays[target] for target in targets.tolist()}
+        distinct = {id(order): order for order in given.values()}
+        checked = {key: order_of_steps(match, order) for key, order in distinct.items()}
+        return Orders.of({target: checked[id(order)] for target, order in given.items()})
     runners: dict[int, Runner] = {}
     for target in targets.tolist():
         runners |= runners_for(match, plays[target], [target])

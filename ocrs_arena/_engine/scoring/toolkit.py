@@ -30,6 +30,9 @@ from ocrs_arena._model.scheme import AnyScheme
 from ocrs_arena._model.views import AlmightyGamesView
 from ocrs_arena._plugins.registry import Registry
 
+# Of a large match's budget, the search may use up this share. The rest is kept for the score.
+_SEARCH_SHARE = 0.7
+
 
 @dataclass(frozen=True)
 class Answer(Solved):
@@ -51,11 +54,15 @@ class Toolkit:
     """The work that a search should take, for all targets together."""
     knows_order: bool
     """Whether the scheme is told the order. It then has no table and no samples."""
+    is_large: bool
+    """Whether the match has over 100 targets, too many to search for each. See `left`."""
 
     def __init__(self, match: Match) -> None:
         self.instance, self.scheme, self.knows_order = match.instance, match.scheme, match.is_told
         self.adversary_class, self.effort = class_of(match.adversary), match.options.effort
         self.budget, self._match, self._orders = match.budget.search, match, OrderValues(match)
+        self.is_large = match.is_large
+        self._best: dict[AdversaryClass, Response | None] = {}
 
     @cached_property
     def targets(self) -> list[int]:
@@ -66,6 +73,16 @@ class Toolkit:
     def spent(self) -> float:
         """The work so far, with that of the scheme's calls and of every `Program`."""
         return self._match.spent
+
+    @property
+    def left(self) -> float:
+        """The work that the search may still take. In a large match, `prepare` counts against it.
+
+        Elsewhere it is infinite, and the search keeps to `budget` by itself.
+        """
+        if not self.is_large:
+            return math.inf
+        return max(_SEARCH_SHARE * self._match.budget.large_match - self.spent, 0.0)
 
     @property
     def keep(self) -> Probabilities | None:
@@ -140,10 +157,15 @@ class Toolkit:
 
         The floors of a stronger class are floors for the adversary's own, too.
         """
-        match, asked = self._match, adversary_class or self.adversary_class
+        asked = adversary_class or self.adversary_class
         if asked not in CLASSES:
             raise InputError(f"a class is one of {', '.join(CLASSES)}, got {asked!r}")
-        is_own = asked == self.adversary_class
+        if asked not in self._best:
+            self._best[asked] = self._best_response(asked)
+        return self._best[asked]
+
+    def _best_response(self, asked: AdversaryClass) -> Response | None:
+        match, is_own = self._match, asked == self.adversary_class
         scores, refusal = walk(match, Worst(match.targets, asked, is_floor=not is_own))
         if is_own:
             match.refusal = refusal

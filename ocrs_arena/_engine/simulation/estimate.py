@@ -8,11 +8,11 @@ from itertools import islice
 import numpy as np
 
 from ocrs_arena._arrays import Indices
-from ocrs_arena._engine.rules.match import Match
+from ocrs_arena._engine.rules.match import Match, per_match
 from ocrs_arena._engine.rules.sample import Sample, samples
 from ocrs_arena._engine.rules.splitting import HandOver
 from ocrs_arena._engine.simulation.intervals import bernstein, clopper_pearson, trials_for
-from ocrs_arena._engine.simulation.race import race
+from ocrs_arena._engine.simulation.race import OVERTIME, Limits, race
 from ocrs_arena._engine.simulation.tally import (
     DEFAULT_WIDTH,
     FEWEST_TRIALS,
@@ -29,6 +29,13 @@ _USUAL_TRIALS, _FLOOR_TRIALS = 50_000, 1_000_000
 _SPARE_SHARE, _FLOOR_SHARE = 0.1, 0.04
 # A match with many targets is one of a field, where time counts for more than a floor's last digit.
 _FIELD_FLOOR_SHARE = 0.006
+# A pilot of few games overrates their price. In a large match it may grow to take this share.
+_LARGE_PILOT_SHARE = 0.03
+# However much came before it, the simulation of a large match gets this share of the budget.
+_LEAST_SHARE = 0.3
+# A race may run over its budget while its interval is wide. In a large match it may do so only if
+# less than this share of the budget went before it, as when the adversary has not searched.
+_UNTOUCHED_SHARE = 0.05
 
 
 def estimate(match: Match, targets: Indices, counter: Counter, is_floor: bool = False) -> Estimate:
@@ -41,25 +48,34 @@ def estimate(match: Match, targets: Indices, counter: Counter, is_floor: bool = 
         trials = _rounded(min(affordable, _FLOOR_TRIALS))
         parts = (counter.count(sample, targets) for sample in samples(match, "floor", trials))
         return _concluded(reduce(operator.add, parts), trials, risk, counter)
+    if match.is_large:
+        budget = counter.share * _work_left(match)
     if options.precision:
         width = options.precision / max(float(np.max(counter.scale)), 1e-9)
         trials = trials_for(width, risk)
     elif options.trials:
         trials = options.trials
     else:
-        price = _pilot(match, targets, counter, budget / (100 if counter.is_shared else 400))
+        most_work = budget / (100 if counter.is_shared else 400)
+        if match.is_large and counter.is_shared:
+            # The first game pays for what later ones reuse, such as the scheme's answers.
+            counter.count(Sample(match, "warm-up", 0, 1), targets)
+            most_work = _LARGE_PILOT_SHARE * budget
+        price = _pilot(match, targets, counter, most_work)
         needed = trials_for(DEFAULT_WIDTH, risk)
         trials = max(needed, _USUAL_TRIALS)
-        if trials * price > _SPARE_SHARE * budget:
+        spare = min(_SPARE_SHARE * match.budget.simulation, budget)
+        if trials * price > spare:
             # The value collected needs every element's score, so then no target is dropped.
             is_open = match.instance.values is None or len(targets) == 1
             if is_open and not counter.is_shared:
-                return race(match, targets, counter, risk, price / len(targets))
-            if counter.is_binary and is_open:
+                limits = _race_limits(match, budget)
+                return race(match, targets, counter, risk, price / len(targets), limits)
+            # The variance can save few trials, so it is no help if even those are out of reach.
+            may_save = not match.is_large or _LEAST_VARIANCE * needed * price < budget
+            if counter.is_binary and is_open and may_save:
                 needed = int(needed * _variance_share(match, targets, counter, needed))
-            trials = min(
-                max(needed, _rounded(_SPARE_SHARE * budget / price)), _rounded(budget / price)
-            )
+            trials = min(max(needed, _rounded(spare / price)), _rounded(budget / price))
     found = _concluded(total := _total(match, targets, counter, trials), trials, risk, counter)
     if counter.is_binary or options.precision:
         return found
@@ -74,6 +90,19 @@ def estimate(match: Match, targets: Indices, counter: Counter, is_floor: bool = 
     low, high = np.where(pays, bounds, (found.low, found.high))
     total = replace(total, wins=np.where(pays, total.wins, total.flips))
     return Estimate(total, found.trials, low, high, low)
+
+
+@per_match
+def _work_left(match: Match) -> float:
+    """What a large match has for its score. It is fixed at the first call, and then shared out."""
+    whole = match.budget.large_match
+    return max(whole - match.spent, _LEAST_SHARE * whole)
+
+
+def _race_limits(match: Match, budget: float) -> Limits:
+    if match.is_large and budget < (1 - _UNTOUCHED_SHARE) * match.budget.large_match:
+        return Limits(budget, budget)
+    return Limits(match.budget.race, OVERTIME * match.budget.race)
 
 
 def _concluded(total: Tally, trials: int, risk: float, counter: Counter) -> Estimate:

@@ -17,6 +17,8 @@ from ocrs_arena._model.instance import Instance
 from ocrs_arena._model.scheme import GreedyScheme
 
 _MOST_REMEMBERED = 5_000_000
+# The least work of following an attenuation scheme's memory through one arrival.
+_ARRIVAL_WORK = 20 * PLUGIN_CALL
 
 
 def wins_in_order(sample: Sample, orders: Indices, targets: Indices) -> Indices:
@@ -65,7 +67,7 @@ class Attenuation:
                 self._keeps.clear()
             opening = states.positions[next(iter(states.starts))]
             self._keeps[key] = self._game.keep_along(opening, order.tolist())
-            self._match.work += 20 * PLUGIN_CALL * len(order)
+            self._match.work += max(_ARRIVAL_WORK, self._match.call_work) * len(order)
         return self._keeps[key]
 
     def won(self, sample: Sample, order: Indices, targets: Indices) -> Flags:

@@ -4,6 +4,8 @@ Every target keeps an interval that holds at whatever stage it stops. For wins a
 is shared among the stages; Bernstein intervals hold at all stages anyway.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ocrs_arena._arrays import Indices
@@ -23,7 +25,14 @@ _OPENING_SHARE, _FEW = 0.05, 1000
 # The least upper end is the match's, so its target is measured a little better than the others.
 _LEAD = 0.6
 # An interval this wide says little, so it may take more than the budget.
-_WIDE, _OVERTIME = 0.045, 2.2
+_WIDE, OVERTIME = 0.045, 2.2
+
+
+class Limits(NamedTuple):
+    """The work that a race may take."""
+
+    usual: float
+    while_wide: float
 
 
 class _Entrant:
@@ -57,9 +66,11 @@ class _Entrant:
         self.low, self.high, self.floor = low.item(), high.item(), floor.item()
 
 
-def race(match: Match, targets: Indices, counter: Counter, risk: float, price: float) -> Estimate:
+def race(
+    match: Match, targets: Indices, counter: Counter, risk: float, price: float, limits: Limits
+) -> Estimate:
     """`price` is the work of one game. Ends at the default width, or with the budget."""
-    budget, scale = match.budget.race, np.broadcast_to(counter.scale, len(targets))
+    budget, scale = limits.usual, np.broadcast_to(counter.scale, len(targets))
     start, affordable = match.spent, _OPENING_SHARE * budget / price / len(targets)
     opening = int(np.clip(np.searchsorted(_STAGES, affordable) - 1, 0, 10))
     entrants = [_Entrant(match, target, counter, risk) for target in targets.tolist()]
@@ -71,7 +82,7 @@ def race(match: Match, targets: Indices, counter: Counter, risk: float, price: f
         is_leaders_turn = widths[leader] > max(_LEAD * widths[laggard], 0.8 * DEFAULT_WIDTH)
         chosen = entrants[leader if is_leaders_turn else laggard]
         width = highs[leader] - lows[laggard]
-        limit = start + budget * (_OVERTIME if width > _WIDE else 1)
+        limit = start + (limits.while_wide if width > _WIDE else budget)
         if width <= DEFAULT_WIDTH or match.spent + chosen.next_work > limit:
             break
         # Few games cost hardly less than some more, so early stages are taken two at a time.

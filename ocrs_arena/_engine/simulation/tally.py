@@ -38,6 +38,8 @@ class Counter:
     """Whether one game answers for all targets, so that dropping some would save little."""
     is_binary: bool = True
     scale: Probabilities | float = 1.0
+    share: float = 1.0
+    """Its part of the work for the match's simulation."""
 
 
 @dataclass(frozen=True)

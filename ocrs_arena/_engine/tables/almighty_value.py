@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 from ocrs_arena._arrays import Probabilities
 from ocrs_arena._engine.rules.steps import ACCEPTED, IDLE, REJECTED
 from ocrs_arena._engine.rules.work import PYTHON_STEP
-from ocrs_arena._engine.tables.tabulate import Successors, Table
+from ocrs_arena._engine.tables.passes import Successors
+from ocrs_arena._engine.tables.tabulate import Table
 from ocrs_arena._engine.tables.target_table import TargetTable
 from ocrs_arena._errors import NotExactError
 

@@ -12,7 +12,7 @@ from ocrs_arena._arrays import Indices, Probabilities
 from ocrs_arena._compile import inline, kernel, plain_while_small
 from ocrs_arena._engine.rules.referee import Strategy, Transcript, completed
 from ocrs_arena._engine.rules.work import COMPILED_STEP
-from ocrs_arena._engine.tables.tabulate import Successors
+from ocrs_arena._engine.tables.passes import Successors
 from ocrs_arena._engine.tables.target_table import TargetTable
 from ocrs_arena._errors import NotExactError
 from ocrs_arena._model.claim import AdversaryClass

@@ -3,10 +3,12 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ocrs_arena._arrays import Indices, Probabilities
 from ocrs_arena._compile import kernel
-from ocrs_arena._engine.tables.tabulate import Successors
+
+Successors = NDArray[np.int32]
 
 
 @kernel
@@ -56,3 +58,19 @@ def law_after(
                     )
         law, onward = onward, law
     return law
+
+
+@kernel
+def fill_values(
+    weights: Probabilities, after: Successors, chance: Probabilities, members: Indices,
+    law: Probabilities, steps: Indices, values: Probabilities,
+) -> None:  # fmt: skip
+    """Fills in each element's chance on arrival, as the steps come from the opening `law`."""
+    for position in range(len(steps)):
+        for element in members[steps[position]]:
+            if element >= 0:
+                values[element] = 0.0
+                for state in range(len(law)):
+                    if not np.isnan(chance[state, element]):
+                        values[element] += law[state] * chance[state, element]
+        law = law_after(weights, after, law, steps[position : position + 1])

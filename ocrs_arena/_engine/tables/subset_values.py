@@ -4,7 +4,7 @@ import numpy as np
 
 from ocrs_arena._arrays import Indices, Probabilities
 from ocrs_arena._compile import plain_while_small
-from ocrs_arena._engine.tables.tabulate import Successors
+from ocrs_arena._engine.tables.passes import Successors
 
 
 @plain_while_small(lambda values, weights, *_: values.size + len(values) * weights.size)

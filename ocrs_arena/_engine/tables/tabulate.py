@@ -12,7 +12,6 @@ from functools import cached_property
 from random import Random
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ocrs_arena._arrays import Flags, Indices, Probabilities
 from ocrs_arena._compile import plain_while_small
@@ -20,9 +19,8 @@ from ocrs_arena._engine.rules.game import ThinningGame
 from ocrs_arena._engine.rules.match import Match, per_match
 from ocrs_arena._engine.rules.states import States
 from ocrs_arena._engine.rules.steps import ACCEPTED, IDLE, REJECTED, Steps
+from ocrs_arena._engine.tables.passes import Successors, fill_values
 from ocrs_arena._errors import NotExactError
-
-Successors = NDArray[np.int32]
 
 # A table that has grown to this share of its limit is scouted once, to give up early.
 _SCOUTED_SHARE, _SCOUTING_GAMES, _SCOUTING_STEPS = 0.02, 800, 14
@@ -69,6 +67,16 @@ class Table:
         """Whether the scheme's state follows from the activity of the arrivals."""
         return len(self.starts) == 1 and not ((self.chance > 0) & (self.chance < 1)).any()
 
+    def values_in_order(self, order: Indices, targets: Indices) -> Probabilities:
+        """Each target's chance under one order of steps, from one pass."""
+        law = np.bincount(self.starts, self.start_weights, len(self.chance)).astype(np.float64)
+        values = np.empty(len(self.x))
+        arrivals = self.steps.up_to(order, targets)
+        fill_values(
+            self.weights, self.after, self.chance, self.steps.member_table, law, arrivals, values
+        )
+        return values[targets]
+
     def representatives(self, targets: Indices) -> dict[int, int]:
         """For each target, the first of the targets that are interchangeable with it."""
         first: dict[int, int] = {}
@@ -99,7 +107,8 @@ def table_for(match: Match) -> Table:
     states = match.states
     starts = states.starts  # if these cannot be listed, the games under way keep their states
     states.forget()
-    explorer = _Explorer(states, match.budget.table_cells)
+    budget = match.budget
+    explorer = _Explorer(states, budget.large_table_cells if match.is_large else budget.table_cells)
     everything = sum(1 << step for step in match.steps.leaders.tolist())
     openings = [(state, everything) for state in starts]
     explorer.walk(openings, every_game=False)

@@ -9,9 +9,9 @@ import numpy as np
 from ocrs_arena._arrays import Flags, Indices, Probabilities
 from ocrs_arena._compile import plain_while_small
 from ocrs_arena._engine.rules.work import COMPILED_STEP
-from ocrs_arena._engine.tables.passes import law_after
+from ocrs_arena._engine.tables.passes import Successors, law_after
 from ocrs_arena._engine.tables.subset_values import fill_subsets
-from ocrs_arena._engine.tables.tabulate import Successors, Table
+from ocrs_arena._engine.tables.tabulate import Table
 
 _MOST_CELLS = 1 << 27
 

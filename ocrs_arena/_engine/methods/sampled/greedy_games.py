@@ -42,9 +42,9 @@ class SampledGreedy(SampledMethod):
             sought = "a blocking set sought in each sampled game"
             return replace(own, note="the provably worst order, sampled" if own.order else sought)
 
-        is_shared = not isinstance(task, Orders) or len(task.plan) == 1 or (
+        is_shared = not isinstance(task, Orders) or len(task.plan) == 1 or task.is_crowded or (
             supply.seems_ordered and has_targets_last(match, task)
         )  # fmt: skip
-        counter = Counter(count, is_shared, scale=supply.game.keep[task.targets])
+        counter = Counter(count, is_shared, scale=supply.game.keep[task.targets], share=task.share)
         found = estimate(match, task.targets, counter, isinstance(task, Worst) and task.is_floor)
         return sampled_scores(match, counter, found, scores)

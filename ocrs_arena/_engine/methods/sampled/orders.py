@@ -41,7 +41,7 @@ class FixedOrders(SampledMethod):
                     wins[own] = _told_wins(sample, told, 0, sample.size, order, own)
             return Tally(wins[targets])
 
-        counter = Counter(count, is_shared=len(task.plan) == 1)
+        counter = Counter(count, len(task.plan) == 1 or task.is_crowded, share=task.share)
         found = estimate(match, task.targets, counter)
         return sampled_scores(match, counter, found, partial(in_orders, task.order))
 

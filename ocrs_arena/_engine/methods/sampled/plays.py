@@ -44,5 +44,5 @@ class OwnGames(SampledMethod):
             strategy = own_strategies(match, only(task, Plays))
             return Scores(values=values, strategy=strategy, optimal=is_proof)
 
-        counter = Counter(count, False, is_binary, scale)
+        counter = Counter(count, False, is_binary, scale, task.share)
         return sampled_scores(match, counter, estimate(match, task.targets, counter), scores)
