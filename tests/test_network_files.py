@@ -46,7 +46,8 @@ def test_a_saved_network_gives_the_known_scores(case, load):
     path, options = FILES / case["file"], options_of(case["options"])
     if path.name in (*settling, "spaced-labels.txt", "graphviz.dot"):
         assert case["may_refuse"]
-        with pytest.raises(arena.InputError, match=r"--header|--layout"):
+        way_out = "Save the graph as" if path.suffix == ".dot" else r"--header|--layout"
+        with pytest.raises(arena.InputError, match=way_out):
             arena.load_scenario(path, **options)
         if path.name not in settling:
             return

@@ -1,4 +1,7 @@
-"""The options that turn a data file into a scenario, and `ocrs-arena convert`."""
+"""The command-line options that turn a data file into a scenario, and `ocrs-arena convert`.
+
+Each option is declared once here, as a type that the commands give to their parameters.
+"""
 
 import os
 from dataclasses import dataclass, fields
@@ -13,6 +16,8 @@ from ocrs_arena._errors import InputError
 
 if TYPE_CHECKING:
     from ocrs_arena._model.instance import Instance
+
+_MAX_POSITION_DIGITS = 6  # a row has at most a million cells
 
 Kind = Annotated[
     str | None, typer.Option("--constraint", help="A data file's kind, such as matching.")
@@ -40,7 +45,8 @@ Outcomes = Annotated[
 ]
 Encoding = Annotated[str | None, typer.Option(help="A data file's encoding, such as gbk.")]
 Delimiter = Annotated[
-    str | None, typer.Option(help="What splits a table's cells: a character, tab or space.")
+    str | None,
+    typer.Option(help="What splits a table's cells: characters such as ::, tab or space."),
 ]
 Layout = Annotated[
     str | None,
@@ -52,6 +58,8 @@ Normalize = Annotated[bool, typer.Option("--normalize", help="Scale x down into 
 
 @dataclass(frozen=True)
 class Reading:
+    """A command's options that say how to read its scenarios and data files."""
+
     kind: str | None
     x: str | None
     columns: list[str] | None
@@ -70,46 +78,81 @@ class Reading:
 
     @classmethod
     def among(cls, arguments: dict[str, Any]) -> "Reading":
-        """From a command's arguments, by their names."""
+        """These options, picked by name from all the arguments of a command."""
         return cls(**{field.name: arguments[field.name] for field in fields(cls)})
 
     def load(self, sources: list[str]) -> list["Instance"]:
-        """The options for data files apply to those among the sources, and need at least one."""
+        """An instance for each source. The options for data files apply only to those."""
         from ocrs_arena._files.scenario import is_data_file, load_scenario
 
-        table: dict[str, Any] = {
-            "constraint": self.kind,
-            "columns": dict(map(_column, self.columns or ())) or None,
-            "bipartite": self.bipartite or None,
-            "simple": self.simple or None,
-            "outcomes": self.outcomes or None,
-            **{key: getattr(self, key) for key in ("rank", "capacity", "header", "decimal")},
-            **{key: getattr(self, key) for key in ("encoding", "delimiter", "layout", "sheet")},
-        }
-        table = {key: value for key, value in table.items() if value is not None}
-        files = [each for each in sources if is_data_file(each, self.kind is not None)]
-        if table and not files and all(os.path.exists(each) or "." not in each for each in sources):
-            option = f"--{next(iter(table)).replace('columns', 'column')}"
-            if self.kind is None and any(is_data_file(each, has_kind=True) for each in sources):
-                raise InputError(f"{option} needs --constraint, which says what the file holds.")
-            raise InputError(f"{option} is for a data file, and none was named.")
+        file_keys = self._data_file_keys()
+        data_files = {each for each in sources if is_data_file(each, self.kind is not None)}
+        if file_keys and not data_files:
+            self._refuse_unused_option(next(iter(file_keys)), sources)
         if self.rank is not None and self.rank < 1:
             raise InputError(f"--rank must be 1 or more, got {self.rank}.")
         if not sources and (self.x or self.normalize):
             raise InputError("--x and --normalize need a scenario or a data file.")
-        shared: dict[str, Any] = {"x": self.x, "normalize": self.normalize}
-        return [
-            load_scenario(each, **shared, **(table if each in files else {})) for each in sources
-        ]
+        instances = []
+        element_count = 0
+        for source in sources:
+            keys = file_keys if source in data_files else {}
+            instances.append(load_scenario(source, x=self.x, normalize=self.normalize, **keys))
+            element_count += instances[-1].n
+            _check_total_size(element_count)
+        return instances
+
+    def _data_file_keys(self) -> dict[str, Any]:
+        """The options for data files that were given, as keywords of `load_scenario`."""
+        keys = {
+            "constraint": self.kind,
+            "columns": dict(map(_parse_column, self.columns or ())) or None,
+            "bipartite": self.bipartite or None,
+            "simple": self.simple or None,
+            "outcomes": self.outcomes or None,
+            "rank": self.rank,
+            "capacity": self.capacity,
+            "header": self.header,
+            "decimal": self.decimal,
+            "encoding": self.encoding,
+            "delimiter": self.delimiter,
+            "layout": self.layout,
+            "sheet": self.sheet,
+        }
+        return {key: value for key, value in keys.items() if value is not None}
+
+    def _refuse_unused_option(self, key: str, sources: list[str]) -> None:
+        """Raise for an option that no source takes, unless a missing file is the likelier cause."""
+        from ocrs_arena._files.scenario import is_data_file
+
+        if any("." in source and not os.path.exists(source) for source in sources):
+            return
+        option = "--column" if key == "columns" else f"--{key}"
+        if self.kind is None and any(is_data_file(each, has_kind=True) for each in sources):
+            raise InputError(f"{option} needs --constraint, which says what the file holds.")
+        raise InputError(f"{option} is for a data file, and none was named.")
 
 
-def _column(text: str) -> tuple[str, int | str]:
-    role, equals, column = text.partition("=")
-    if not equals:
+def _check_total_size(element_count: int) -> None:
+    """A run holds all its scenarios at once, so together they get the limit of one."""
+    from ocrs_arena._constraints.inputs.arguments import MAX_ELEMENTS
+
+    if element_count > MAX_ELEMENTS:
+        raise InputError(
+            f"the scenarios together have more than the limit of {MAX_ELEMENTS:,} elements. "
+            "Use fewer or smaller ones, or split the run."
+        )
+
+
+def _parse_column(text: str) -> tuple[str, int | str]:
+    """The role and the column in ROLE=COLUMN. A short number is a position, and not a title."""
+    role, equals_sign, column = text.partition("=")
+    if not equals_sign:
         raise InputError(
             f"write --column as ROLE=COLUMN, such as value=Bid or source=1; got {text!r}"
         )
-    return role, int(column) if column.strip().isdecimal() and len(column) < 7 else column
+    is_position = column.strip().isdecimal() and len(column) <= _MAX_POSITION_DIGITS
+    return role, int(column) if is_position else column
 
 
 def convert(

@@ -1,4 +1,8 @@
-"""Columns of text from a data file, and the numbers in them as people write them."""
+"""Columns of text cells from a data file, and how their titles, labels and numbers are read.
+
+A column's *role* is what it gives for each element, such as its x, its value or its source. A
+table's columns and a network's attributes both end up as `Columns`, so they are read alike.
+"""
 
 import re
 import unicodedata
@@ -12,107 +16,135 @@ from ocrs_arena._files.numbers import half_width, parse_number
 
 
 class Cell(NamedTuple):
-    place: str
+    """One element's text in one column."""
+
+    place: str  # for messages, such as "line 3"
     text: str
 
 
 Columns = dict[str, list[Cell]]  # by role
 
-NUMERIC = ("x", "value", "probability", "size", "capacity")
-ROLES = ("name", *NUMERIC, "part", "source", "target", "neighbors", "batch")
+NUMERIC_ROLES = ("x", "value", "probability", "size", "capacity")
+ROLES = ("name", *NUMERIC_ROLES, "part", "source", "target", "neighbors", "batch")
 
-_EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
-_GROUPED = re.compile(
-    r"[-+]?[1-9]\d{0,2}(?P<gap>[.,' ])\d{3}(?:(?P=gap)\d{3})*(?:(?!(?P=gap))(?P<mark>[.,])\d+)?"
+# In 1,234 and 1.234 the sign may be a decimal mark or a thousands separator.
+_AMBIGUOUS_NUMBER = re.compile(r"[-+]?[1-9]\d{0,2}(?P<sign>[.,])\d{3}")
+# Groups of three digits, and perhaps decimals after another sign: 1,234,567.8 or 1 234,5.
+_GROUPED_NUMBER = re.compile(
+    r"[-+]?[1-9]\d{0,2}(?P<separator>[.,' ])\d{3}(?:(?P=separator)\d{3})*+"
+    r"(?:(?!(?P=separator))(?P<mark>[.,])\d++)?"
 )
+_OTHER_MARK = {".": ",", ",": "."}
+_CURRENCY_SIGN = re.compile(r"^[$€£¥\uffe5]|[$€£¥\uffe5]$")
+_TYPOGRAPHIC_SIGNS = str.maketrans(
+    {"\N{FRACTION SLASH}": "/", "\N{MINUS SIGN}": "-", "\N{RIGHT SINGLE QUOTATION MARK}": "'"}
+)
+# A message stays readable with this many cells, each cut to this length.
+_CELLS_SHOWN = 12
+_CHARACTERS_SHOWN = 40
 
 
 def tidy_label(text: str) -> str:
-    """Without the spaces around it, and with each accent in one spelling."""
+    """The text without the spaces around it, and with each accent in one spelling."""
     return unicodedata.normalize("NFC", text.strip().strip("\u200b\ufeff").strip())
 
 
-def header_key(text: str) -> str:
-    return " ".join(half_width(tidy_label(text)).casefold().replace("_", " ").split())
+def header_key(title: str) -> str:
+    """The form in which titles are compared: lower case, with _ as a space and single spaces."""
+    words = half_width(tidy_label(title)).casefold().replace("_", " ").split()
+    return " ".join(words)
 
 
 def vertex_label(text: str) -> str:
-    """A vertex's number is the same in full-width digits."""
-    return plain if (plain := half_width(text)).isdecimal() else text
+    """The label as it is, except that a number in full-width digits becomes that number."""
+    plain = half_width(text)
+    return plain if plain.isdecimal() else text
 
 
-def agreed(cells: list[Cell], owner: str, role: str, rule: str) -> Cell:
-    """What an element with several rows has in one or in all of them."""
+def quoted_list(cells: Iterable[str]) -> str:
+    """The first few cells, for a message."""
+    shown = (repr(cell[:_CHARACTERS_SHOWN]) for cell in islice(cells, _CELLS_SHOWN))
+    return ", ".join(shown) or "none"
+
+
+def agreed_cell(cells: list[Cell], element: str, role: str, rule: str) -> Cell:
+    """The one cell of an element that has several rows. Those that are filled must be equal."""
     first = next((cell for cell in cells if cell.text), cells[0])
-    if other := next((cell for cell in cells if cell.text not in ("", first.text)), None):
-        raise InputError(
-            f"{other.place}: {owner!r} has the {role} {other.text}, but {first.text} in "
-            f"{first.place}. {rule}"
-        )
+    for other in cells:
+        if other.text not in ("", first.text):
+            raise InputError(
+                f"{other.place}: {element!r} has the {role} {other.text}, but {first.text} in "
+                f"{first.place}. {rule}"
+            )
     return first
 
 
-def listed(cells: Iterable[str]) -> str:
-    return ", ".join(repr(cell[:40]) for cell in islice(cells, 12)) or "none"
-
-
 def is_number(text: str) -> bool:
+    """Whether `read_numbers` would take the text for a number, with some decimal mark."""
     try:
-        _number(_bare(text), ",")
+        _parse_cell(_without_decoration(text), ",")
     except ValueError:
         return False
     return True
 
 
 def decimal_mark(cells: Iterable[Cell], usual: str | None) -> str | None:
-    """The mark that the file's unambiguous numbers use, or else the usual one."""
+    """The mark that the unambiguous numbers use: None if they differ, `usual` if none has one."""
     marks = set()
-    for text in (_bare(cell.text) for cell in cells):
-        if _EITHER_WAY.fullmatch(text):
+    for cell in cells:
+        text = _without_decoration(cell.text)
+        if _AMBIGUOUS_NUMBER.fullmatch(text):
             continue
-        if grouped := _GROUPED.fullmatch(text):
-            marks.add(grouped["mark"] or {".": ",", ",": "."}.get(grouped["gap"], ""))
-        else:
-            marks.update(set(text) & {".", ","})
-    marks.discard("")
-    return marks.pop() if len(marks) == 1 else None if marks else usual
+        grouped = _GROUPED_NUMBER.fullmatch(text)
+        if grouped is None:
+            marks.update(mark for mark in ".," if mark in text)
+        elif mark := grouped["mark"] or _OTHER_MARK.get(grouped["separator"]):
+            marks.add(mark)
+    if not marks:
+        return usual
+    return marks.pop() if len(marks) == 1 else None
 
 
-def numbers(cells: list[Cell], role: str, mark: str | None) -> list[Fraction]:
-    """`mark` settles a number such as 1,234, which can be read in two ways."""
-    found = []
-    for place, written in cells:
-        if not (text := _bare(written)):
-            raise InputError(f"{place}: {role} is empty. Fill it in, or delete the row.")
-        own = mark
-        if either := _EITHER_WAY.fullmatch(text):
-            own = either[1] if role in ("x", "probability") else mark or either[1].strip(",")
-            if not own:
-                raise InputError(
-                    f"{place}: {role} {written!r} has a decimal comma or a thousands separator. "
-                    'Say which, with the option decimal = "," or ".".'
-                )
-        try:
-            found.append(_number(text, own or "."))
-        except ValueError as error:
-            raise InputError(f"{place}: {role} {error}.") from None
-        if found[-1] < 0:
-            raise InputError(f"{place}: {role} must be 0 or more, got {written}.")
-    return found
+def read_numbers(cells: list[Cell], role: str, mark: str | None) -> list[Fraction]:
+    """A column's numbers, none negative. The decimal `mark` settles one such as 1,234."""
+    return [_read_number(cell, role, mark) for cell in cells]
 
 
-def _bare(text: str) -> str:
-    """Without currency signs, and with typographic signs and spaces made plain."""
+def _read_number(cell: Cell, role: str, mark: str | None) -> Fraction:
+    text = _without_decoration(cell.text)
+    if not text:
+        raise InputError(f"{cell.place}: {role} is empty. Fill it in, or delete the row.")
+    if ambiguous := _AMBIGUOUS_NUMBER.fullmatch(text):
+        if role in ("x", "probability"):  # these are never in the thousands
+            mark = ambiguous["sign"]
+        elif mark is None and ambiguous["sign"] == ",":
+            raise InputError(
+                f"{cell.place}: {role} {cell.text!r} has a decimal comma or a thousands separator. "
+                'Say which, with the option decimal = "," or ".".'
+            )
+    try:
+        number = _parse_cell(text, mark or ".")
+    except ValueError as error:
+        raise InputError(f"{cell.place}: {role} {error}.") from None
+    if number < 0:
+        raise InputError(f"{cell.place}: {role} must be 0 or more, got {cell.text}.")
+    return number
+
+
+def _without_decoration(text: str) -> str:
+    """The text without currency signs, and with typographic signs and spaces made plain."""
     if text.isascii() and "$" not in text:
-        return text.strip().lstrip("'")
-    plain = re.sub(r"^[$€£¥\uffe5]|[$€£¥\uffe5]$", "", half_width(text).strip())
-    # Only a fraction on its own is unfolded, since 1½ would become 11/2.
-    plain = unicodedata.normalize("NFKC", plain) if len(plain) == 1 else plain
-    return re.sub(r"\s", " ", plain).translate({0x2044: "/", 0x2212: "-", 0x2019: "'"}).strip()
+        return text.strip().lstrip("'")  # Excel's mark for a number that is kept as text
+    plain = _CURRENCY_SIGN.sub("", half_width(text).strip())
+    if len(plain) == 1:  # only a fraction on its own is unfolded, since 1½ would become 11/2
+        plain = unicodedata.normalize("NFKC", plain)
+    return re.sub(r"\s", " ", plain).translate(_TYPOGRAPHIC_SIGNS).strip()
 
 
-def _number(text: str, mark: str) -> Fraction:
-    grouped, either = _GROUPED.fullmatch(text), _EITHER_WAY.fullmatch(text)
-    if grouped and not (either and either[1] == mark):
-        text = text.replace(grouped["gap"], "")
+def _parse_cell(text: str, mark: str) -> Fraction:
+    """The number, after its thousands separators are taken out."""
+    ambiguous = _AMBIGUOUS_NUMBER.fullmatch(text)
+    is_decimal = ambiguous is not None and ambiguous["sign"] == mark
+    if not is_decimal and (grouped := _GROUPED_NUMBER.fullmatch(text)):
+        text = text.replace(grouped["separator"], "")
     return parse_number(text.replace(",", "."))

@@ -17,7 +17,8 @@ from ocrs_arena._constraints.partition import Partition, SingleItem, Uniform
 from ocrs_arena._constraints.transversal import Transversal
 from ocrs_arena._errors import InputError
 from ocrs_arena._files import schema
-from ocrs_arena._files.data_files import Data, read_data
+from ocrs_arena._files.data_files import read_data
+from ocrs_arena._files.element_data import ElementData
 from ocrs_arena._files.networks import copies_of_edges, with_sides
 from ocrs_arena._suggest import suggestion
 
@@ -34,7 +35,7 @@ class Context:
     names: list[str] | None = None
     notes: list[str] = field(default_factory=list)
     given: dict[str, list[Any]] = field(default_factory=dict)  # by the scenario's key
-    data: Data | None = None  # of the table that is being built
+    data: ElementData | None = None  # of the table that is being built
 
 
 @contextmanager

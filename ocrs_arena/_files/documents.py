@@ -1,60 +1,113 @@
-"""TOML and JSON documents, with decimals kept exact."""
+"""Parsing TOML and JSON files into dicts, with errors that a user can act on.
+
+With `exact`, a decimal such as 0.1 becomes a `Decimal` rather than the nearest float.
+"""
 
 import json
 import re
 import tomllib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
 from typing import Any
 
 from ocrs_arena._errors import InputError
-from ocrs_arena._text import read_text
+from ocrs_arena._files.numbers import MAX_DIGITS
+from ocrs_arena._text import read_text, within_memory
+
+# Levels of nesting, in any format. Real files have a handful, and a scenario with the most nested
+# intersections that are allowed has about 40.
+MAX_DEPTH = 100
+# A number or a bare key. This leaves room for the longest number, with underscores in it.
+_MAX_TOML_WORD = 1_000
+
+_TOML_STRING_OR_COMMENT = re.compile(
+    r'"""(?:[^"\\]++|\\.|"(?!""))*+"{0,5}'
+    r"|'''(?:[^']++|'(?!''))*+'{0,5}"
+    r'|"(?:[^"\\\n]++|\\.)*+"?'
+    r"|'[^'\n]*+'?"
+    r"|#[^\n]*+",
+    re.DOTALL,
+)
+_LONG_TOML_WORD = re.compile(rf"(?<![\w.])[\w.]{{{_MAX_TOML_WORD}}}")
+_DEEP_TOML_KEY = re.compile(rf"(?:\.[^.,=\n\[\]{{}}]*+){{{MAX_DEPTH}}}")
 
 
 def read_document(path: Path, notes: list[str], exact: bool = True) -> dict[str, Any]:
-    text = read_text(path, notes)
-    is_json = path.suffix.lower() == ".json" or text.lstrip().startswith("{")
-    document = parse_document(text, is_json, exact)
+    """The keys of a TOML or JSON file."""
+    with within_memory():
+        text = read_text(path, notes)
+        is_json = path.suffix.lower() == ".json" or text.lstrip().startswith("{")
+        document = parse_json(text, exact) if is_json else _parse_toml(text, exact)
     if not isinstance(document, dict):
         raise InputError("the file must hold one object of keys and values.")
     return document
 
 
-def parse_document(text: str, is_json: bool, exact: bool) -> Any:
-    number = Decimal if exact else float
-    try:
-        if is_json:
-            document = json.loads(text, parse_float=number, object_pairs_hook=_without_repeats)
-        else:
-            document = tomllib.loads(text, parse_float=number)
-    except RecursionError:
-        raise InputError("the file is nested too deeply. Flatten it.") from None
-    except (ValueError, InvalidOperation) as error:
-        reason = str(error).partition(" for integer string")[0]
-        hint = " No-break spaces do not count as spaces." * ("\xa0" in text)
+def parse_json(text: str, exact: bool) -> Any:
+    with _syntax_errors("JSON", text):
+        number = Decimal if exact else float
+        return json.loads(text, parse_float=number, object_pairs_hook=_without_repeated_keys)
+
+
+def _parse_toml(text: str, exact: bool) -> dict[str, Any]:
+    # tomllib's time or memory grows with the square of a key's parts, or of a number's digits.
+    outside_strings = _TOML_STRING_OR_COMMENT.sub("s", text)
+    if _DEEP_TOML_KEY.search(outside_strings):
+        raise nested_too_deeply()
+    if word := _LONG_TOML_WORD.search(outside_strings):
         raise InputError(
-            f"this is not valid {'JSON' if is_json else 'TOML'}: {reason}. "
-            f"Mend the syntax there.{hint}"
+            f"{word[0][:20]}... is too long. A number may have at most {MAX_DIGITS} digits."
+        )
+    with _syntax_errors("TOML", text):
+        return tomllib.loads(text, parse_float=Decimal if exact else float)
+
+
+@contextmanager
+def _syntax_errors(language: str, text: str) -> Iterator[None]:
+    """Turn what a parser raises into an `InputError`."""
+    try:
+        yield
+    except InputError:
+        raise
+    except RecursionError:
+        raise nested_too_deeply() from None
+    except (json.JSONDecodeError, tomllib.TOMLDecodeError) as error:
+        hint = " No-break spaces do not count as spaces." if "\xa0" in text else ""
+        raise InputError(
+            f"this is not valid {language}: {error}. Mend the syntax there.{hint}"
         ) from None
-    return document
+    except (ValueError, InvalidOperation):  # from int() or Decimal()
+        raise InputError(f"a number has more than {MAX_DIGITS} digits. Shorten it.") from None
+
+
+def nested_too_deeply() -> InputError:
+    return InputError("the file is nested too deeply. Flatten it.")
+
+
+def _without_repeated_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """A JSON object. Left to itself, the parser would keep the last value of a key in silence."""
+    table: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in table:
+            raise InputError(
+                f"this is not valid JSON: the key {key!r:.60} is given twice. Keep one."
+            )
+        table[key] = value
+    return table
 
 
 def check_format(document: dict[str, Any], newest: int) -> None:
+    """Check that this release reads the document's `format`, and store that as an int."""
     written = str(document.get("format", newest))
-    if not (whole := re.fullmatch(r"\s*([0-9]{1,9})(\.0+)?\s*", written)):
+    whole = re.fullmatch(r"\s*([0-9]{1,9})(\.0+)?\s*", written)
+    if whole is None:
         raise InputError(f"format must be a whole number, got {written:.60}.")
-    version = document["format"] = int(whole[1])
+    version = int(whole[1])
     if not 1 <= version <= newest:
         raise InputError(
             f"format is {version}, but this version reads formats up to {newest}. "
             "Upgrade ocrs-arena."
         )
-
-
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    table: dict[str, Any] = {}
-    for key, value in pairs:
-        if key in table:
-            raise ValueError(f"the key {key!r} is given twice")
-        table[key] = value
-    return table
+    document["format"] = version

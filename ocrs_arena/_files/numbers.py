@@ -1,46 +1,56 @@
-"""Numbers as people write them: decimals, fractions and percentages, read exactly."""
+"""Reading one number exactly, as a `Fraction`: 0.25, "1/4", "25%" and "0,25" are all the same."""
 
 import re
 from decimal import Decimal
 from fractions import Fraction
 
+# Exact arithmetic slows down with the digits, and this many hold any float down to 1e-324.
 MAX_DIGITS = 400
+# Floats end near 1e308, and a sum of many numbers must still be one.
+_MAX_EXPONENT = 300
 
-_DECIMAL = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,9})?"
+_DECIMAL = r"[+-]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][+-]?[0-9]{1,9})?"
 _NUMBER = re.compile(rf"({_DECIMAL})\s*(?:(%)|/\s*({_DECIMAL}))?")
-_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {0x3000: 0x20}
+_MAY_BE_THOUSANDS = re.compile(r"[1-9][0-9]{0,2},[0-9]{3}(?![0-9])")
+# Unicode keeps the full-width forms of ASCII in one block, in the same order, but for the space.
+_FULL_WIDTH_TO_ASCII = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {0x3000: 0x20}
 
 
 def half_width(text: str) -> str:
-    """With the full-width digits and signs of East Asian keyboards as ASCII."""
-    return text if text.isascii() else text.translate(_FULL_WIDTH)
+    """The text with the full-width digits and signs of East Asian keyboards as ASCII."""
+    return text if text.isascii() else text.translate(_FULL_WIDTH_TO_ASCII)
 
 
 def parse_number(value: object) -> Fraction:
-    """Raises ValueError with a reason that reads on after the field's name."""
-    if isinstance(value, str):
-        if len(value) > 2 * MAX_DIGITS:
-            raise ValueError(f"has more than {MAX_DIGITS} digits")
-        if found := _NUMBER.fullmatch(
-            _with_point(half_width(value).strip()).replace("\u2212", "-")
-        ):
-            top, percent, bottom = found.groups()
-            divisor = _exact(Decimal(100 if percent else bottom or 1))
-            if divisor == 0:
-                raise ValueError(f"divides by zero: {value!r}")
-            return _exact(Decimal(top)) / divisor
-    elif isinstance(value, int | float | Decimal) and not isinstance(value, bool):
-        return _exact(Decimal(repr(value) if isinstance(value, float) else value))
+    """The exact value. A ValueError's message reads on after a field's name: "x must be ..."."""
+    if isinstance(value, str) and (number := _parse_text(value)) is not None:
+        return number
+    if isinstance(value, float):
+        return _exact(Decimal(repr(value)))  # the decimal that prints it, so 0.1 is 1/10
+    if isinstance(value, int | Decimal) and not isinstance(value, bool):
+        return _exact(Decimal(value))
     raise ValueError(f'must be a number such as 0.25 or "1/4", got {value!r:.60}')
 
 
-def _with_point(text: str) -> str:
-    """A decimal comma, unless it may separate thousands."""
-    return text if re.match(r"[1-9][0-9]{0,2},[0-9]{3}(?![0-9])", text) else text.replace(",", ".")
+def _parse_text(text: str) -> Fraction | None:
+    if len(text) > 2 * MAX_DIGITS:  # a fraction has two numbers
+        raise ValueError(f"has more than {MAX_DIGITS} digits")
+    plain = half_width(text).strip()
+    if not _MAY_BE_THOUSANDS.match(plain):
+        plain = plain.replace(",", ".")
+    found = _NUMBER.fullmatch(plain.replace("\N{MINUS SIGN}", "-"))
+    if found is None:
+        return None
+    numerator, percent_sign, denominator = found.groups()
+    divisor = Fraction(100) if percent_sign else _exact(Decimal(denominator or 1))
+    if divisor == 0:
+        raise ValueError(f"divides by zero: {text!r}")
+    return _exact(Decimal(numerator)) / divisor
 
 
 def parse_float(value: object) -> float:
-    if isinstance(value, Decimal) and value.is_finite() and abs(value.adjusted()) < 300:
+    """The nearest float to what `parse_number` reads."""
+    if isinstance(value, Decimal) and value.is_finite() and abs(value.adjusted()) < _MAX_EXPONENT:
         return float(value)
     try:
         return float(parse_number(value))
@@ -51,6 +61,7 @@ def parse_float(value: object) -> float:
 def _exact(number: Decimal) -> Fraction:
     if not number.is_finite():
         raise ValueError(f"must be a finite number, got {number}")
-    if len(number.as_tuple().digits) > MAX_DIGITS or not -MAX_DIGITS < number.adjusted() < 300:
-        raise ValueError(f"has more than {MAX_DIGITS} digits, or is 1e300 or more")
+    is_in_range = -MAX_DIGITS < number.adjusted() < _MAX_EXPONENT
+    if not is_in_range or len(number.as_tuple().digits) > MAX_DIGITS:
+        raise ValueError(f"has more than {MAX_DIGITS} digits, or is 1e{_MAX_EXPONENT} or more")
     return Fraction(number)

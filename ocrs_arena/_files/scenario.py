@@ -16,7 +16,7 @@ from ocrs_arena._files.documents import check_format, read_document
 from ocrs_arena._model.instance import Instance, amended, given_names, outcomes_of, rule_of
 from ocrs_arena._model.settings import check_settings, parse_settings
 from ocrs_arena._suggest import suggestion
-from ocrs_arena._text import unpacked_name, write_file
+from ocrs_arena._text import unpacked_name, within_memory, write_file
 
 FORMAT = 1
 _NEEDS_KIND = "this is a data file. Say what it is, as in --constraint matching."
@@ -59,7 +59,7 @@ def load_scenario(
 
     path, notes, spec = Path(source), list[str](), str(source)
     overrides = {key: value for key, value in (("x", x), ("normalize", normalize)) if value}
-    with located(source):
+    with located(source), within_memory():
         if is_data_file(source, constraint is not None):
             if constraint is None:
                 raise InputError(_NEEDS_KIND)

@@ -11,7 +11,7 @@ from ocrs_arena._files.numbers import parse_float, parse_number
 from ocrs_arena._suggest import suggestion
 
 LAYOUTS = ("edges", "adjacency-list", "adjacency-matrix", "knapsack")
-_DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+_DELIMITER_NAMES = {"tab": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 
 
 def _whole(value: object) -> int:
@@ -33,10 +33,12 @@ def _floats(value: object) -> float | list[float]:
 
 
 def _delimiter(value: object) -> str:
-    character = _DELIMITER_NAMES.get(tidy_word(str(value)), value)
-    if not isinstance(character, str) or len(character) != 1 or character in '"\r\n':
-        raise ValueError(f"must be one character, tab or space, got {value!r:.60}")
-    return character
+    if isinstance(value, str):
+        text = _DELIMITER_NAMES.get(tidy_word(value), value).replace("\\t", "\t")
+        is_mistyped_name = len(text) > 1 and text.isalpha()
+        if text and not is_mistyped_name and set(text).isdisjoint('"\r\n'):
+            return " " if set(text) == {" "} else text
+    raise ValueError(f"must be characters such as ; or ::, or tab or space, got {value!r:.60}")
 
 
 def _layout(value: object) -> str:
@@ -181,7 +183,7 @@ def validate(model: type[Model], table: dict[str, Any], place: str = "") -> Mode
         # A misspelt key also leaves one missing, and is the better thing to report.
         error = min(failure.errors(), key=lambda each: each["type"] != "extra_forbidden")
     key, *indices = error["loc"]
-    field = f"{place}{key}" + "".join(f"[{index}]" for index in indices)
+    field = f"{place}{key!s:.60}" + "".join(f"[{index}]" for index in indices)
     known = list(model.model_fields)
     if error["type"] == "extra_forbidden":
         hint = suggestion(str(key), known)

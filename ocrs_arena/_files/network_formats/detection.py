@@ -1,4 +1,9 @@
-"""Telling a network's format, by the text where it shows and else by the file's ending."""
+"""Choosing the reader for a file that may be a graph in a format of its own, rather than a table.
+
+The text decides where it shows the format, and otherwise the file's ending does. A `--layout` says
+that the file is a table, which overrides the ending. It does not override the text: the lines of
+such a format, read as a table, would give another graph.
+"""
 
 import re
 
@@ -13,71 +18,84 @@ from ocrs_arena._files.network_formats import (
     matrix_market,
     node_link,
     pajek,
+    unread_formats,
     xml_tree,
 )
 from ocrs_arena._files.networks import Network
+from ocrs_arena._files.tables.rows import TableOptions
 
-_COMMENTS = r"(?:\s*+(?:[#%]|//)[^\n]*+)*+\s*+"
-_JSON = r'\{\s*"[^"\n]*"\s*:|\[\s*\{\s*"|\[\s*\['
-# Formats that are not read, and whose lines would pass for edges: an ending, and how one starts.
-_UNREAD = {
-    "Graphviz DOT": (
-        ".dot",
-        r'(?:/\*.*?\*/\s*)?(?:strict\s+)?(?:di)?graph\s*(?:\w+|"[^"]*")?\s*\{(?![\'}])',
-    ),
-    "GDF": (".gdf", r"nodedef>"),
-    "LEDA": (".leda", r"leda\.graph\b"),
-    "LGL": (".lgl", None),
-    "METIS": (".metis", None),
-    "SIF": (".sif", None),
-    "TGF": (".tgf", None),
-    "Tulip": (".tlp", r"\(tlp\s"),
-    "UCINET DL": (".dl", r"dl[\s,]+(?:n[rcm]?|format)\s*="),
-    "VNA": (".vna", r"\*(?:node|tie)\s+data\b"),
+_COMMENTS = re.compile(r"(?:\s*+(?:[#%]|//)[^\n]*+)*+\s*+")
+# Every format shows itself within its first few lines, and a short text keeps the patterns fast.
+_OPENING_LENGTH = 4_000
+
+_OPENINGS = {
+    "XML": r"<(?:\?xml|!--|graphml|gexf)",
+    "GML": r"(?:(?:creator|version)\s[^\n]*?(?:\n\s*+)?){0,2}graph\s*+\[",
+    "JSON": r'\{\s*+"[^"\n]*+"\s*+:|\[\s*+\{\s*+"|\[\s*+\[\s*+[-"\d\[]',
+    "graph6": r">>(?:graph|sparse)6<<",
+    "Pajek": pajek.OPENING,
+}
+_FORMAT_BY_ENDING = {
+    ".mtx": "Matrix Market",
+    ".graphml": "XML",
+    ".gexf": "XML",
+    ".xml": "XML",
+    ".gml": "GML",
+    ".json": "JSON",
+    ".g6": "graph6",
+    ".s6": "graph6",
+    ".graph6": "graph6",
+    ".sparse6": "graph6",
 }
 
 
-def parse_network(text: str, suffix: str, two_sided: bool, notes: list[str]) -> Network | None:
-    """None for a table. With `two_sided`, even a square matrix keeps rows and columns apart."""
+def parse_network(
+    text: str, ending: str, layout: str | None, options: TableOptions, notes: list[str]
+) -> Network | None:
+    """The graph, or None if the file is a table."""
+    comments = _COMMENTS.match(text)
+    start = comments.end() if comments else 0
+    opening = text[start : start + _OPENING_LENGTH]
+    name = _format_of_text(text, opening)
+    if name is None and layout is None:
+        name = _FORMAT_BY_ENDING.get(ending)
+    if name is None:
+        unread_formats.check_text(text, opening)
+        if not options.has_chosen_ends or layout is None:
+            unread_formats.check_ending(text, ending, has_layout=layout is not None)
+        if not attribute_dicts.is_used_in(text):
+            return None
+        name = "NetworkX's edge list"
+    if layout not in (None, "edges"):
+        raise InputError(f"this is {name}, and not a table. Leave out --layout.")
+    return _read(name, text, options.has_two_sides, notes)
 
-    def starts(pattern: str) -> bool:
-        return re.match(f"(?is){_COMMENTS}(?:{pattern})", text) is not None
 
+def _format_of_text(text: str, opening: str) -> str | None:
     if matrix_market.BANNER.match(text):
-        return matrix_market.read(text, two_sided, notes)
-    if suffix == ".mtx":
-        raise InputError(
-            "a Matrix Market file starts with the line %%MatrixMarket matrix ... Add it. Or, for "
-            "a line of sizes and then edges, pass --layout edges --header, with --bipartite if "
-            "rows and columns are different vertices."
-        )
-    if suffix in (".graphml", ".gexf", ".xml") or starts(r"<(?:\?xml|!--|graphml|gexf)"):
-        root = xml_tree.parse(text)
-        return (gexf.read if root.tag == "gexf" else graphml.read)(root, notes)
-    if suffix == ".gml" or starts(r"(?:(?:creator|version)\s[^\n]*\s*){0,2}graph\s*\["):
-        return gml.read(text, notes)
-    if suffix == ".json" or re.match(_JSON, text):
-        return node_link.read(text, notes)
-    if suffix in (".g6", ".s6", ".graph6", ".sparse6") or starts(">>(?:graph|sparse)6<<"):
-        return graph6.read(text)
-    if starts(r"\*(?:network\b[^\n]*\s*" + _COMMENTS + r"\*)?vertices\s+\d"):
-        return pajek.read(text, notes)
-    if dimacs.START.match(text):
-        return dimacs.read(text, notes)
-    for name, (ending, start) in _UNREAD.items():
-        if suffix == ending or (start and starts(start)) or (name == "TGF" and _is_tgf(text)):
-            raise InputError(
-                f"the format {name} is not read. Save the graph as GraphML, GML or an edge "
-                "list. If it is an edge list, pass --layout edges."
-            )
-    return attribute_dicts.read(text) if attribute_dicts.is_used_in(text) else None
+        return "Matrix Market"
+    for name, pattern in _OPENINGS.items():
+        if re.match(f"(?i){pattern}", opening):
+            return name
+    return "DIMACS" if dimacs.PROBLEM_LINE.match(text) else None
 
 
-def _is_tgf(text: str) -> bool:
-    """yEd's Trivial Graph Format lists the nodes, a line with only #, and then the edges."""
-    above, _, below = text.partition("\n#\n")
-    if not below or above.startswith("#"):
-        return False
-    nodes = [word for line in above.split("\n") for word in line.split()[:1]]
-    ends = {word for line in below.split("\n") for word in line.split()[:2]}
-    return len(set(nodes)) == len(nodes) and ends <= set(nodes)
+def _read(name: str, text: str, has_two_sides: bool, notes: list[str]) -> Network:
+    """With `has_two_sides`, even a square matrix keeps its rows and its columns apart."""
+    match name:
+        case "Matrix Market":
+            return matrix_market.read(text, has_two_sides, notes)
+        case "XML":
+            root = xml_tree.parse(text)
+            return gexf.read(root, notes) if root.tag == "gexf" else graphml.read(root, notes)
+        case "GML":
+            return gml.read(text, notes)
+        case "JSON":
+            return node_link.read(text, notes)
+        case "graph6":
+            return graph6.read(text)
+        case "Pajek":
+            return pajek.read(text, has_two_sides, notes)
+        case "DIMACS":
+            return dimacs.read(text, notes)
+    return attribute_dicts.read(text)

@@ -1,22 +1,43 @@
-"""What the XML formats share."""
+"""Parsing the XML of a GraphML or GEXF file, and finding its one graph."""
 
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 from ocrs_arena._errors import InputError
+from ocrs_arena._files.documents import MAX_DEPTH, nested_too_deeply
 
 
 def parse(text: str) -> Element:
     """The root, with every tag in lower case and without its namespace."""
-    if "<!ENTITY" in text:
+    if "<!ENTITY" in text:  # a few nested entities can expand to gigabytes
         raise InputError("the file declares XML entities, which are not read. Remove them.")
+    parser = ElementTree.XMLParser(target=_PlainTreeBuilder())
     try:
-        root = ElementTree.fromstring(text)
+        return ElementTree.fromstring(text, parser)
+    except InputError:
+        raise
     except (ElementTree.ParseError, ValueError) as error:
         raise InputError(f"this is not valid GraphML or GEXF: {error}.") from None
-    for element in root.iter():
-        element.tag = element.tag.rpartition("}")[2].lower()
-    return root
+
+
+class _PlainTreeBuilder(ElementTree.TreeBuilder):
+    """Builds the tree with plain tags, and refuses nesting so deep that searches would be slow."""
+
+    _depth = 0
+
+    def start(self, tag: str, attributes: dict[str, str], /) -> Element:
+        self._depth += 1
+        if self._depth > MAX_DEPTH:
+            raise nested_too_deeply()
+        return super().start(_plain_tag(tag), attributes)
+
+    def end(self, tag: str, /) -> Element:
+        self._depth -= 1
+        return super().end(_plain_tag(tag))
+
+
+def _plain_tag(tag: str) -> str:
+    return tag.rpartition("}")[2].lower()
 
 
 def only_graph(root: Element, notes: list[str]) -> Element:

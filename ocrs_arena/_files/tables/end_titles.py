@@ -1,4 +1,8 @@
-"""The titles that people give to the two ends of an edge, other than source and target."""
+"""Recognising the columns of an edge's two ends by their titles.
+
+Such titles come in pairs that share a stem and differ by a pair of words: `from` and `to`,
+`node_1` and `node_2`, `FromNodeId` and `ToNodeId`.
+"""
 
 import re
 from itertools import permutations
@@ -21,7 +25,7 @@ _CLEAR_PAIRS = (
     ("sender", "receiver"),
     ("sender", "recipient"),
 )
-# These may also be two vertices, or two columns of other things.
+# These may also be two vertices, or two columns of other things. They count only in front.
 _VAGUE_PAIRS = (
     ("1", "2"),
     ("0", "1"),
@@ -35,41 +39,66 @@ _VAGUE_PAIRS = (
     ("left", "right"),
     ("parent", "child"),
 )
-_VERTEX = re.compile(r"(?:node|vertex|end|endpoint|v|n|user|person|protein|gene|city)?(?:id|name)?")
-_ROW_LABELS = ("", "id", "index", "name", "edge", "edgeid")
+_VERTEX_STEM = re.compile(
+    r"(?:node|vertex|end|endpoint|v|n|user|person|protein|gene|city)?(?:id|name)?"
+)
+# Columns that label the rows, and may stand before the ends.
+_ROW_LABEL_TITLES = ("", "id", "index", "name", "edge", "edgeid", "unnamed0")
+_COLUMNS_SEARCHED = 50  # every pair of columns is tried, which a wide matrix would make slow
 
 
-class Ends(NamedTuple):
+class EndColumns(NamedTuple):
+    """The positions of the source and the target, and how sure their titles make that."""
+
     source: int
     target: int
     is_clear: bool  # no two vertices are likely to be called so
-    names_vertices: bool  # as node_1 and node_2 do
+    names_vertices: bool  # the stem is a word for a vertex, as in node_1 and node_2
+
+    @property
+    def columns(self) -> tuple[int, int]:
+        return self.source, self.target
+
+    @property
+    def is_telling(self) -> bool:
+        return self.is_clear or self.names_vertices
 
 
-def end_columns(cells: list[str]) -> Ends | None:
+def end_columns(cells: list[str]) -> EndColumns | None:
     """The two columns whose titles differ as from and to do, if there is just one such pair."""
-    titles = [re.sub(r"[\W_]", "", header_key(cell)) for cell in cells[:50]]
-    first = next((at for at, title in enumerate(titles) if title not in _ROW_LABELS), 0)
-    found: dict[tuple[int, int], Ends] = {}
-    for source, target in permutations(range(len(titles)), 2):
-        is_in_front = {source, target} == {first, first + 1}
-        for pair in _CLEAR_PAIRS + _VAGUE_PAIRS * (is_in_front and source < target):
-            stem = _stem(titles[source], titles[target], pair)
-            if stem is None or (titles[source] + titles[target]).isdecimal():
-                continue
-            is_vertex = _VERTEX.fullmatch(stem) is not None
-            if is_in_front or is_vertex:
-                names_vertices = is_vertex and len(stem) > 1
-                found[source, target] = Ends(source, target, pair in _CLEAR_PAIRS, names_vertices)
-                break
-    if any(ends.is_clear for ends in found.values()):
-        found = {at: ends for at, ends in found.items() if ends.is_clear or ends.names_vertices}
-    return next(iter(found.values())) if len(found) == 1 else None
+    titles = [re.sub(r"[\W_]", "", header_key(cell)) for cell in cells[:_COLUMNS_SEARCHED]]
+    front = next((at for at, title in enumerate(titles) if title not in _ROW_LABEL_TITLES), 0)
+    found = [
+        ends
+        for source, target in permutations(range(len(titles)), 2)
+        if (ends := _as_ends(titles, source, target, front))
+    ]
+    if any(ends.is_clear for ends in found):
+        found = [ends for ends in found if ends.is_telling]
+    return found[0] if len(found) == 1 else None
 
 
-def _stem(source: str, target: str, pair: tuple[str, str]) -> str | None:
+def _as_ends(titles: list[str], source: int, target: int, front: int) -> EndColumns | None:
+    """These two columns as ends, if their titles suit. Only row labels stand before `front`."""
+    if (titles[source] + titles[target]).isdecimal():
+        return None
+    is_in_front = {source, target} == {front, front + 1}
+    may_be_vague = is_in_front and source < target
+    for pair in (*_CLEAR_PAIRS, *_VAGUE_PAIRS) if may_be_vague else _CLEAR_PAIRS:
+        stem = _shared_stem(titles[source], titles[target], pair)
+        if stem is None:
+            continue
+        is_vertex_stem = _VERTEX_STEM.fullmatch(stem) is not None
+        if is_in_front or is_vertex_stem:
+            names_vertices = is_vertex_stem and len(stem) > 1
+            return EndColumns(source, target, pair in _CLEAR_PAIRS, names_vertices)
+    return None
+
+
+def _shared_stem(source: str, target: str, pair: tuple[str, str]) -> str | None:
+    """What is left of both titles without the pair's words, if that is the same."""
     for cut in (str.removeprefix, str.removesuffix):
         stem = cut(source, pair[0])
-        if source != stem == cut(target, pair[1]) != target:
+        if stem not in (source, target) and stem == cut(target, pair[1]):
             return stem
     return None

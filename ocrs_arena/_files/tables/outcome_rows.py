@@ -1,55 +1,60 @@
-"""A table with several rows for one element, each an outcome of its value."""
+"""Tables with several rows for one element, where each row is one outcome of its random value."""
 
 from collections.abc import Hashable, Sequence
 from fractions import Fraction
 
-from ocrs_arena._files.columns import Columns, agreed
+from ocrs_arena._files.columns import Cell, Columns, agreed_cell
 
-_VARYING = ("value", "probability")
+_OUTCOME_ROLES = ("value", "probability")
 _RULE = "Only the value and the probability may differ between an element's rows."
 
 
 class OutcomeRows:
-    """`shared` has a cell for each element, and `varying` one for each row.
+    """A table's rows, grouped by the element that they belong to.
 
-    Rows with equal `owners` are one element's. The roles in `keys` are taken from its first row.
+    `row_keys` has a key for each row, and rows with equal keys are one element's. `names` has that
+    element's name for each row, for messages. The cells of an element's rows must agree, except in
+    the roles `from_first_row`.
     """
 
     def __init__(
         self,
         columns: Columns,
-        owners: Sequence[Hashable],
+        row_keys: Sequence[Hashable],
         names: Sequence[str],
-        keys: Sequence[str] = (),
+        from_first_row: Sequence[str] = (),
     ) -> None:
-        rows: dict[Hashable, list[int]] = {}
-        for row, owner in enumerate(owners):
-            rows.setdefault(owner, []).append(row)
-        self._rows = list(rows.values())
-        self.varying = {role: cells for role, cells in columns.items() if role in _VARYING}
-        self.shared = {
-            role: [
-                cells[own[0]]
-                if role in keys
-                else agreed([cells[row] for row in own], names[own[0]], role, _RULE)
-                for own in self._rows
-            ]
-            for role, cells in columns.items()
-            if role not in _VARYING
+        groups: dict[Hashable, list[int]] = {}
+        for row, key in enumerate(row_keys):
+            groups.setdefault(key, []).append(row)
+        self._groups = list(groups.values())
+
+        def element_cell(role: str, group: list[int]) -> Cell:
+            cells = [columns[role][row] for row in group]
+            if role in from_first_row:
+                return cells[0]
+            return agreed_cell(cells, names[group[0]], role, _RULE)
+
+        self.per_row = {role: columns[role] for role in columns if role in _OUTCOME_ROLES}
+        self.per_element = {
+            role: [element_cell(role, group) for group in self._groups]
+            for role in columns
+            if role not in _OUTCOME_ROLES
         }
 
-    def lists(
+    def outcome_lists(
         self, numbers: dict[str, list[Fraction]], notes: list[str]
     ) -> dict[str, list[list[float]]]:
-        """Each element's values and probabilities, from the numbers in `varying`."""
+        """Each element's values and probabilities, from the numbers in the columns `per_row`."""
         lists = {
-            role: [[float(column[row]) for row in own] for own in self._rows]
+            role: [[float(column[row]) for row in group] for group in self._groups]
             for role, column in numbers.items()
         }
-        note = f"{len(numbers['value'])} rows were read as the outcomes of {len(self._rows)}"
-        note += " element" + "s" * (len(self._rows) > 1)
+        count = len(self._groups)
+        noun = "element" if count == 1 else "elements"
+        note = f"{len(numbers['value'])} rows were read as the outcomes of {count} {noun}"
         if "probability" not in lists:
-            lists["probability"] = [[1 / len(own)] * len(own) for own in self._rows]
+            lists["probability"] = [[1 / len(group)] * len(group) for group in self._groups]
             note += "; with no column probability, an element's rows are equally likely"
         notes.append(note)
         return lists
