@@ -1,4 +1,4 @@
-"""A certificate as an object: made from an optimum, saved, and verified."""
+"""`Certificate`, a view of the JSON that the checker reads, and `verify`, which checks one."""
 
 import copy
 import json
@@ -29,18 +29,22 @@ class Certificate:
 
     @property
     def scheme_class(self) -> str:
+        """The class of schemes that is bounded: "greedy", "known-order" or "crs"."""
         return str(self._document["class"])
 
     @property
     def bound(self) -> Fraction:
+        """No scheme of the class has a higher weighted mean of P[accepted | active]."""
         return Fraction(self._document["bound"])
 
     @property
     def x(self) -> list[Fraction]:
+        """Each element's probability of being active."""
         return list(map(Fraction, self._document["scenario"]["x"]))
 
     @property
     def weights(self) -> list[Fraction]:
+        """Each element's weight in the mean. They sum to 1."""
         return list(map(Fraction, self._document["weights"]))
 
     @cached_property
@@ -50,6 +54,7 @@ class Certificate:
 
     @cached_property
     def instance(self) -> Instance:
+        """The certificate's scenario, ready to play."""
         return instance_from(self.to_dict()["scenario"], Path("certificate"), [])
 
     def to_dict(self) -> dict[str, Any]:
@@ -57,7 +62,8 @@ class Certificate:
         return copy.deepcopy(self._document)
 
     def text(self) -> str:
-        return _spread(self._document, "") + "\n"
+        """The content of the file."""
+        return _json_by_lines(self._document, "") + "\n"
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the certificate as JSON."""
@@ -66,21 +72,26 @@ class Certificate:
 
 def verify(certificate: Certificate | dict[str, Any] | str | os.PathLike[str]) -> Certificate:
     """Check a certificate or its file, and return it. Raises InputError unless it is valid."""
-    document: Any = certificate.to_dict() if isinstance(certificate, Certificate) else certificate
-    place = f"{document}: " if isinstance(document, str | os.PathLike) else ""
+    place = f"{certificate}: " if isinstance(certificate, str | os.PathLike) else ""
     try:
-        document = checker.load(os.fspath(document)) if place else copy.deepcopy(document)
+        if isinstance(certificate, str | os.PathLike):
+            document = checker.load(os.fspath(certificate))
+        elif isinstance(certificate, Certificate):
+            document = certificate.to_dict()
+        else:
+            document = copy.deepcopy(certificate)
         checker.check(document)
-    except (checker.Invalid, checker.Unchecked) as fault:
-        verdict = "invalid" if isinstance(fault, checker.Invalid) else "not checked"
-        raise InputError(f"{place}{verdict}: {fault}.") from None
+    except checker.Invalid as fault:
+        raise InputError(f"{place}invalid: {fault}.") from None
+    except checker.Unchecked as fault:
+        raise InputError(f"{place}not checked: {fault}.") from None
     return Certificate(document)
 
 
-def _spread(table: dict[str, Any], indent: str) -> str:
-    """One line for each key, the scenario's too."""
-    lines = (
-        f"{indent} {json.dumps(key)}: {_spread(own, ' ') if key == 'scenario' else json.dumps(own)}"
-        for key, own in table.items()
-    )
+def _json_by_lines(table: dict[str, Any], indent: str) -> str:
+    """JSON with one line for each key, those of the scenario too."""
+    lines = []
+    for key, value in table.items():
+        text = _json_by_lines(value, " ") if key == "scenario" else json.dumps(value)
+        lines.append(f"{indent} {json.dumps(key)}: {text}")
     return "{\n" + ",\n".join(lines) + f"\n{indent}}}"

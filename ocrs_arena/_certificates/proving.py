@@ -1,4 +1,8 @@
-"""From a solver's floating-point answer to a certificate in short fractions."""
+"""From a solver's floating-point answer to a certificate in short fractions.
+
+Any weights give a true bound, so the solver's may be rounded freely. The checker's own search then
+finds the highest mean under the rounded weights, exactly, and that is the bound to certify.
+"""
 
 import math
 import os
@@ -12,10 +16,22 @@ from ocrs_arena._constraints.base import table_of
 from ocrs_arena._errors import UnsupportedError
 from ocrs_arena._files.scenario import as_instance, scenario_document
 from ocrs_arena._model.instance import Instance
-from ocrs_arena._optimal.optimum import Optimum, SchemeClass, optimal
+from ocrs_arena._optimal.optimum import OPTIMALITY_GAP, Optimum, SchemeClass, optimal
 
-_GRID = 10**9
-_LABELS = ("kind", "edges", "neighbors")
+# A bound with a longer denominator is rounded up to nine decimals.
+_BOUND_GRID = 10**9
+# A float is taken for a fraction with at most this denominator, if it is this near to one: an x
+# within a float's relative rounding error, and a weight within the error of an LP's solution.
+_MOST_DENOMINATOR = 10**5
+_X_ERROR, _WEIGHT_ERROR = 1e-15, 1e-11
+# Other weights get so many decimals, and more for many elements, so that they keep the bound tight.
+_WEIGHT_DECIMALS = 7
+# An x just outside the polytope is scaled by 1 - 10^-k, for the first of these k that helps.
+_SHRINKING_DIGITS = (14, 11, 8)
+# The search starts so many millionths below the solver's score: far more than rounding moves it.
+_SEARCH_MARGIN = 10
+# These keys of a constraint's table hold names, which may look like numbers.
+_KEYS_OF_LABELS = ("kind", "edges", "neighbors")
 
 
 def certify(
@@ -27,48 +43,68 @@ def certify(
 
 
 def certificate_of(instance: Instance, best: Optimum) -> Certificate:
-    """x is taken as the simple fractions or decimals that it was rounded from."""
+    """The certificate of an optimum. x is read as the fractions or decimals that it came from."""
     given = scenario_document(instance)
-    kept = "name", "elements", "batches"
-    scenario: dict[str, Any] = {key: given[key] for key in kept if key in given}
-    scenario |= {"x": [], "constraint": exact_table(table_of(instance.constraint))}
+    kept = {str(key): given[key] for key in ("name", "elements", "batches") if key in given}
+    constraint = exact_table(table_of(instance.constraint))
     for x in _exact_points(instance.x.tolist()):
         try:
-            return proven({**scenario, "x": list(map(spelt, x))}, best)
+            return proven({**kept, "x": list(map(spelt, x)), "constraint": constraint}, best)
         except checker.Invalid as fault:
             reason = fault
     raise UnsupportedError(f"{instance.name} has no certificate: {reason}")
 
 
 def proven(scenario: dict[str, Any], best: Optimum, mixture: Any = None) -> Certificate:
-    """Raises the checker's Invalid if x is outside the polytope."""
+    """The certificate of an optimum, for a scenario that is already written in fractions.
+
+    Raises the checker's Invalid if x is outside the polytope.
+    """
     weights = _short_weights(best.weights)
-    document: dict[str, Any] = {"format": FORMAT, "class": best.scheme_class, "scenario": scenario}
-    document |= {"weights": list(map(spelt, weights)), "bound": 1}
-    document |= {"mixture": mixture} if mixture else {}
-    # The best scheme's score is at most the highest mean, so the search may start just below it.
-    least = Fraction(math.floor(best.value * 10**6) - 10, 10**6)
+    document: dict[str, Any] = {
+        "format": FORMAT,
+        "class": best.scheme_class,
+        "scenario": scenario,
+        "weights": list(map(spelt, weights)),
+        "bound": 1,  # true in any case, until the search gives a better one
+    }
+    if mixture:
+        document["mixture"] = mixture
     try:
-        search = checker.Search(checker.read(document)[0], weights, least)
-        # Where the solver gave up on the families, its bound is that of all online schemes.
-        is_cut_short = best.scheme_class == "greedy" and not best.optimal
-        mean = search.online(search.batches) if is_cut_short else Fraction(2)
-        if mean > best.upper_bound + 1e-7:
-            mean = max(search.means(best.scheme_class), default=least)
+        instance, _, _ = checker.read_certificate(document)
+        bound = _highest_mean(instance, weights, best)
     except checker.Unchecked as fault:
         raise UnsupportedError(f"no certificate can be checked: {fault}") from None
-    if mean <= least:
-        raise RuntimeError(f"the checker finds no scheme with the score {best.value}")
-    bound = mean if mean.denominator <= _GRID else Fraction(math.ceil(mean * _GRID), _GRID)
+    if bound.denominator > _BOUND_GRID:
+        bound = Fraction(math.ceil(bound * _BOUND_GRID), _BOUND_GRID)
     return Certificate(document | {"bound": spelt(bound)})
 
 
+def _highest_mean(
+    instance: checker.ExactInstance, weights: list[Fraction], best: Optimum
+) -> Fraction:
+    """An exact bound on the weighted mean of every scheme of the optimum's class."""
+    # The best scheme's score is at most the highest mean, so the search may start just below it.
+    to_beat = Fraction(math.floor(best.value * 10**6) - _SEARCH_MARGIN, 10**6)
+    search = checker.HighestMeanSearch(instance, weights, to_beat)
+    mean = None
+    if best.scheme_class == "greedy" and not best.optimal:
+        # Where the solver gave up on the families, its bound may be that of all online schemes.
+        mean = search.best_online(search.batches)
+    if mean is None or mean > best.upper_bound + OPTIMALITY_GAP:
+        mean = max(search.means(best.scheme_class), default=to_beat)
+    if mean <= to_beat:
+        raise RuntimeError(f"the checker finds no scheme with the score {best.value}")
+    return mean
+
+
 def spelt(number: Fraction) -> int | str:
+    """A number as a certificate writes it: an integer, or a string "p/q"."""
     return number.numerator if number.denominator == 1 else str(number)
 
 
 def exact_table(table: dict[str, Any]) -> dict[str, Any]:
-    """A constraint's table without decimals."""
+    """A constraint's table with fractions in place of its decimals."""
 
     def exact(value: Any) -> Any:
         if isinstance(value, list):
@@ -77,26 +113,33 @@ def exact_table(table: dict[str, Any]) -> dict[str, Any]:
 
     if table["kind"] not in checker.FIELDS or "class" in table:
         raise UnsupportedError("a certificate needs a constraint of a built-in kind")
-    return {key: value if key in _LABELS else exact(value) for key, value in table.items()}
+    return {key: value if key in _KEYS_OF_LABELS else exact(value) for key, value in table.items()}
 
 
 def _exact_points(x: list[float]) -> Iterator[list[Fraction]]:
-    """A point that is outside by the tolerance of scenarios is scaled down."""
+    """Readings of x in fractions: first as it was meant, and then scaled down more and more.
 
-    def meant(value: float) -> Fraction:
-        near = Fraction(value).limit_denominator(10**5)
-        return near if abs(near - value) <= 1e-15 * value else Fraction(repr(value))
+    A scenario may be outside the polytope by a rounding error, and a certificate may not.
+    """
 
-    yield list(map(meant, x))
-    for digits in (14, 11, 8):
-        yield [Fraction(f"{value * (1 - 10.0**-digits):.{digits + 1}e}") for value in x]
+    def as_meant(value: float) -> Fraction:
+        simple = Fraction(value).limit_denominator(_MOST_DENOMINATOR)
+        return simple if abs(simple - value) <= _X_ERROR * value else Fraction(repr(value))
+
+    yield list(map(as_meant, x))
+    for digits in _SHRINKING_DIGITS:
+        factor = 1 - 10.0**-digits
+        yield [Fraction(f"{value * factor:.{digits + 1}e}") for value in x]
 
 
 def _short_weights(weights: Sequence[float]) -> list[Fraction]:
-    near = [Fraction(weight).limit_denominator(10**5) for weight in weights]
-    if sum(near) == 1 and all(abs(a - b) < 1e-11 for a, b in zip(near, weights, strict=True)):
-        return near
-    grid = 10 ** (7 + len(str(len(weights))))
-    parts = [round(weight * grid) for weight in weights]
-    parts[parts.index(max(parts))] += grid - sum(parts)  # equal weights stay so, but for one
-    return [Fraction(part, grid) for part in parts]
+    """Fractions near the weights that sum to exactly 1: simple ones, or else decimals."""
+    simple = [Fraction(weight).limit_denominator(_MOST_DENOMINATOR) for weight in weights]
+    are_near = all(abs(a - b) < _WEIGHT_ERROR for a, b in zip(simple, weights, strict=True))
+    if are_near and sum(simple) == 1:
+        return simple
+    grid = 10 ** (_WEIGHT_DECIMALS + len(str(len(weights))))
+    numerators = [round(weight * grid) for weight in weights]
+    # One weight takes up the rounding errors, so that the other equal weights stay equal.
+    numerators[numerators.index(max(numerators))] += grid - sum(numerators)
+    return [Fraction(numerator, grid) for numerator in numerators]

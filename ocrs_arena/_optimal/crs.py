@@ -1,4 +1,10 @@
-"""The best offline CRS: a lottery over rules that each select a heaviest feasible subset."""
+"""The best offline CRS, a scheme that sees the whole active set before it selects.
+
+For weights w on the elements, the best rule selects the heaviest feasible subset of the active
+set, where e weighs w[e] / x[e]. Column generation finds the best lottery over such rules. In
+general a rule is a table over all active sets. On a partition matroid it is only an order of
+priority, which allows far larger instances.
+"""
 
 from collections.abc import Callable, Iterable
 from functools import partial
@@ -14,33 +20,49 @@ from ocrs_arena._errors import UnsupportedError
 from ocrs_arena._model.coins import Coins
 from ocrs_arena._model.instance import Instance
 from ocrs_arena._model.scheme import OfflineCRS
-from ocrs_arena._optimal.mixture import Groups, Priced, Solved, best_lottery
+from ocrs_arena._optimal.column_generation import PricedRule, best_lottery
+from ocrs_arena._optimal.element_groups import ElementGroups
+from ocrs_arena._optimal.solver_answer import SolverAnswer
 from ocrs_arena._optimal.subsets import active_chances, feasible_masks, heaviest_subsets, members_of
 
-MOST_ELEMENTS, MOST_GROUPS, MOST_ON_PARTITION = 18, 200, 2000
+# Each round of pricing fills a table of 2^n entries, and the scheme keeps one for each rule.
+MOST_ELEMENTS = 18
+# On a partition the LP has a row for each group, and needs at least about as many rounds.
+MOST_GROUPS = 200
+# The scheme lists all elements once for each rule and rotation.
+MOST_ON_PARTITION = 2000
 
-Selection = Callable[[frozenset[int]], Iterable[int]]
+# The work of one round of pricing, for each element, besides its passes over a table.
+_PRIORITY_PRICING_PER_ELEMENT = 5 * PYTHON_STEP
+_SUBSET_PRICING_PER_ELEMENT = 20 * PYTHON_STEP
+
+SelectionRule = Callable[[frozenset[int]], Iterable[int]]
 
 
 class SelectionLottery(OfflineCRS):
+    """An offline CRS that draws one rule, which selects from the active set."""
+
     name = "optimal-crs"
     monotone = False
 
-    def __init__(self, shares: list[float], selections: list[Selection]) -> None:
+    def __init__(self, shares: list[float], selections: list[SelectionRule]) -> None:
         self._shares, self._selections = shares, selections
 
     def select(self, instance: Instance, active: frozenset[int], coins: Coins) -> Iterable[int]:
         return self._selections[coins.choice(self._shares)](active)
 
 
-def best_crs(instance: Instance, work: float) -> Solved:
-    constraint, size = instance.constraint, int(np.count_nonzero(instance.x))
+def best_crs(instance: Instance, work: float) -> SolverAnswer:
+    """The best offline CRS that `work` finds. Raises UnsupportedError past the size limits."""
+    constraint = instance.constraint
+    size = int(np.count_nonzero(instance.x))
     if isinstance(constraint, Partition) and not instance.batches and size <= MOST_ON_PARTITION:
         part_of = {e: part for part, members in enumerate(constraint.parts) for e in members}
-        groups = Groups(instance.x, [(part_of[e], x) for e, x in enumerate(instance.x.tolist())])
+        keys = [(part_of[element], x) for element, x in enumerate(instance.x.tolist())]
+        groups = ElementGroups(instance.x, keys)
         if len(groups) <= MOST_GROUPS:
-            parts = np.array([part_of[group[0]] for group in groups.members])
-            return _by_priorities(constraint, groups, parts, work)
+            part_of_group = np.array([part_of[element] for element in groups.first_members])
+            return _by_priorities(constraint, groups, part_of_group, work)
     if size > MOST_ELEMENTS:
         raise UnsupportedError(
             f"the best offline CRS is computed for up to {MOST_ELEMENTS} elements, or on a "
@@ -50,65 +72,79 @@ def best_crs(instance: Instance, work: float) -> Solved:
     return _by_subsets(instance, work)
 
 
-def _by_priorities(constraint: Partition, groups: Groups, parts: Indices, work: float) -> Solved:
-    """On a matroid, a heaviest subset takes the elements by weight while they fit."""
+def _by_priorities(
+    partition: Partition, groups: ElementGroups, part_of_group: Indices, work: float
+) -> SolverAnswer:
+    """The best lottery over orders of the groups, each taking active elements while they fit."""
 
-    def price(weights: Probabilities) -> Priced[Indices]:
-        ranked, values = np.argsort(-weights / groups.sizes / groups.x), np.empty(len(groups))
-        for part in np.unique(parts).tolist():
-            own = ranked[parts[ranked] == part]
-            sizes = groups.sizes[own]
-            laws = count_laws(np.repeat(groups.x[own], sizes), constraint.capacities[part])
-            values[own] = np.add.reduceat(laws[:-1].sum(axis=1), sizes.cumsum() - sizes) / sizes
-        return Priced(ranked, values, float(weights @ values), 5 * PYTHON_STEP * groups.sizes.sum())
+    def price(weights: Probabilities) -> PricedRule[Indices]:
+        heaviest_first = np.argsort(-weights / groups.sizes / groups.x)
+        values = np.empty(len(groups))
+        for part in np.unique(part_of_group).tolist():
+            in_part = heaviest_first[part_of_group[heaviest_first] == part]
+            sizes = groups.sizes[in_part]
+            laws = count_laws(np.repeat(groups.x[in_part], sizes), partition.capacities[part])
+            fit_chances = laws[:-1].sum(axis=1)  # that the earlier elements leave a place free
+            group_starts = sizes.cumsum() - sizes
+            values[in_part] = np.add.reduceat(fit_chances, group_starts) / sizes
+        cost = _PRIORITY_PRICING_PER_ELEMENT * groups.sizes.sum()
+        return PricedRule(heaviest_first, values, float(weights @ values), cost)
 
     lottery = best_lottery(len(groups), price, work)
     rotations = groups.rotations([True] * len(groups))
-    shares = [share * part for share, _ in lottery.rules for part, _ in rotations]
-    priorities = [
-        [element for group in ranked for element in turned[group]]
-        for _, ranked in lottery.rules
-        for _, turned in rotations
-    ]
-    selections: list[Selection] = [partial(_first_fit, constraint, each) for each in priorities]
-    rules = [{"probability": p, "priority": e} for p, e in zip(shares, priorities, strict=True)]
-    return groups.solved(SelectionLottery(shares, selections), lottery, rules)
+    shares: list[float] = []
+    selections: list[SelectionRule] = []
+    description = []
+    for rule_share, group_order in zip(lottery.shares, lottery.rules, strict=True):
+        for rotation_share, members in rotations:
+            priority = [element for group in group_order for element in members[group]]
+            shares.append(rule_share * rotation_share)
+            selections.append(partial(_first_fit, partition, priority))
+            description.append({"probability": shares[-1], "priority": priority})
+    return groups.answer(SelectionLottery(shares, selections), lottery, description)
 
 
 def _first_fit(constraint: Constraint, priority: list[int], active: frozenset[int]) -> list[int]:
-    load, chosen = constraint.empty_load(), []
-    for element in filter(active.__contains__, priority):
-        if (grown := constraint.load_with(load, element)) is not None:
+    """Take each active element that still fits, in the order of `priority`."""
+    load = constraint.empty_load()
+    chosen = []
+    for element in priority:
+        if element in active and (grown := constraint.load_with(load, element)) is not None:
             load = grown
             chosen.append(element)
     return chosen
 
 
-def _by_subsets(instance: Instance, work: float) -> Solved:
-    groups = Groups(instance.x, range(instance.n))
-    elements = [group[0] for group in groups.members]
+def _by_subsets(instance: Instance, work: float) -> SolverAnswer:
+    """The best lottery over tables that give each active set its heaviest feasible subset."""
+    groups = ElementGroups.singletons(instance.x)
+    elements = groups.first_members
     feasible = feasible_masks(instance.constraint, elements)
     chances = active_chances(instance, elements)
+    cost = len(elements) * (COMPILED_STEP * len(chances) + _SUBSET_PRICING_PER_ELEMENT)
 
-    def price(weights: Probabilities) -> Priced[Probabilities]:
-        worth = weights / groups.x
-        chosen = np.bincount(heaviest_subsets(feasible, worth), chances, len(chances))
-        values = np.array([chosen.reshape(-1, 2, 1 << b)[:, 1].sum() for b in range(len(worth))])
-        steps = len(worth) * (COMPILED_STEP * len(chances) + 20 * PYTHON_STEP)
-        return Priced(worth, values / groups.x, float(worth @ values), steps)
+    def price(weights: Probabilities) -> PricedRule[Probabilities]:
+        rewards = weights / groups.x
+        selection_law = np.bincount(heaviest_subsets(feasible, rewards), chances, len(chances))
+        # In the reshaped table, the middle axis says whether a set holds the element.
+        selected = np.array(
+            [selection_law.reshape(-1, 2, 1 << bit)[:, 1].sum() for bit in range(len(elements))]
+        )
+        return PricedRule(rewards, selected / groups.x, float(rewards @ selected), cost)
 
     lottery = best_lottery(len(groups), price, work)
-    shares = [share for share, _ in lottery.rules]
-    selections: list[Selection] = [
-        partial(_look_up, elements, heaviest_subsets(feasible, worth)) for _, worth in lottery.rules
+    selections: list[SelectionRule] = [
+        partial(_look_up, elements, heaviest_subsets(feasible, rewards))
+        for rewards in lottery.rules
     ]
-    rules = [
-        {"probability": share, "weights": groups.spread(worth).tolist()}
-        for share, worth in lottery.rules
+    description = [
+        {"probability": share, "weights": groups.per_element(rewards).tolist()}
+        for share, rewards in zip(lottery.shares, lottery.rules, strict=True)
     ]
-    return groups.solved(SelectionLottery(shares, selections), lottery, rules)
+    return groups.answer(SelectionLottery(lottery.shares, selections), lottery, description)
 
 
-def _look_up(elements: list[int], chosen: Indices, active: frozenset[int]) -> list[int]:
+def _look_up(elements: list[int], table: Indices, active: frozenset[int]) -> list[int]:
+    """The subset that a table over bit masks selects from the active set."""
     mask = sum(1 << bit for bit, element in enumerate(elements) if element in active)
-    return members_of(int(chosen[mask]), elements)
+    return members_of(int(table[mask]), elements)

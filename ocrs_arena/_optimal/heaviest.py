@@ -1,41 +1,58 @@
-"""The most valuable feasible set, by a MILP whose answer is checked in exact arithmetic."""
+"""The most valuable feasible set, by a MILP whose answer is checked in exact arithmetic.
+
+The MILP starts from the constraint's linear rows, if it has any, and may allow too much. While its
+answer is not feasible, a new row forbids a minimal infeasible part of that answer.
+"""
 
 from ocrs_arena._arrays import Probabilities
 from ocrs_arena._constraints.base import Constraint, shape_of
 from ocrs_arena._program import Program
 
+# The search gives up past so many solves, or so many nodes in one: the problem is NP-hard.
 _MOST_ROUNDS, _MOST_NODES = 200, 20_000
 # Rows with a larger capacity are rounded outwards to this grid, which the solver can tell apart.
 _GRID = 10**6
+# Lifts the costs above the solver's tolerances. A power of 2 adds no rounding error.
+_COST_SCALE = 1024.0
 
 
 def solve_heaviest(
-    family: Constraint, available: list[int], values: Probabilities
+    constraint: Constraint, available: list[int], values: Probabilities
 ) -> list[int] | None:
-    """A most valuable feasible subset, or None at the solver's limit."""
-    if family.is_feasible(available):
+    """A most valuable feasible subset of the available elements, or None at the solver's limit."""
+    if constraint.is_feasible(available):
         return available
-    program, top = Program(cost_scale=1024.0), values[available].max()
-    column = {
-        element: program.column(-values[element] / top, integer=True) for element in available
-    }
-    for row in (row for part in shape_of(family).members for row in part.linear_rows() or ()):
-        unit, weights = row.capacity // _GRID + 1, row.weights or [1] * len(row.members)
-        pairs = zip(row.members.tolist(), weights, strict=True)
-        program.row(
-            [(column[e], w // unit) for e, w in pairs if e in column], "<=", row.capacity // unit
-        )
-    chosen = [] if program.rows else available
+    program = Program(cost_scale=_COST_SCALE)
+    highest = values[available].max()
+    column_of = {e: program.column(-values[e] / highest, integer=True) for e in available}
+    _add_linear_rows(program, constraint, column_of)
+    chosen = [] if program.rows else available  # with no rows the first answer is known
     for _ in range(_MOST_ROUNDS):
-        for element in chosen[:]:  # cut off a minimal infeasible part
-            if not family.is_feasible(others := [e for e in chosen if e != element]):
-                chosen = others
         if chosen:
-            program.row([(column[element], 1.0) for element in chosen], "<=", len(chosen) - 1)
+            circuit = _minimal_infeasible_part(constraint, chosen)
+            program.row([(column_of[e], 1.0) for e in circuit], "<=", len(circuit) - 1)
         solution = program.solve(nodes=_MOST_NODES)
         if solution.values is None or solution.status != "optimal":
             break
-        chosen = [element for element in available if solution.values[column[element]] > 0.5]
-        if family.is_feasible(chosen):
+        chosen = [element for element in available if solution.values[column_of[element]] > 0.5]
+        if constraint.is_feasible(chosen):
             return chosen
     return None
+
+
+def _add_linear_rows(program: Program, constraint: Constraint, column_of: dict[int, int]) -> None:
+    for member in shape_of(constraint).members:
+        for row in member.linear_rows() or ():
+            unit = row.capacity // _GRID + 1
+            sizes = zip(row.members.tolist(), row.weights or [1] * len(row.members), strict=True)
+            terms = [(column_of[e], size // unit) for e, size in sizes if e in column_of]
+            program.row(terms, "<=", row.capacity // unit)
+
+
+def _minimal_infeasible_part(constraint: Constraint, infeasible: list[int]) -> list[int]:
+    part = infeasible
+    for element in infeasible:
+        others = [other for other in part if other != element]
+        if not constraint.is_feasible(others):
+            part = others
+    return part

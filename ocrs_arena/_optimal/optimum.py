@@ -1,4 +1,9 @@
-"""`optimal`: how well any scheme of a class can do on an instance."""
+"""`optimal`: how well any scheme of a class can do on an instance.
+
+The solver of each class gives a scheme, whose score shows what can be reached, and weights on the
+elements. A least value is at most a weighted mean, so the highest weighted mean of any scheme shows
+what cannot be beaten. This module checks the request, calls the solver and holds the answer.
+"""
 
 import os
 from collections.abc import Callable, Iterable
@@ -16,12 +21,16 @@ from ocrs_arena._model.options import Options
 from ocrs_arena._optimal.crs import best_crs
 from ocrs_arena._optimal.greedy import best_greedy
 from ocrs_arena._optimal.known_order import best_known_order
+from ocrs_arena._optimal.solver_answer import SolverAnswer
 from ocrs_arena._suggest import suggestion
 
 SchemeClass = Literal["greedy", "known-order", "crs"]
 
-FORMAT = 1
-TIGHT = 1e-7
+FORMAT = 1  # of the JSON
+# Value and bound count as equal within this, which allows for the tolerances of the LP solver.
+OPTIMALITY_GAP = 1e-7
+# `optimal` may do the work that so many matches may spend on linear programs.
+_MATCH_BUDGETS = 2
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,7 +53,7 @@ class Optimum:
     @property
     def optimal(self) -> bool:
         """Whether the bound meets the value, to 1e-7."""
-        return self.upper_bound <= self.value + TIGHT
+        return self.upper_bound <= self.value + OPTIMALITY_GAP
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `ocrs-arena optimal --format json` prints."""
@@ -62,6 +71,7 @@ class Optimum:
 
 
 def check_class(scheme_class: str) -> None:
+    """Raise InputError unless this names a class of schemes."""
     if scheme_class not in (known := get_args(SchemeClass)):
         raise InputError(
             f"there is no class {scheme_class!r}.{suggestion(str(scheme_class), known)} "
@@ -83,26 +93,38 @@ def optimal(
     check_class(scheme_class)
     if order is not None and scheme_class != "known-order":
         raise InputError("only the class known-order takes an order")
-    loaded, work = as_instance(instance), 2 * Budget(Options(effort=effort).effort).linear_programs
+    loaded = as_instance(instance)
+    work = _MATCH_BUDGETS * Budget(Options(effort=effort).effort).linear_programs
     if scheme_class == "known-order":
-        try:
-            moves = tuple(legal_order(range(loaded.n) if order is None else order, loaded, "order"))
-        except IllegalMoveError as fault:
-            raise InputError(str(fault)) from None
-        solved = best_known_order(loaded, moves)
+        answer = best_known_order(loaded, _checked_order(loaded, order))
+    elif scheme_class == "greedy":
+        answer = best_greedy(loaded, work)
     else:
-        solved = (best_greedy if scheme_class == "greedy" else best_crs)(loaded, work)
-    values = np.clip(solved.per_element, 0.0, 1.0)
-    value = float(values[loaded.x > 0].min())
-    if solved.upper_bound < value - TIGHT:
-        raise RuntimeError(f"the certificate {solved.upper_bound} is below the value {value}")
+        answer = best_crs(loaded, work)
+    return _optimum_of(loaded, scheme_class, answer)
+
+
+def _checked_order(instance: Instance, order: Iterable[int] | None) -> tuple[int, ...]:
+    try:
+        return tuple(legal_order(range(instance.n) if order is None else order, instance, "order"))
+    except IllegalMoveError as fault:
+        raise InputError(str(fault)) from None
+
+
+def _optimum_of(instance: Instance, scheme_class: SchemeClass, answer: SolverAnswer) -> Optimum:
+    """A solver's answer in its public form, with rounding errors clipped away."""
+    values = np.clip(answer.per_element, 0.0, 1.0)
+    score = float(values[instance.x > 0].min())
+    if answer.upper_bound < score - OPTIMALITY_GAP:
+        raise RuntimeError(f"the certificate {answer.upper_bound} is below the value {score}")
+    values_and_x = zip(values.tolist(), instance.x, strict=True)
     return Optimum(
-        scenario=loaded.name,
+        scenario=instance.name,
         scheme_class=scheme_class,
-        value=value,
-        upper_bound=min(max(solved.upper_bound, value), 1.0),
-        per_element=[v if x > 0 else None for v, x in zip(values.tolist(), loaded.x, strict=True)],
-        weights=solved.weights.tolist(),
-        _rules=solved.rules,
-        scheme=solved.scheme,
+        value=score,
+        upper_bound=min(max(answer.upper_bound, score), 1.0),
+        per_element=[value if x > 0 else None for value, x in values_and_x],
+        weights=answer.weights.tolist(),
+        _rules=answer.describe,
+        scheme=answer.scheme,
     )

@@ -1,7 +1,11 @@
 """The best family where feasibility is a matter of pairs, as in a matching.
 
-Let H be the elements that a family allows alone. The almighty adversary blocks one of them
-whenever a rival in H is active, and the family of all feasible subsets of H is blocked only then.
+Two elements *conflict* if no feasible set holds both. Call an element *allowed* if the family holds
+it alone. The almighty adversary blocks an allowed element whenever an allowed one that conflicts
+with it is active, and the family of all feasible sets of allowed elements is blocked only then. So
+it is enough to search the sets of allowed elements, which on a matching are the subgraphs.
+
+Sets are bit masks, and `conflicts[e]` is the set of the elements that conflict with e.
 """
 
 import numpy as np
@@ -9,54 +13,77 @@ import numpy as np
 from ocrs_arena._arrays import Indices, Probabilities
 from ocrs_arena._compile import kernel
 
+# A smaller gain is a rounding error, and following ties would only slow the search.
+_LEAST_GAIN = 1e-13
+# The counted steps of a node, for each element.
+_NODE_STEPS_PER_ELEMENT = 0.5
+
 
 @kernel
 def subgraph_values(conflicts: Indices, x: Probabilities, allowed: int) -> Probabilities:
+    """Each element's P[accepted | active] against the almighty adversary."""
     values = np.zeros(len(x))
     for element in range(len(x)):
         if allowed >> element & 1:
             values[element] = 1.0
-            for rival in range(len(x)):
-                if (conflicts[element] & allowed) >> rival & 1:
-                    values[element] *= 1 - x[rival]
+            for other in range(len(x)):
+                if (conflicts[element] & allowed) >> other & 1:
+                    values[element] *= 1 - x[other]
     return values
 
 
 @kernel
 def best_subgraph(
-    conflicts: Indices, x: Probabilities, weights: Probabilities, floor: float, most_steps: float
+    conflicts: Indices, x: Probabilities, weights: Probabilities, to_beat: float, most_steps: float
 ) -> tuple[int, bool, float]:
-    """Branch and bound, in which an undecided element counts as allowed and harms no other.
+    """The allowed set with the highest weighted value, by branch and bound.
 
-    Returns the best mask above `floor` or else 0, whether the search was complete, and its steps.
+    A node's bound counts each undecided element as allowed, and as harming no other. Returns the
+    best set with a value above `to_beat`, or else 0; whether the search was complete within
+    `most_steps`; and its steps.
     """
     n = len(x)
-    keeps = np.ones((n, n))
+    factors = np.ones((n, n))  # by which allowing one element multiplies the value of another
     for element in range(n):
-        for rival in range(n):
-            if conflicts[element] >> rival & 1:
-                keeps[element, rival] = 1 - x[element]
-    # Row k is the node with k allowed elements, and `last[k]` the last element that it decided.
-    worth, hopes = np.empty((n + 1, n)), np.empty(n + 1)
-    last, masks = np.full(n + 1, -1), np.zeros(n + 1, dtype=np.int64)
+        for other in range(n):
+            if conflicts[element] >> other & 1:
+                factors[element, other] = 1 - x[element]
+
+    # The stack. The node at depth d has d allowed elements.
+    allowed = np.zeros(n + 1, dtype=np.int64)
+    last_decided = np.full(n + 1, -1)
+    terms = np.empty((n + 1, n))  # each element's part of the node's bound
+    bounds = np.empty(n + 1)
     for element in range(n):
-        worth[0, element] = weights[element]
-    hopes[0], best, depth, steps = weights.sum(), 0, 0, 0.0
+        terms[0, element] = weights[element]
+    bounds[0] = weights.sum()
+
+    best = 0
+    depth = 0
+    steps = 0.0
     while depth >= 0:
-        element = last[depth] + 1
-        if hopes[depth] <= floor + 1e-13:
+        element = last_decided[depth] + 1
+        if bounds[depth] <= to_beat + _LEAST_GAIN:
             depth -= 1
         elif element == n:
-            best, floor, depth = masks[depth], hopes[depth], depth - 1
+            best = allowed[depth]
+            to_beat = bounds[depth]
+            depth -= 1
         elif steps > most_steps:
             return best, False, steps
         else:
-            hope = 0.0
+            # A new node allows the element.
+            bound = 0.0
             for other in range(n):
-                worth[depth + 1, other] = worth[depth, other] * keeps[element, other]
-                hope += worth[depth + 1, other]
-            hopes[depth] -= worth[depth, element]
-            worth[depth, element], last[depth] = 0.0, element
-            depth, steps = depth + 1, steps + n / 2
-            hopes[depth], last[depth], masks[depth] = hope, element, masks[depth - 1] | 1 << element
+                terms[depth + 1, other] = terms[depth, other] * factors[element, other]
+                bound += terms[depth + 1, other]
+            bounds[depth + 1] = bound
+            last_decided[depth + 1] = element
+            allowed[depth + 1] = allowed[depth] | 1 << element
+            # This node goes on without it, once the search is back.
+            bounds[depth] -= terms[depth, element]
+            terms[depth, element] = 0.0
+            last_decided[depth] = element
+            depth += 1
+            steps += _NODE_STEPS_PER_ELEMENT * n
     return best, True, steps

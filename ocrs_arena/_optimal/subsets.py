@@ -1,4 +1,7 @@
-"""Tables over all subsets of a few elements, each subset a bit mask."""
+"""Tables over all subsets of a few elements.
+
+A subset is a bit mask, in which bit i stands for `elements[i]`, and a table is indexed by masks.
+"""
 
 from collections.abc import Sequence
 from itertools import repeat
@@ -9,10 +12,11 @@ from ocrs_arena._arrays import Flags, Indices, Probabilities
 from ocrs_arena._constraints.base import Constraint
 from ocrs_arena._model.instance import Instance
 
-MOST_BITS = 62
+MOST_BITS = 62  # so that a mask fits a signed 64-bit integer, with a bit to spare
 
 
 def feasible_masks(constraint: Constraint, elements: Sequence[int]) -> Flags:
+    """Whether each subset is feasible."""
     feasible = np.zeros(1 << len(elements), dtype=np.bool_)
     pending = [(0, constraint.empty_load())]
     while pending:
@@ -25,12 +29,12 @@ def feasible_masks(constraint: Constraint, elements: Sequence[int]) -> Flags:
 
 
 def small_to_large(feasible: Flags) -> Indices:
-    """The feasible sets but the empty one."""
+    """The masks of the non-empty feasible sets, sorted by size."""
     return np.array(sorted(np.flatnonzero(feasible)[1:].tolist(), key=int.bit_count), np.int64)
 
 
 def mask_chances(x: Probabilities) -> Probabilities:
-    """The probability that each subset is the active one."""
+    """The probability that each subset is the active set, if the elements are independent."""
     chances = np.ones(1)
     for chance in x:
         chances = np.concatenate([chances * (1 - chance), chances * chance])
@@ -38,56 +42,66 @@ def mask_chances(x: Probabilities) -> Probabilities:
 
 
 def active_chances(instance: Instance, elements: Sequence[int]) -> Probabilities:
-    """The same with the instance's batches. `elements` holds all those with x > 0."""
+    """The probability that each subset is the active set. `elements` are all those with x > 0."""
     if not instance.batches:
         return mask_chances(instance.x[list(elements)])
     bits = {element: 1 << bit for bit, element in enumerate(elements)}
-    masks, chances = np.zeros(1, dtype=np.int64), np.ones(1)
+    masks = np.zeros(1, dtype=np.int64)
+    chances = np.ones(1)
     for batch in dict.fromkeys(map(instance.batch_of, elements)):
-        own = [element for element in batch if element in bits]
-        masks = np.add.outer(masks, [0, *(bits[element] for element in own)]).ravel()
-        chances = np.outer(chances, [max(1 - instance.x[own].sum(), 0.0), *instance.x[own]]).ravel()
+        members = [element for element in batch if element in bits]
+        x = instance.x[members]
+        masks = np.add.outer(masks, [0, *(bits[element] for element in members)]).ravel()
+        chances = np.outer(chances, [max(1 - x.sum(), 0.0), *x]).ravel()
     return np.bincount(masks, chances, 1 << len(elements)).astype(np.float64)
 
 
 def conflicts_among(constraint: Constraint, elements: Sequence[int]) -> Indices | None:
-    """Each element's rivals, if a set is feasible just when it holds no two rivals.
+    """For each element the mask of those that conflict with it, or None if pairs do not decide.
 
-    Loops are left to the caller: their x is 0.
+    Pairs decide if a set is feasible just when no two of its elements conflict, as in a matching.
+    Elements that do not fit alone are left to the caller: their x is 0.
     """
     if (rows := constraint.linear_rows()) is None:
         return None
-    bits, conflicts = {element: bit for bit, element in enumerate(elements)}, [0] * len(elements)
+    bits = {element: bit for bit, element in enumerate(elements)}
+    conflicts = [0] * len(elements)
     for row in rows:
         sizes = zip(row.members.tolist(), row.weights or repeat(1), strict=False)
         size_of = {bits[element]: size for element, size in sizes if element in bits}
-        own, smallest = list(size_of), sorted(size_of.values())
-        if row.capacity == 0 or sum(smallest) <= row.capacity:
+        ascending = sorted(size_of.values())
+        if row.capacity == 0 or sum(ascending) <= row.capacity:
             continue
-        if sum(smallest[:2]) <= row.capacity or smallest[-1] > row.capacity:
+        # A row that binds must let in any one element, and no two.
+        if sum(ascending[:2]) <= row.capacity or ascending[-1] > row.capacity:
             return None
-        mask = sum(1 << bit for bit in own)
-        for bit in own:
+        mask = sum(1 << bit for bit in size_of)
+        for bit in size_of:
             conflicts[bit] |= mask ^ 1 << bit
     return np.array(conflicts, dtype=np.int64)
 
 
-def mask_sums(worth: Probabilities) -> Probabilities:
+def mask_sums(weights: Probabilities) -> Probabilities:
+    """The total weight of each subset."""
     totals = np.zeros(1)
-    for weight in worth:
+    for weight in weights:
         totals = np.concatenate([totals, totals + weight])
     return totals
 
 
-def heaviest_subsets(feasible: Flags, worth: Probabilities) -> Indices:
-    """For every set, its heaviest feasible subset."""
-    totals, chosen = np.where(feasible, mask_sums(worth), -1.0), np.arange(len(feasible))
-    for bit in range(len(worth)):
-        weight, subset = totals.reshape(-1, 2, 1 << bit), chosen.reshape(-1, 2, 1 << bit)
-        np.copyto(subset[:, 1], subset[:, 0], where=weight[:, 0] > weight[:, 1])
-        np.maximum(weight[:, 0], weight[:, 1], out=weight[:, 1])
-    return chosen
+def heaviest_subsets(feasible: Flags, weights: Probabilities) -> Indices:
+    """For every set, the mask of its heaviest feasible subset."""
+    best_totals = np.where(feasible, mask_sums(weights), -1.0)
+    best_subsets = np.arange(len(feasible))
+    for bit in range(len(weights)):
+        # In these views, [:, 1] is a set with this bit, and [:, 0] is the same set without it.
+        totals = best_totals.reshape(-1, 2, 1 << bit)
+        subsets = best_subsets.reshape(-1, 2, 1 << bit)
+        np.copyto(subsets[:, 1], subsets[:, 0], where=totals[:, 0] > totals[:, 1])
+        np.maximum(totals[:, 0], totals[:, 1], out=totals[:, 1])
+    return best_subsets
 
 
 def members_of(mask: int, elements: Sequence[int]) -> list[int]:
+    """The elements that a mask stands for."""
     return [element for bit, element in enumerate(elements) if mask >> bit & 1]

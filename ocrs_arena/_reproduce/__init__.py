@@ -1,1 +1,1 @@
-"""The published constants, computed again by the engine."""
+"""The published constants, computed again by the engine, for `ocrs-arena reproduce`."""

@@ -1,4 +1,8 @@
-"""The literature's constants, each with an instance that shows it."""
+"""The literature's constants, each with an instance that shows it.
+
+Each function below lists one section of `ocrs-arena reproduce`. A row names the statement, the
+scenario and the published value, and last a tolerance if the value is rounded or is a limit.
+"""
 
 import math
 from collections.abc import Iterator
@@ -6,23 +10,21 @@ from collections.abc import Iterator
 from ocrs_arena._constraints.graphs import Matching
 from ocrs_arena._constraints.intersection import Intersection
 from ocrs_arena._constraints.partition import Partition, SingleItem, Uniform
-from ocrs_arena._errors import InputError
 from ocrs_arena._files.scenario import builtin_scenario
 from ocrs_arena._model.instance import Instance
-from ocrs_arena._optimal.optimum import SchemeClass, optimal
-from ocrs_arena._reproduce.rows import Computed, Relation, Row
-from ocrs_arena._tournament.play import evaluate
+from ocrs_arena._reproduce.comparison import Comparison
+from ocrs_arena._reproduce.computations import ComparisonBuilder
 
 E = math.e
-CONFIDENCE = 0.9999
-_SIX_DIGITS = 1e-6
+_SIX_DIGITS = 1e-6  # the tolerance of a constant that is quoted to six decimals
+_RARE = 1e-9  # an x that stands for a limit at 0
+# The best score in a known order on a uniform matroid of rank 1, 2 and so on, as n grows.
 _TIGHT_GAMMA = (0.5000, 0.6148, 0.6741, 0.7120, 0.7389, 0.7593, 0.7754, 0.7887)
 
-Game = str | Instance
 
-
-def published_rows(full: bool, seed: int) -> Iterator[tuple[str, list[Row]]]:
-    rows = _Rows(200_000 if full else 20_000, seed)
+def published_rows(full: bool, seed: int) -> Iterator[tuple[str, list[Comparison]]]:
+    """Each section's title with its rows. `full` asks for more trials and larger instances."""
+    rows = ComparisonBuilder(trials=200_000 if full else 20_000, seed=seed)
     yield "Livanos, arXiv 2111.13253", list(_livanos(rows, full))
     yield "Greedy schemes", list(_greedy(rows))
     yield "Against the offline adversary", list(_offline(rows, full))
@@ -31,79 +33,7 @@ def published_rows(full: bool, seed: int) -> Iterator[tuple[str, list[Row]]]:
     yield "Random order, and offline CRSs", list(_random_order(rows))
 
 
-class _Rows:
-    def __init__(self, trials: int, seed: int) -> None:
-        self._trials, self._seed = trials, seed
-
-    def match(
-        self,
-        statement: str,
-        game: Game,
-        players: str,
-        relation: Relation,
-        published: float,
-        tolerance: float = 1e-9,
-    ) -> Row:
-        scheme, adversary = players.split()
-
-        def compute() -> Computed:
-            result = evaluate(
-                _loaded(game),
-                scheme,
-                adversary,
-                trials=self._trials,
-                seed=self._seed,
-                confidence=CONFIDENCE,
-            )
-            assert result.value is not None and result.low is not None and result.high is not None
-            method = str(result.method)
-            return Computed(result.value, result.low, result.high, method, not result.optimal)
-
-        place = f"{scheme} against {adversary} on {_name(game)}"
-        return Row(statement, place, published, relation, compute, tolerance)
-
-    def best(
-        self,
-        statement: str,
-        game: Game,
-        scheme_class: SchemeClass,
-        published: float,
-        tolerance: float = 1e-7,
-    ) -> Row:
-        def compute() -> Computed:
-            best = optimal(_loaded(game), scheme_class)
-            return Computed(best.value, best.value, best.upper_bound, "LP")
-
-        place = f"best {scheme_class} on {_name(game)}"
-        return Row(statement, place, published, "=", compute, tolerance)
-
-    def valid_up_to(
-        self, scheme: str, parameter: str, game: Game, published: float, tolerance: float
-    ) -> Row:
-        def compute() -> Computed:
-            instance, low, high = _loaded(game), 0.0, 1.0
-            while high - low > 1e-8:
-                middle = (low + high) / 2
-                try:
-                    evaluate(instance, f"{scheme}:{parameter}={middle!r}", "given", method="exact")
-                    low = middle
-                except InputError:
-                    high = middle
-            return Computed(low, low, high, "bisection")
-
-        statement = f"the highest valid {parameter}"
-        return Row(statement, f"{scheme} on {_name(game)}", published, "=", compute, tolerance)
-
-
-def _loaded(game: Game) -> Instance:
-    return game if isinstance(game, Instance) else builtin_scenario(game)
-
-
-def _name(game: Game) -> str:
-    return game.name if isinstance(game, Instance) else game
-
-
-def _livanos(rows: _Rows, full: bool) -> Iterator[Row]:
+def _livanos(rows: ComparisonBuilder, full: bool) -> Iterator[Comparison]:
     yield rows.match("1/e for a single item", "tight", "livanos almighty", "≥", 1 / E)
     yield rows.match("1/e is its limit", "equal:n=100000", "livanos almighty", "=", 1 / E, 1e-5)
     yield rows.match(
@@ -118,7 +48,8 @@ def _livanos(rows: _Rows, full: bool) -> Iterator[Row]:
             (1 - 1 / n) ** (n - 1),
         )
     yield rows.best("nor 1/e, in the limit", "equal:n=2000", "greedy", 1 / E, 1e-4)
-    printed, star = "livanos-transversal almighty", 1 - math.exp(-1 / 2)
+    printed = "livanos-transversal almighty"  # the scheme as the paper prints it
+    star = 1 - math.exp(-1 / 2)
     yield rows.match("1/e for a transversal matroid", "transversal-star", printed, "refuted", 1 / E)
     yield rows.match(
         "its true value there", "transversal-star", printed, "=", 0.366410, _SIX_DIGITS
@@ -153,9 +84,8 @@ def _livanos(rows: _Rows, full: bool) -> Iterator[Row]:
     yield rows.best("1 - (1 - 1/n)^n", "tight", "crs", 1 - 0.99**100)
 
 
-def _greedy(rows: _Rows) -> Iterator[Row]:
-    rare = 1e-9
-    half = Instance(SingleItem(2), [1 / 2 - rare, rare], name="x = (1/2, 1e-9)")
+def _greedy(rows: ComparisonBuilder) -> Iterator[Comparison]:
+    half = Instance(SingleItem(2), [1 / 2 - _RARE, _RARE], name="x = (1/2, 1e-9)")
     yield rows.match(
         "1/4 for a matroid", "near-sure:epsilon=1e-09", "fsz-matroid almighty", "=", 1 / 4, 1e-8
     )
@@ -175,15 +105,18 @@ def _greedy(rows: _Rows) -> Iterator[Row]:
         2e-6,
     )
     for m in (2, 3):
-        members = [Partition([[own, m], *([e] for e in range(m) if e != own)]) for own in range(m)]
-        game = Instance(
+        # In each matroid, the rare element m shares its part with one rival.
+        members = [
+            Partition([[rival, m], *([e] for e in range(m) if e != rival)]) for rival in range(m)
+        ]
+        instance = Instance(
             Intersection(members),
-            [1 - rare] * m + [rare],
+            [1 - _RARE] * m + [_RARE],
             name=f"{m} matroids, each with one rival",
         )
         yield rows.match(
             "m^m / (m+1)^(m+1)",
-            game,
+            instance,
             "fsz-intersection almighty",
             "=",
             m**m / (m + 1) ** (m + 1),
@@ -193,15 +126,19 @@ def _greedy(rows: _Rows) -> Iterator[Row]:
     yield rows.match("b (1 - 1/k)", "equal:n=1000,rank=20", "hks almighty", "≥", b * (1 - 1 / 20))
 
 
-def _offline(rows: _Rows, full: bool) -> Iterator[Row]:
+def _offline(rows: ComparisonBuilder, full: bool) -> Iterator[Comparison]:
     yield rows.match(
         "1 - 1/√(k + 3)", "equal:n=20,rank=3", "magician offline", "=", 1 - 1 / math.sqrt(6)
     )
     n = 20_000 if full else 2000
     for k, gamma in enumerate(_TIGHT_GAMMA, 1):
-        game = Instance(Uniform(n, k), name=f"equal:n={n},rank={k}")
+        instance = Instance(Uniform(n, k), name=f"equal:n={n},rank={k}")
         yield rows.best(
-            f"the tight gamma for rank {k}", game, "known-order", gamma, 1.5e-4 if full else 1e-3
+            f"the tight gamma for rank {k}",
+            instance,
+            "known-order",
+            gamma,
+            1.5e-4 if full else 1e-3,
         )
     yield rows.best("5/7 for rank 2", "rank-two", "known-order", 5 / 7)
     yield rows.valid_up_to("magician", "gamma", "rank-two", 5 / 7, 1e-7)
@@ -232,7 +169,7 @@ def _offline(rows: _Rows, full: bool) -> Iterator[Row]:
     yield rows.match("1/2 for a matroid", "nested-quotas", "lee-singla offline", "≥", 1 / 2)
 
 
-def _stationary(rows: _Rows) -> Iterator[Row]:
+def _stationary(rows: ComparisonBuilder) -> Iterator[Comparison]:
     yield rows.match("1/2 for a single item", "dichotomy", "stationary offline", "=", 1 / 2)
     yield rows.valid_up_to("stationary", "alpha", "near-sure:epsilon=1e-09", 1 / 2, 1e-7)
     golden = (3 - math.sqrt(5)) / 2
@@ -245,23 +182,22 @@ def _stationary(rows: _Rows) -> Iterator[Row]:
         yield rows.match("1/2 needs a fixed order", "dichotomy", players, "=", value, 5e-5)
 
 
-def _batches(rows: _Rows) -> Iterator[Row]:
+def _batches(rows: ComparisonBuilder) -> Iterator[Comparison]:
     yield rows.match(
         "1/e does not carry over", "one-customer", "livanos almighty", "=", 0.217955, _SIX_DIGITS
     )
     yield rows.match("1 / (L + 1) for L = 1", "one-customer", "ezra offline", "=", 1 / 2)
     yield rows.match("1 / (L + 1) for L = 2", "airline", "ezra offline", "=", 1 / 3)
-    rare = 1e-9
     k4 = Instance(
         builtin_scenario("hard-k4").constraint,
-        [(1 - rare) / 2] * 4 + [rare] * 2,
+        [(1 - _RARE) / 2] * 4 + [_RARE] * 2,
         batches=[[0, 1], [2, 3], [4, 5]],
         name="K4, a perfect matching to a batch",
     )
     yield rows.valid_up_to("ezra", "c", k4, 1 / 3, 1e-7)
     arrivals = Instance(
         Matching(zip("ppqqr", "ababa", strict=True)),
-        [1 / 2, 1 / 2, 1 / 2 - rare, 1 / 2, rare],
+        [1 / 2, 1 / 2, 1 / 2 - _RARE, 1 / 2, _RARE],
         batches=[[0, 1], [2, 3]],
         name="three vertices that arrive",
     )
@@ -269,7 +205,7 @@ def _batches(rows: _Rows) -> Iterator[Row]:
     yield rows.valid_up_to("ezra", "c", arrivals, 1 / 2, 1e-7)
 
 
-def _random_order(rows: _Rows) -> Iterator[Row]:
+def _random_order(rows: ComparisonBuilder) -> Iterator[Comparison]:
     yield rows.match("1 - 1/e for a single item", "rare-element", "timed random", "=", 1 - 1 / E)
     yield rows.match(
         "(1 - e^-2) / 2 for a matching, by our rule",
@@ -280,10 +216,12 @@ def _random_order(rows: _Rows) -> Iterator[Row]:
         _SIX_DIGITS,
     )
     stars = [("u", "v"), *((end, (end, leaf)) for end in "uv" for leaf in range(3))]
-    game = Instance(
-        Matching(stars), [1e-9] + [0.333333333] * 6, name="a rare edge between two stars"
+    instance = Instance(
+        Matching(stars), [_RARE] + [0.333333333] * 6, name="a rare edge between two stars"
     )
-    yield rows.match("0.474035 for a matching", game, "attenuated-matching random", "≥", 0.474035)
+    yield rows.match(
+        "0.474035 for a matching", instance, "attenuated-matching random", "≥", 0.474035
+    )
     yield rows.match(
         "1 / (k + 1) for k = 1, by our rule",
         "near-sure:epsilon=1e-09",

@@ -15,7 +15,7 @@ from ocrs_arena._model.instance import Instance, lp_point, outcomes_of
 from ocrs_arena._model.options import Options
 from ocrs_arena._model.result import Collected, Result
 from ocrs_arena._model.scheme import AnyScheme, OfflineCRS
-from ocrs_arena._optimal.prophet import Estimate, prophet
+from ocrs_arena._optimal.prophet import ProphetValue, prophet
 
 
 class Valuation:
@@ -64,7 +64,7 @@ class Valuation:
         return float(outcomes.mean_when_active(x) @ x)
 
     @cached_property
-    def _prophet(self) -> Estimate | None:
+    def _prophet(self) -> ProphetValue | None:
         """The expected worth of the best feasible set in hindsight, or None if out of reach."""
         try:
             estimate = prophet(self._instance, self._options)
