@@ -25,12 +25,13 @@ _MOST_DRAWS = 15_000_000
 _DRAWS_PER_CALL, _GENERATOR_COST, _RUNS_PER_CALL, _LOADS_PER_CALL = 75, 15, 3000, 2
 
 
-def keeps_draws(instance: Instance, samples: int) -> bool:
-    """Whether the draws of all the elements fit in memory together."""
-    return samples * float(instance.x.sum()) <= _MOST_DRAWS
+def redrawing_cost(instance: Instance, samples: int) -> float:
+    """The mean cost, for each arrival, of the draws that do not fit in memory."""
+    draws = samples * float(instance.x.sum())
+    return max(1 - _MOST_DRAWS / draws, 0.0) * _draw_cost(draws / instance.n) if draws else 0.0
 
 
-def draw_cost(active_runs: float) -> float:
+def _draw_cost(active_runs: float) -> float:
     """The cost of drawing the runs in which one element is active."""
     return _GENERATOR_COST + active_runs / _DRAWS_PER_CALL
 
@@ -140,7 +141,7 @@ class _Sampled(Tracker[Law]):
             return self._drawn[last]
         drawn = self._draw_arrivals(last)
         count = sum(len(runs) for _, runs, _ in drawn)
-        self.cost += draw_cost(count)
+        self.cost += _draw_cost(count)
         if count <= self._draws_left:
             self._drawn[last], self._draws_left = drawn, self._draws_left - count
         return drawn

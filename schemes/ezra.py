@@ -14,8 +14,7 @@ from ._ezra_laws import (
     SampledMatching,
     SampledRows,
     Tracker,
-    draw_cost,
-    keeps_draws,
+    redrawing_cost,
 )
 from ._graphs import graph_of, is_bipartite, live_edges, simple_matching_only
 from ._laws import NO_ARRIVALS, Arrivals, allowance, extended
@@ -69,10 +68,8 @@ class Ezra(AttenuationScheme):
         return SampledRows(instance, c, slack, samples, rows)
 
     def call_cost_on(self, instance: Instance) -> float:
-        """Where the runs' draws are too many to keep, each arrival makes its own again."""
-        if keeps_draws(instance, self.samples):
-            return self.call_cost
-        return self.call_cost + draw_cost(self.samples * float(instance.x.mean()))
+        """Draws that are too many to keep are made again, once in the two calls of an arrival."""
+        return self.call_cost + redrawing_cost(instance, self.samples) / 2
 
     def cost_so_far(self, instance: Tracker[Any]) -> float:
         return instance.cost

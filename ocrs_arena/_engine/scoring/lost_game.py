@@ -19,6 +19,8 @@ from ocrs_arena._model.scheme import OfflineCRS
 
 # A scheme that is told the order plans anew for each, and one random order may block nothing.
 _ATTEMPTS_PER_PLAN = 100
+# In a large match, each attempt that is asked for may take this share of the budget on average.
+_ATTEMPT_SHARE = 0.005
 _SHORT = reprlib.Repr()
 _SHORT.maxtuple = _SHORT.maxfrozenset = 12
 _SHORT.maxother = 120
@@ -31,8 +33,10 @@ def lost_game(match: Match, scores: Scores, target: int, attempts: int) -> GameR
         games = _selections(match, Selector(match.instance, scheme), target, attempts)
     else:
         games = _games(match, scores, target, attempts)
+    work = attempts * _ATTEMPT_SHARE * match.budget.large_match if match.is_large else np.inf
+    limit = match.spent + work
     best = next(games)
-    while not best.blockers and (game := next(games, None)) is not None:
+    while not best.blockers and match.spent < limit and (game := next(games, None)) is not None:
         best = game if game.blockers or best.cause == "none" else best
     return best
 

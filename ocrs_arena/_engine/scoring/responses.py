@@ -124,8 +124,15 @@ def _scored_by_target(
     if not match.is_large:
         return _walked(match, _task(match, targets, plays), note)
     parts = parts_of(targets, plays)
-    tasks = (replace(_task(match, part.targets, plays), share=part.share) for part in parts)
-    return joined(targets, parts, [_walked(match, task, note) for task in tasks])
+    tasks = [replace(_task(match, part.targets, plays), share=part.share) for part in parts]
+    solved = None
+    if len(parts) > 1 and parts[-1].has_shared_orders and match.options.method != "simulate":
+        # An exact pass cannot be cut short, so it goes first, and simulation gets what is left.
+        solved = walk(match, tasks[-1], exactly=True)[0]
+    if solved is None:
+        return joined(targets, parts, [_walked(match, task, note) for task in tasks])
+    others = (replace(task, share=task.share / (1 - tasks[-1].share)) for task in tasks[:-1])
+    return joined(targets, parts, [*(_walked(match, task, note) for task in others), solved])
 
 
 def _shared_task(match: Match, play: Any) -> Task:
