@@ -2,6 +2,7 @@
 
 
 def schemes(incomplete: str) -> list[str]:
+    """The schemes whose names start with what has been typed. The others here do likewise."""
     from ocrs_arena._plugins.registry import Registry
 
     return [name for name in Registry().entries["scheme"] if name.startswith(incomplete)]

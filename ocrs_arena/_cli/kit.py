@@ -1,4 +1,4 @@
-"""`ocrs-arena new` and `ocrs-arena check`."""
+"""The commands for plugin authors: `new` writes a plugin, and `check` finds its faults."""
 
 from enum import StrEnum
 from pathlib import Path
@@ -11,6 +11,8 @@ from ocrs_arena._errors import InputError
 
 
 class Role(StrEnum):
+    """What `new` can write."""
+
     SCHEME = "scheme"
     ADVERSARY = "adversary"
 
@@ -67,12 +69,15 @@ def check(
     from ocrs_arena._report.check import check_blocks
 
     output.protect([*plugins, *(files or ())], out)
-    destination, results = output.Destination(chosen_format, out), []
+    destination = output.Destination(chosen_format, out)
+    results = []
     with output.plugin_prints_aside(), output.progress_bar("plugins") as progress:
         registry = Registry(files or ())
         for done, spec in enumerate(plugins):
             progress(done, len(plugins))
-            sorts = [s for s, own in registry.from_files.items() if spec.partition(":")[0] in own]
+            # A plugin from a --plugin file is created here, where that file is known.
+            name = spec.partition(":")[0]
+            sorts = [sort for sort, names in registry.from_files.items() if name in names]
             plugin = registry.create(sorts[0], spec) if sorts else spec
             results += conformance.check(plugin, constraints=constraints, instances=instances)
     faults = [(result.plugin, fault) for result in results for fault in result.faults]
@@ -83,7 +88,9 @@ def check(
             "plugins": [each.to_dict() for each in results],
         },
         lambda: check_blocks(results),
-        lambda: [{"plugin": name, "kind": f.kind, "message": f.message} for name, f in faults],
+        lambda: [
+            {"plugin": name, "kind": fault.kind, "message": fault.message} for name, fault in faults
+        ],
     )
     output.show_traces(debug, (fault.trace for _, fault in faults))
     if faults:

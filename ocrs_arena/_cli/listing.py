@@ -1,4 +1,4 @@
-"""`ocrs-arena list`."""
+"""`ocrs-arena list`: the known players and built-in scenarios, a table for each category."""
 
 import inspect
 from collections.abc import Callable, Iterator
@@ -17,6 +17,8 @@ Rows = list[dict[str, Any]]
 
 
 class Shelf(StrEnum):
+    """A category that can be listed. "Shelf" is its column's name in CSV."""
+
     SCHEMES = "schemes"
     ADVERSARIES = "adversaries"
     SCENARIOS = "scenarios"
@@ -71,12 +73,13 @@ def list_known(
 
 
 def _defaults(function: Callable[..., Any]) -> dict[str, Any]:
-    return {
-        key: parameter.default
-        if isinstance(parameter.default, int | float | str) and parameter.default != float("inf")
-        else None
-        for key, parameter in inspect.signature(function).parameters.items()
-    }
+    """Each parameter's default value, or None if it has none that JSON can hold."""
+    defaults = {}
+    for name, parameter in inspect.signature(function).parameters.items():
+        value = parameter.default
+        is_plain = isinstance(value, int | float | str) and value != float("inf")
+        defaults[name] = value if is_plain else None
+    return defaults
 
 
 def _plugin_row(name: str, entry: "Entry") -> dict[str, Any]:
@@ -113,11 +116,15 @@ def _blocks(shelves: dict[str, Rows]) -> Iterator["Block"]:
 
 
 def _description(row: dict[str, Any]) -> str:
+    """A row's description, followed by its parameters and, unless it is built in, its source."""
     from ocrs_arena._plugins.registry import BUILT_IN
 
     text: str = row["description"]
     if parameters := row.get("parameters"):
-        listed = (key if v in (None, "") else f"{key}={v}" for key, v in parameters.items())
+        listed = [
+            name if default in (None, "") else f"{name}={default}"
+            for name, default in parameters.items()
+        ]
         text += f" Parameters: {', '.join(listed)}."
     if row.get("source", BUILT_IN) != BUILT_IN:
         text += f" From {row['source']}."

@@ -3,6 +3,7 @@
 import errno
 import sys
 from collections import Counter
+from collections.abc import Callable
 from typing import Annotated, Any
 
 import typer
@@ -24,11 +25,11 @@ from ocrs_arena._errors import ArenaError, IllegalMoveError
 
 
 class _Command(TyperCommand):
-    """Says so when the last use of an option overrides the others."""
+    """A subcommand that says so when the last use of an option overrides the others."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        uses = Counter(self.make_parser(ctx).parse_args(args=list(args))[2])
-        for option, count in uses.items():
+        _values, _leftovers, options_used = self.make_parser(ctx).parse_args(args=list(args))
+        for option, count in Counter(options_used).items():
             if count > 1 and not (option.multiple or ctx.resilient_parsing):
                 output.note(f"{option.opts[0]} was given {count} times, and only the last counts.")
         return super().parse_args(ctx, args)
@@ -40,9 +41,23 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-_PLAYING = run, optimal, bound, verify, stress, replay, report
-for _each in (*_PLAYING, convert, reproduce, list_known, new, check):
-    app.command("list" if _each is list_known else None, cls=_Command)(_each)
+# In the order of the help page.
+_COMMANDS: dict[str, Callable[..., None]] = {
+    "run": run,
+    "optimal": optimal,
+    "bound": bound,
+    "verify": verify,
+    "stress": stress,
+    "replay": replay,
+    "report": report,
+    "convert": convert,
+    "reproduce": reproduce,
+    "list": list_known,
+    "new": new,
+    "check": check,
+}
+for _name, _function in _COMMANDS.items():
+    app.command(_name, cls=_Command)(_function)
 
 
 def _show_version(asked: bool) -> None:
@@ -65,19 +80,25 @@ def _arena(
 
 @sturdy_streams()
 def main() -> None:
+    """Run the command line. An error becomes one message and an exit status."""
     try:
         app(prog_name="ocrs-arena")
     except Exception as error:
         from ocrs_arena._plugins.plugin_files import fault_of
-        from ocrs_arena._workers.job import JobLostError
 
-        fault = fault_of(error)
-        output.show_traces("--debug" in sys.argv, [fault.trace])
-        is_input = isinstance(error, ArenaError) and not isinstance(
-            error, IllegalMoveError | JobLostError
-        )
-        reason = error if is_input else fault.message
-        if isinstance(error, OSError) and error.errno == errno.ENOSPC:
-            reason, is_input = "cannot write the output: the disk is full.", True
-        output.note(f"error: {reason}", "bad")
-        sys.exit(output.BAD_INPUT if is_input else output.MATCH_FAILED)
+        output.show_traces("--debug" in sys.argv, [fault_of(error).trace])
+        message, status = _message_and_status(error)
+        output.note(f"error: {message}", "bad")
+        sys.exit(status)
+
+
+def _message_and_status(error: Exception) -> tuple[str, int]:
+    """Bad input is told in the error's own words. Any other failure points at the plugin's line."""
+    from ocrs_arena._plugins.plugin_files import describe
+    from ocrs_arena._workers.job import JobLostError
+
+    if isinstance(error, OSError) and error.errno == errno.ENOSPC:
+        return "cannot write the output: the disk is full.", output.BAD_INPUT
+    if isinstance(error, ArenaError) and not isinstance(error, IllegalMoveError | JobLostError):
+        return str(error), output.BAD_INPUT
+    return describe(error), output.MATCH_FAILED

@@ -1,4 +1,4 @@
-"""`ocrs-arena optimal`."""
+"""`ocrs-arena optimal`: the best scheme of a class on one scenario."""
 
 from enum import StrEnum
 from pathlib import Path
@@ -10,14 +10,16 @@ from ocrs_arena._cli import completion, output, sources
 from ocrs_arena._errors import InputError
 
 
-class SchemeClass(StrEnum):
+class ClassChoice(StrEnum):
+    """The values of `--class`."""
+
     GREEDY = "greedy"
     KNOWN_ORDER = "known-order"
     CRS = "crs"
 
 
 ClassOption = Annotated[
-    SchemeClass, typer.Option("--class", help="The class of schemes.", case_sensitive=False)
+    ClassChoice, typer.Option("--class", help="The class of schemes.", case_sensitive=False)
 ]
 
 

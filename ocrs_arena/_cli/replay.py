@@ -1,4 +1,4 @@
-"""`ocrs-arena replay`."""
+"""`ocrs-arena replay`: find one lost game, or load a saved one, and show its steps."""
 
 from pathlib import Path
 from typing import Annotated
@@ -7,6 +7,8 @@ import typer
 
 from ocrs_arena._cli import output
 from ocrs_arena._errors import InputError
+
+_DEFAULT_ADVERSARY = "almighty"
 
 
 def replay(
@@ -18,7 +20,7 @@ def replay(
     ] = None,
     adversary: Annotated[
         str, typer.Option("--adversary", "-a", help="The adversary.")
-    ] = "almighty",
+    ] = _DEFAULT_ADVERSARY,
     target: Annotated[
         str | None, typer.Option(help="A name or an index. Default: the worst-treated element.")
     ] = None,
@@ -42,7 +44,8 @@ def replay(
             found = find_replay(source, scheme, adversary, target, options, plugins or ())
     elif Path(source).is_file():
         found = load_replay(Path(source))
-        if (adversary, target, seed, effort, plugins or None) != ("almighty", None, 0, 1.0, None):
+        are_defaults = (adversary, target, seed, effort) == (_DEFAULT_ADVERSARY, None, 0, 1.0)
+        if plugins or not are_defaults:
             raise InputError(f"{source}: a saved game has no options of play. Leave them out.")
     else:
         raise InputError(

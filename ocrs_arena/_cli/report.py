@@ -1,4 +1,4 @@
-"""`ocrs-arena report`."""
+"""`ocrs-arena report`: show saved results again, in any format."""
 
 from pathlib import Path
 from typing import Annotated

@@ -1,4 +1,4 @@
-"""`ocrs-arena reproduce`."""
+"""`ocrs-arena reproduce`: compute the published constants again."""
 
 from typing import Annotated
 
@@ -20,17 +20,23 @@ def reproduce(
     from ocrs_arena._reproduce.constants import published_rows
     from ocrs_arena._reproduce.experiment import experiment_rows
 
-    destination, seed = output.Destination(chosen_format, out), Options(seed=seed).seed
-    published = [(section, row) for section, own in published_rows(full, seed) for row in own]
-    planned = list(experiment_rows(full, seed))
+    destination = output.Destination(chosen_format, out)
+    seed = Options(seed=seed).seed  # which checks it
+    published = [
+        (section, row)
+        for section, section_rows in published_rows(full, seed)
+        for row in section_rows
+    ]
+    planned_experiment = list(experiment_rows(full, seed))
+    total = len(published) + len(planned_experiment)
     rows, experiment = [], []
     with output.progress_bar("rows") as progress:
         for section, row in published:
             rows.append({"section": section} | row.run())
-            progress(len(rows), len(published) + len(planned))
-        for compute in planned:
-            experiment.append(compute())
-            progress(len(rows) + len(experiment), len(published) + len(planned))
+            progress(len(rows), total)
+        for compute_row in planned_experiment:
+            experiment.append(compute_row())
+            progress(len(rows) + len(experiment), total)
     destination.deliver(
         lambda: {"format": 1, "seed": seed, "full": full, "rows": rows, "experiment": experiment},
         lambda: reproduction_blocks(rows, experiment),

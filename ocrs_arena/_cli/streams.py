@@ -9,33 +9,38 @@ import sys
 from collections.abc import Iterator
 from typing import Any, TextIO
 
-_SIGNS = {"≤": "<=", "≥": ">="}
+_ASCII_SIGNS = {"≤": "<=", "≥": ">="}
+_ERROR_HANDLER = "ocrs-arena"
 
 
 @contextlib.contextmanager
 def sturdy_streams() -> Iterator[None]:
-    codecs.register_error("ocrs-arena", _spelt_out)
-    out, err = _Sturdy(sys.stdout), _Sturdy(sys.stderr)
+    """Within the block, no character and no closed pipe makes printing fail."""
+    codecs.register_error(_ERROR_HANDLER, _spell_out_unencodable)
+    out, err = _SturdyStream(sys.stdout), _SturdyStream(sys.stderr)
     with contextlib.redirect_stdout(out), contextlib.redirect_stderr(err):
         yield
 
 
 def print_document(text: str) -> None:
-    """In UTF-8, as in a file: HTML declares that, and no name in a CSV may change."""
-    usual, errors = sys.stdout.encoding, sys.stdout.errors
+    """Print a whole document in UTF-8, which HTML declares, and in which no name changes."""
+    encoding, errors = sys.stdout.encoding, sys.stdout.errors
     reconfigure = getattr(sys.stdout, "reconfigure", lambda **_: None)
     reconfigure(encoding="utf-8", errors=errors)
     print(text, end="", flush=True)
-    reconfigure(encoding=usual, errors=errors)
+    reconfigure(encoding=encoding, errors=errors)
 
 
-class _Sturdy:
-    """Once the reader has left, as `head` does, the rest is dropped and the command goes on."""
+class _SturdyStream:
+    """A text stream that spells out what its encoding lacks, and outlives its reader.
+
+    Once the reader has left, as `head` does, the rest is dropped and the command goes on.
+    """
 
     def __init__(self, stream: TextIO | None) -> None:
         self._stream = stream or open(os.devnull, "w")  # noqa: SIM115  (stands in until the exit)
         if isinstance(self._stream, io.TextIOWrapper):
-            self._stream.reconfigure(errors="ocrs-arena")
+            self._stream.reconfigure(errors=_ERROR_HANDLER)
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._stream, name)
@@ -60,7 +65,8 @@ class _Sturdy:
                 raise
 
 
-def _spelt_out(error: UnicodeError) -> tuple[str, int]:
+def _spell_out_unencodable(error: UnicodeError) -> tuple[str, int]:
+    """A codec's error handler: the replacement for one character, and where to go on."""
     assert isinstance(error, UnicodeEncodeError)
     letter = error.object[error.start]
-    return _SIGNS.get(letter, ascii(letter)[1:-1]), error.start + 1
+    return _ASCII_SIGNS.get(letter, ascii(letter)[1:-1]), error.start + 1

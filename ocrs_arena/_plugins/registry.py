@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
-from importlib.metadata import entry_points
+from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from types import ModuleType
 from typing import Any, Literal
@@ -36,11 +36,14 @@ BASES: dict[Sort, tuple[type, ...]] = {
 PLURALS: dict[Sort, str] = {"scheme": "schemes", "adversary": "adversaries"}
 BUILT_IN = "built-in"
 
+# file.py, file.py:Class, file.py:key=value or file.py:Class:key=value
 _FILE_SPEC = re.compile(r"(?P<file>.+?\.py)(?::(?P<name>[^:=,]+))?(?::(?P<settings>.*=.*))?", re.I)
 
 
 @dataclass(frozen=True)
 class Entry:
+    """A plugin's class, and where it comes from: "built-in", a package or a file."""
+
     plugin: type
     source: str
 
@@ -55,6 +58,12 @@ class Entry:
 
 
 class Registry:
+    """The known schemes and adversaries by name, from which it creates players.
+
+    `files` are users' plugin files, and `from_files` has the names that they added. `warnings`
+    tells of installed plugins that do not load.
+    """
+
     def __init__(self, files: Iterable[str | os.PathLike[str]] = ()) -> None:
         self.entries: dict[Sort, dict[str, Entry]] = {"scheme": {}, "adversary": {}}
         self.warnings: list[str] = []
@@ -65,13 +74,10 @@ class Registry:
             for entry in entries:
                 self._add(sort, entry)
         for file in files:
-            found = {sort: self.add_file(sort, Path(file)) for sort in BASES}
-            if not any(found.values()):
-                raise _no_plugin(Path(file), "plugin")
-            for sort, plugins in found.items():
-                self.from_files[sort] += map(name_of, plugins)
+            self._add_whole_file(Path(file))
 
     def default_schemes(self) -> list[str]:
+        """The names of the schemes that play where none is named."""
         return [
             name
             for name, entry in self.entries["scheme"].items()
@@ -79,6 +85,7 @@ class Registry:
         ]
 
     def add_file(self, sort: Sort, path: Path) -> list[type]:
+        """Register a file's plugins of one sort, and give their classes."""
         plugins = _plugins_in(load_module(path), sort)
         for plugin in plugins:
             self._add(sort, Entry(plugin, str(path)))
@@ -96,10 +103,13 @@ class Registry:
         return _construct(*self.find(sort, os.fspath(spec).strip()))
 
     def find(self, sort: Sort, text: str) -> tuple[type, dict[str, Any]]:
+        """The class and the parameters that a text such as `name:key=value` stands for."""
         if found := _FILE_SPEC.fullmatch(text):
             plugin = self._from_file(sort, Path(found["file"]), found["name"])
             return plugin, parse_settings(found["settings"] or "", text)
-        name, _, settings = (text, "", "") if text in self.entries[sort] else text.partition(":")
+        if text in self.entries[sort]:  # a name may have a colon in it
+            return self.entries[sort][text].plugin, {}
+        name, _, settings = text.partition(":")
         if name not in self.entries[sort]:
             raise InputError(
                 f"there is no {sort} {name!r}.{suggestion(name, self.entries[sort])} "
@@ -109,17 +119,27 @@ class Registry:
             )
         return self.entries[sort][name].plugin, parse_settings(settings, text)
 
+    def _add_whole_file(self, path: Path) -> None:
+        found = {sort: self.add_file(sort, path) for sort in BASES}
+        if not any(found.values()):
+            raise _no_plugin(path, "plugin")
+        for sort, plugins in found.items():
+            self.from_files[sort] += map(name_of, plugins)
+
     def _from_file(self, sort: Sort, path: Path, name: str | None) -> type:
+        """The file's plugin with this name or class name, or else its only one."""
         plugins = self.add_file(sort, path)
         if not plugins:
             raise _no_plugin(path, sort)
         chosen = [each for each in plugins if name in (None, each.__name__, name_of(each))]
         if len(chosen) != 1:
             classes = [each.__name__ for each in plugins]
-            fault = f"has no {sort} {name!r}.{suggestion(name, classes)}" if name else ""
+            if name:
+                fault = f"has no {sort} {name!r}.{suggestion(name, classes)}"
+            else:
+                fault = f"has several {PLURALS[sort]}."
             raise InputError(
-                f"{path} {fault or f'has several {PLURALS[sort]}.'} "
-                f"Choose with {path}:CLASS, from: {', '.join(classes)}."
+                f"{path} {fault} Choose with {path}:CLASS, from: {', '.join(classes)}."
             )
         return chosen[0]
 
@@ -134,7 +154,9 @@ class Registry:
 
 
 def _construct(plugin: type, settings: dict[str, Any]) -> AnyScheme | Adversary:
-    name, parameters = name_of(plugin), inspect.signature(plugin).parameters
+    """A player of this class, which remembers for its label the settings that are not defaults."""
+    name = name_of(plugin)
+    parameters = inspect.signature(plugin).parameters
     if inspect.isabstract(plugin):
         missing = ", ".join(sorted(getattr(plugin, "__abstractmethods__", ())))
         raise InputError(f"{name} is incomplete. Give {plugin.__name__} the methods: {missing}.")
@@ -156,42 +178,53 @@ def _construct(plugin: type, settings: dict[str, Any]) -> AnyScheme | Adversary:
 
 
 def _plugins_in(module: ModuleType, sort: Sort) -> list[type]:
-    """The module's own classes with a name. One that only inherits a name is a plugin too."""
-    classes = [
+    """The plugins that a module defines, as opposed to imports.
+
+    A class is one if it sets a name, or if it inherits one and is no base of another class there.
+    """
+    values = vars(module).values()
+    all_classes = dict.fromkeys(value for value in values if isinstance(value, type))
+    defined_here = [
         each
-        for each in dict.fromkeys(
-            value for value in vars(module).values() if isinstance(value, type)
-        )
+        for each in all_classes
         if issubclass(each, BASES[sort]) and each.__module__ == module.__name__
     ]
-    return [
-        each
-        for each in classes
-        if isinstance(getattr(each, "name", None), str)
-        and ("name" in vars(each) or not set(each.__subclasses__()) & set(classes))
-    ]
+
+    def is_plugin(candidate: type) -> bool:
+        has_name = isinstance(getattr(candidate, "name", None), str)
+        is_base = any(subclass in defined_here for subclass in candidate.__subclasses__())
+        return has_name and ("name" in vars(candidate) or not is_base)
+
+    return list(filter(is_plugin, defined_here))
 
 
 @cache
 def _installed(sort: Sort) -> tuple[list[Entry], list[str]]:
-    group = f"ocrs_arena.{PLURALS[sort]}"
+    """The built-in plugins and those of installed packages, and a warning for each that fails."""
+    group = f"ocrs_arena.{PLURALS[sort]}"  # the built-ins' package, and the entry points' group
     entries, warnings = [], []
-    for found in pkgutil.iter_modules(importlib.import_module(group).__path__, f"{group}."):
-        plugins = _plugins_in(importlib.import_module(found.name), sort)
+    for module in pkgutil.iter_modules(importlib.import_module(group).__path__, f"{group}."):
+        plugins = _plugins_in(importlib.import_module(module.name), sort)
         entries += [Entry(plugin, BUILT_IN) for plugin in plugins]
     for point in entry_points(group=group):
         source = f"package {point.dist.name if point.dist else point.module}"
         try:
-            loaded = point.load()
-            plugins = _plugins_in(loaded, sort) if isinstance(loaded, ModuleType) else [loaded]
-            if not all(issubclass(each, BASES[sort]) and each.name for each in plugins):  # type: ignore[attr-defined]
-                raise TypeError(f"it is no {sort}")
-            entries += [Entry(plugin, source) for plugin in plugins]
+            entries += [Entry(plugin, source) for plugin in _plugins_at(point, sort)]
         except Exception as error:
             warnings.append(
                 f"the {sort} {point.name!r} of {source} does not load: {describe(error)}"
             )
     return entries, warnings
+
+
+def _plugins_at(point: EntryPoint, sort: Sort) -> list[type]:
+    """The plugins of an entry point, which names either one class or a module of them."""
+    loaded = point.load()
+    plugins: list[Any] = _plugins_in(loaded, sort) if isinstance(loaded, ModuleType) else [loaded]
+    for plugin in plugins:
+        if not (issubclass(plugin, BASES[sort]) and getattr(plugin, "name", None)):
+            raise TypeError(f"it is no {sort}")
+    return plugins
 
 
 def _no_plugin(path: Path, what: str) -> InputError:

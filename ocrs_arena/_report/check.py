@@ -1,14 +1,19 @@
 """The findings of `check` as blocks."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from ocrs_arena._files.scenario import scenario_text
 from ocrs_arena._kit.findings import CheckResult
 from ocrs_arena._layout.blocks import Block, Line, sheet
 from ocrs_arena._layout.wording import score_text
 
+# A gap that is smaller than this many digits is rounding.
+_GAP_DIGITS = 9
+
 
 def check_blocks(results: list[CheckResult]) -> Iterator[Block]:
+    """For each plugin: its faults with their instances, the notes, and an adversary's strength."""
     for result in results:
         yield Line(f"{result.sort} {result.plugin}", "heading")
         if not result.faults:
@@ -20,18 +25,18 @@ def check_blocks(results: list[CheckResult]) -> Iterator[Block]:
                 yield from (Line(f"    {line}", "aside") for line in lines if line)
         yield from (Line(note, "aside") for note in result.notes)
         if result.strength:
-            rows = [
-                [
-                    row["scheme"],
-                    row["scenario"],
-                    score_text(row["value"], row["method"] == "exact"),
-                    score_text(
-                        row["strongest"], row["strongest_method"] == "exact", row["optimal"]
-                    ),
-                    score_text(
-                        round(row["gap"], 9), row["method"] == row["strongest_method"] == "exact"
-                    ),
-                ]
-                for row in result.strength
-            ]
-            yield sheet(["scheme", "scenario", "this one", "strongest", "gap"], rows)
+            headers = ["scheme", "scenario", "this one", "strongest", "gap"]
+            yield sheet(headers, map(_strength_row, result.strength))
+
+
+def _strength_row(game: dict[str, Any]) -> list[str]:
+    """One game: the score that the adversary forces, beside the strongest of its class's."""
+    is_exact = game["method"] == "exact"
+    is_strongest_exact = game["strongest_method"] == "exact"
+    return [
+        game["scheme"],
+        game["scenario"],
+        score_text(game["value"], is_exact),
+        score_text(game["strongest"], is_strongest_exact, game["optimal"]),
+        score_text(round(game["gap"], _GAP_DIGITS), is_exact and is_strongest_exact),
+    ]

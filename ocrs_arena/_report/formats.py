@@ -1,4 +1,4 @@
-"""One result in any format."""
+"""Turning any command's result into the format that was asked for, as text or as a file."""
 
 import io
 import json
@@ -18,7 +18,7 @@ from ocrs_arena._stress.result import StressResult
 from ocrs_arena._text import write_file
 
 IMAGES = ("png", "svg", "pdf")
-_BY_SUFFIX = {
+_FORMAT_BY_SUFFIX = {
     "json": "json",
     "csv": "csv",
     "md": "markdown",
@@ -27,11 +27,18 @@ _BY_SUFFIX = {
     "htm": "html",
 }
 _PLAIN_PAGE = '<!doctype html>\n<meta charset="utf-8">\n<title>OCRS Arena</title>\n'
+_BYTE_ORDER_MARK = "\ufeff"
+# The width of a table in a file, where no terminal gives one.
+_TEXT_FILE_COLUMNS = 100
 
 
 @dataclass(frozen=True)
 class Output:
-    """Each part is made only if its format is asked for."""
+    """A result in all the forms that the formats need, each made only when it is asked for.
+
+    JSON comes from `document`, CSV from `records`, and the other texts from `blocks`. A result may
+    also have a whole HTML `page`, and an `image` of a given file type.
+    """
 
     document: Callable[[], dict[str, Any]]
     blocks: Callable[[], Iterable[Block]]
@@ -39,32 +46,38 @@ class Output:
     page: Callable[[], str] | None = None
     image: Callable[[str], bytes] | None = None
 
-    def text(self, chosen: str) -> str:
+    def text(self, format_name: str) -> str:
+        """The result in one of the formats that are text."""
         writers: dict[str, Callable[[], str]] = {
-            "table": lambda: _captured(self.blocks()),
+            "table": lambda: _plain_text(self.blocks()),
             "json": lambda: _json_text(self.document()),
             "csv": lambda: markup.as_csv(self.records()),
             "markdown": lambda: markup.as_markdown(self.blocks()),
             "latex": lambda: as_latex(self.blocks()),
             "html": self.page or (lambda: _PLAIN_PAGE + markup.as_html(self.blocks())),
         }
-        return writers[chosen]()
+        return writers[format_name]()
 
-    def save(self, path: Path, chosen: str) -> None:
-        if chosen in IMAGES:
+    def save(self, path: Path, format_name: str) -> None:
+        if format_name in IMAGES:
             assert self.image is not None
-            return write_file(path, self.image(chosen))
-        text = self.text(chosen)
-        # Without the mark, Excel reads UTF-8 as a Windows code page.
-        return write_file(path, "\ufeff" * (chosen == "csv" and not text.isascii()) + text)
+            write_file(path, self.image(format_name))
+            return
+        text = self.text(format_name)
+        if format_name == "csv" and not text.isascii():
+            text = _BYTE_ORDER_MARK + text  # or Excel would read UTF-8 as a Windows code page
+        write_file(path, text)
 
 
 def format_of(path: Path | None) -> str:
-    suffix = path.suffix.lower()[1:] if path else ""
-    return suffix if suffix in IMAGES else _BY_SUFFIX.get(suffix, "table")
+    """The format that a file's name asks for. Any unknown ending gets the table."""
+    suffix = path.suffix.lower().removeprefix(".") if path else ""
+    return suffix if suffix in IMAGES else _FORMAT_BY_SUFFIX.get(suffix, "table")
 
 
 def tournament_output(results: Tournament, per_element: bool, figure: str | None) -> Output:
+    """A tournament's results as an `Output`, whose image is the named figure."""
+
     def page() -> str:
         from ocrs_arena._report.page import report_page
 
@@ -116,7 +129,7 @@ def save_report(
 
 
 def _json_text(document: dict[str, Any]) -> str:
-    """One line for each top-level key, and for each object in a top-level list."""
+    """JSON with one line for each top-level key, and for each object in a top-level list."""
 
     def member(value: Any) -> str:
         if isinstance(value, list) and value and isinstance(value[0], dict):
@@ -127,11 +140,12 @@ def _json_text(document: dict[str, Any]) -> str:
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
-def _captured(blocks: Iterable[Block]) -> str:
+def _plain_text(blocks: Iterable[Block]) -> str:
+    """What a terminal would show, without colours."""
     from rich.console import Console
 
     from ocrs_arena._layout.terminal import show
 
     buffer = io.StringIO()
-    show(Console(file=buffer, width=100, color_system=None, highlight=False), blocks)
+    show(Console(file=buffer, width=_TEXT_FILE_COLUMNS, color_system=None, highlight=False), blocks)
     return buffer.getvalue()

@@ -13,10 +13,13 @@ _TITLES = {
     "known-order": "online scheme for the scenario's order",
     "crs": "offline CRS",
 }
-_MOST_ROWS, _MOST_NAMES = 20, 12
+# About a screenful of rows, and a line of names. JSON has them all.
+_MAX_ROWS = 20
+_MAX_NAMES = 12
 
 
 def optimum_blocks(instance: Instance, best: Optimum) -> Iterator[Block]:
+    """The best value, the scheme that has it, and the weights that prove it the best."""
     yield Line(f"{best.scenario}: the best {_TITLES[best.scheme_class]}", "heading")
     if best.optimal:
         yield Line(f"value {best.value:.9f}; upper bound {best.upper_bound:.9f}", "good")
@@ -27,7 +30,7 @@ def optimum_blocks(instance: Instance, best: Optimum) -> Iterator[Block]:
             "doubt",
         )
     yield Line("Scheme", "heading")
-    yield from _shortened(_scheme(instance, best.to_dict()["scheme"]))
+    yield from _shortened(_scheme_table(instance, best.to_dict()["scheme"]))
     yield Line("Certificate", "heading")
     yield Line(
         "Under these weights on the targets, no scheme of the class averages more than the upper "
@@ -41,6 +44,7 @@ def optimum_blocks(instance: Instance, best: Optimum) -> Iterator[Block]:
 
 
 def optimum_records(instance: Instance, best: Optimum) -> list[dict[str, Any]]:
+    """A row for each element that can be active."""
     columns = zip(instance.names, instance.x.tolist(), best.per_element, best.weights, strict=True)
     return [
         {"element": element, "name": name, "x": x, "value": value, "weight": weight}
@@ -49,37 +53,44 @@ def optimum_records(instance: Instance, best: Optimum) -> list[dict[str, Any]]:
     ]
 
 
-def _scheme(instance: Instance, rules: list[dict[str, Any]]) -> Sheet:
-    def named(elements: Iterable[int]) -> str:
-        return _listing(instance.names[element] for element in elements)
-
-    def rule_text(rule: dict[str, Any]) -> str:
-        if "maximal_sets" in rule:
-            sets = _listing(f"{{{named(each)}}}" for each in rule["maximal_sets"])
-            return f"accept within one of {sets}" if sets else "accept nothing"
-        if "priority" in rule:
-            return f"select what fits, in the order {named(rule['priority'])}"
-        weights = _listing(f"{weight:.4g}" for weight in rule["weights"])
-        return f"select a heaviest feasible subset under the weights {weights}"
-
-    if rules and "element" not in rules[0]:
-        rows = [[f"{rule['probability']:.6f}", rule_text(rule)] for rule in rules]
+def _scheme_table(instance: Instance, rules: list[dict[str, Any]]) -> Sheet:
+    """The scheme's JSON as a table: a lottery over whole rules, or each element's chances."""
+    is_lottery = bool(rules) and "element" not in rules[0]
+    if is_lottery:
+        rows = [[f"{rule['probability']:.6f}", _rule_text(instance, rule)] for rule in rules]
         return sheet(["probability", "rule"], rows, is_prose=True)
     chances = defaultdict(list)
     for rule in rules:
-        held = rule["count"] if "count" in rule else f"{{{named(rule['holding'])}}}"
+        held = rule["count"] if "count" in rule else _set_text(instance, rule["holding"])
         chances[rule["element"]].append(f"{held}: {rule['probability']:.4g}")
-    rows = [[instance.names[element], _listing(own)] for element, own in chances.items()]
+    rows = [[instance.names[element], _listing(texts)] for element, texts in chances.items()]
     return sheet(["element", "what is held (or an equivalent): P[accept]"], rows, is_prose=True)
 
 
+def _rule_text(instance: Instance, rule: dict[str, Any]) -> str:
+    if "maximal_sets" in rule:
+        sets = _listing(_set_text(instance, each) for each in rule["maximal_sets"])
+        return f"accept within one of {sets}" if sets else "accept nothing"
+    if "priority" in rule:
+        order = _listing(instance.names[element] for element in rule["priority"])
+        return f"select what fits, in the order {order}"
+    weights = _listing(f"{weight:.4g}" for weight in rule["weights"])
+    return f"select a heaviest feasible subset under the weights {weights}"
+
+
+def _set_text(instance: Instance, elements: Iterable[int]) -> str:
+    return "{" + _listing(instance.names[element] for element in elements) + "}"
+
+
 def _listing(texts: Iterable[str]) -> str:
+    """The first texts with commas between, and a count of the others."""
     listed = list(texts)
-    more = f" and {len(listed) - _MOST_NAMES:,} more" if len(listed) > _MOST_NAMES else ""
-    return ", ".join(listed[:_MOST_NAMES]) + more
+    more = f" and {len(listed) - _MAX_NAMES:,} more" if len(listed) > _MAX_NAMES else ""
+    return ", ".join(listed[:_MAX_NAMES]) + more
 
 
 def _shortened(table: Sheet) -> Iterator[Block]:
-    yield Sheet(table.headers, table.rows[:_MOST_ROWS], table.is_prose)
-    if len(table.rows) > _MOST_ROWS:
-        yield Line(f"and {len(table.rows) - _MOST_ROWS:,} more rows, which JSON gives", "aside")
+    """The table's first rows, and a count of the others."""
+    yield Sheet(table.headers, table.rows[:_MAX_ROWS], table.is_prose)
+    if len(table.rows) > _MAX_ROWS:
+        yield Line(f"and {len(table.rows) - _MAX_ROWS:,} more rows, which JSON gives", "aside")

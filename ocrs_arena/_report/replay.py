@@ -1,12 +1,12 @@
-"""A replay as blocks."""
+"""A replay as blocks: one game as a table of its steps, and why its target was lost."""
 
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from ocrs_arena._layout.blocks import Block, Line, Tone, sheet
+from ocrs_arena._layout.blocks import Block, Line, Sheet, Tone, sheet
 from ocrs_arena._tournament.replays import Replay
 
-_KNOWLEDGE = {
+_KNOWLEDGE_BY_CLASS = {
     "random": "The order was drawn at random.",
     "offline": "The adversary fixed the order before play, knowing no activity and no coin.",
     "online": "Before each move, the adversary knew which earlier arrivals were active.",
@@ -14,7 +14,7 @@ _KNOWLEDGE = {
     "and which were accepted.",
     "almighty": "The adversary knew the active set, the set-up and every coin from the start.",
 }
-_ENDINGS = {
+_ENDING_BY_CAUSE = {
     "constraint": "is lost: the constraint has no room for it {place}.",
     "family": "is lost: the scheme's family has no room for it {place}.",
     "refusal": "is lost: it fits, but the scheme gives it probability 0.",
@@ -22,57 +22,81 @@ _ENDINGS = {
     "selection": "is lost: the scheme selects {accepted}.",
     "none": "is accepted. No lost game was found.",
 }
-_BATCHES = " A batch arrives in one step, with at most one of its elements active."
-_MOST_NAMED = 20
+_BATCH_RULE = "A batch arrives in one step, with at most one of its elements active."
+# A set names a line or two of its elements, and counts the rest.
+_MAX_NAMED = 20
 
 
 def replay_blocks(replay: Replay) -> Iterator[Block]:
+    """All that the command `replay` shows."""
     game = replay.game
     title = f"{replay.scenario['name']}: {replay.scheme} against {replay.adversary}"
     yield Line(f"{title}, target {replay.name_of(game.target)}", "heading")
-    yield Line(f"Active: {_named(replay, sorted(game.active))}. Set-up: {game.setup}.")
+    yield Line(f"Active: {_set_text(replay, sorted(game.active))}. Set-up: {game.setup}.")
     yield Line(knowledge(replay))
-    is_adaptive = replay.adversary_class in ("online", "online-informed")
-    rows, seen, held = [], list[int](), list[int]()
-    for number, steps in enumerate(replay.arrivals(), 1):
-        knew = f"active {_named(replay, seen)}"
-        if replay.adversary_class == "online-informed":
-            knew += f", accepted {_named(replay, held)}"
-        for place, step in enumerate(steps):
-            row: list[str | Line] = ["" if place else str(number), *_cells(replay, step)]
-            rows.append(row + ["" if place else knew] * is_adaptive)
-            seen += [step["element"]] * step["active"]
-            held += [step["element"]] * step["accepted"]
-    headers = ["step", "element", "P[accept]", "coin U", "decision"]
-    yield sheet(headers + ["adversary knew"] * is_adaptive, rows, is_prose=True)
+    yield _steps_table(replay)
     yield Line(ending(replay), "strong")
 
 
-def _cells(replay: Replay, step: dict[str, Any]) -> list[str | Line]:
-    is_target = step["element"] == replay.game.target
-    decision = "accepted" if step["accepted"] else "rejected" if step["active"] else "inactive"
-    tones: dict[str, Tone] = {"accepted": "good", "rejected": "bad" if is_target else ""}
-    blocks = " (blocks)" * (step["element"] in replay.game.blockers)
-    return [
-        Line(step["name"] + " (target)" * is_target, "strong" if is_target else ""),
-        *("" if step[key] is None else f"{step[key]:.4f}" for key in ("probability", "coin")),
-        Line(decision + blocks, tones.get(decision, "aside")),
-    ]
+def _steps_table(replay: Replay) -> Sheet:
+    """A row for each element. Only the first of a batch has the step's number."""
+    is_adaptive = replay.adversary_class in ("online", "online-informed")
+    headers = ["step", "element", "P[accept]", "coin U", "decision"]
+    if is_adaptive:
+        headers.append("adversary knew")
+    rows = []
+    active: list[int] = []
+    accepted: list[int] = []
+    for number, arrivals in enumerate(replay.arrivals(), 1):
+        known = f"active {_set_text(replay, active)}"
+        if replay.adversary_class == "online-informed":
+            known += f", accepted {_set_text(replay, accepted)}"
+        for arrival in arrivals:
+            is_first = arrival is arrivals[0]
+            row = [str(number) if is_first else "", *_arrival_cells(replay, arrival)]
+            if is_adaptive:
+                row.append(known if is_first else "")
+            rows.append(row)
+        active += [arrival["element"] for arrival in arrivals if arrival["active"]]
+        accepted += [arrival["element"] for arrival in arrivals if arrival["accepted"]]
+    return sheet(headers, rows, is_prose=True)
+
+
+def _arrival_cells(replay: Replay, arrival: dict[str, Any]) -> list[str | Line]:
+    """The element, the scheme's probability, the coin and the decision."""
+    is_target = arrival["element"] == replay.game.target
+    name = Line(f"{arrival['name']} (target)", "strong") if is_target else Line(arrival["name"])
+    numbers = arrival["probability"], arrival["coin"]
+    tone: Tone
+    if arrival["accepted"]:
+        decision, tone = "accepted", "good"
+    elif arrival["active"]:
+        decision, tone = "rejected", "bad" if is_target else ""
+    else:
+        decision, tone = "inactive", "aside"
+    if arrival["element"] in replay.game.blockers:
+        decision += " (blocks)"
+    texts = ["" if number is None else f"{number:.4f}" for number in numbers]
+    return [name, *texts, Line(decision, tone)]
 
 
 def knowledge(replay: Replay) -> str:
-    return _KNOWLEDGE[replay.adversary_class] + _BATCHES * bool(replay.batches)
+    """A sentence on what the adversary knew, and another on batches if there are any."""
+    known = _KNOWLEDGE_BY_CLASS[replay.adversary_class]
+    return f"{known} {_BATCH_RULE}" if replay.batches else known
 
 
 def ending(replay: Replay) -> str:
-    blockers, accepted = (
-        _named(replay, own) for own in (replay.game.blockers, replay.game.accepted)
-    )
-    place = f"beside {blockers}" if replay.game.blockers else "at all"
-    return f"The target {_ENDINGS[replay.game.cause].format(place=place, accepted=accepted)}"
+    """A sentence on what became of the target, and why."""
+    game = replay.game
+    place = f"beside {_set_text(replay, game.blockers)}" if game.blockers else "at all"
+    accepted = _set_text(replay, game.accepted)
+    return f"The target {_ENDING_BY_CAUSE[game.cause].format(place=place, accepted=accepted)}"
 
 
-def _named(replay: Replay, elements: Iterable[int]) -> str:
+def _set_text(replay: Replay, elements: Iterable[int]) -> str:
     listed = list(elements)
-    more = f", and {len(listed) - _MOST_NAMED} more" if len(listed) > _MOST_NAMED else ""
-    return "{" + ", ".join(map(replay.name_of, listed[:_MOST_NAMED])) + more + "}"
+    names = ", ".join(map(replay.name_of, listed[:_MAX_NAMED]))
+    if len(listed) > _MAX_NAMED:
+        names += f", and {len(listed) - _MAX_NAMED} more"
+    return f"{{{names}}}"

@@ -9,15 +9,47 @@ from ocrs_arena._layout.wording import BOUND_LEGEND, interval_text, score_text
 
 Rows = list[dict[str, Any]]
 
+# A tolerance up to this is only the rounding of the six digits shown, and goes unsaid.
+_ROUNDING_TOLERANCE = 2e-6
+
 
 def reproduction_blocks(rows: Rows, experiment: Rows) -> Iterator[Block]:
-    for section, own in groupby(rows, key=lambda row: str(row["section"])):
+    """A table for each section of published values, one for the experiment, and a summary."""
+    headers = ["statement", "published", "computed", "agreement"]
+    for section, section_rows in groupby(rows, key=lambda row: str(row["section"])):
         yield Line(section, "heading")
-        yield sheet(
-            ["statement", "published", "computed", "agreement"], map(_cells, own), is_prose=True
-        )
+        yield sheet(headers, map(_published_cells, section_rows), is_prose=True)
     if not all(row.get("optimal", True) for row in rows):
         yield Line(BOUND_LEGEND, "aside")
+    yield from _experiment_blocks(experiment)
+    surprises = [row for row in (*rows, *experiment) if not row["expected"]]
+    if surprises:
+        yield Line(f"{len(surprises)} rows disagree unexpectedly.", "bad")
+    else:
+        yield Line(f"All {len(rows) + len(experiment)} rows are as expected.", "good")
+
+
+def _published_cells(row: dict[str, Any]) -> list[Cell]:
+    statement = Line(row["statement"]), Line(row["instance"], "aside")
+    relation = "=" if row["relation"] == "=" else "≥"
+    published = [Line(f"{relation} {row['published']:.6f}")]
+    if row["tolerance"] > _ROUNDING_TOLERANCE:
+        published.append(Line(f"to {row['tolerance']:g}", "aside"))
+    return [statement, tuple(published), _computed_cell(row), _agreement_cell(row)]
+
+
+def _computed_cell(row: dict[str, Any]) -> Cell:
+    method = Line(row["method"], "aside")
+    if row["computed"] is None:
+        return (method,)
+    is_exact = row["method"] != "simulated"
+    score = Line(score_text(row["computed"], is_exact, row["optimal"]))
+    if is_exact:
+        return score, method
+    return score, method, Line(interval_text(row["low"], row["high"]), "aside")
+
+
+def _experiment_blocks(experiment: Rows) -> Iterator[Block]:
     first = experiment[0]
     yield Line("The author's experiment: selectability on a single item", "heading")
     yield Line(
@@ -25,37 +57,23 @@ def reproduction_blocks(rows: Rows, experiment: Rows) -> Iterator[Block]:
         f"{first['trials']:,} trials. A row agrees if the claim holds and every element's "
         "interval covers its exact value."
     )
-    keys = "exact_least", "simulated_least", "exact_mean", "simulated_mean"
-    cells: list[list[str | Cell]] = [
-        [
-            f"{row['x']} {row['n']}",
-            row["scheme"],
-            *(score_text(row[k], "exact" in k) for k in keys),
-            _agreement(row),
-        ]
-        for row in experiment
+    headers = ["x, n", "scheme", "least", "~least", "mean", "~mean", "agreement"]
+    yield sheet(headers, map(_experiment_cells, experiment))
+
+
+def _experiment_cells(row: dict[str, Any]) -> list[str | Cell]:
+    return [
+        f"{row['x']} {row['n']}",
+        row["scheme"],
+        score_text(row["exact_least"], exact=True),
+        score_text(row["simulated_least"], exact=False),
+        score_text(row["exact_mean"], exact=True),
+        score_text(row["simulated_mean"], exact=False),
+        _agreement_cell(row),
     ]
-    yield sheet(["x, n", "scheme", "least", "~least", "mean", "~mean", "agreement"], cells)
-    if surprises := sum(not row["expected"] for row in (*rows, *experiment)):
-        yield Line(f"{surprises} rows disagree unexpectedly.", "bad")
-    else:
-        yield Line(f"All {len(rows) + len(experiment)} rows are as expected.", "good")
 
 
-def _cells(row: dict[str, Any]) -> list[Cell]:
-    published = [Line(f"{'=' if row['relation'] == '=' else '≥'} {row['published']:.6f}")]
-    if row["tolerance"] > 2e-6:
-        published.append(Line(f"to {row['tolerance']:g}", "aside"))
-    computed = [Line(row["method"], "aside")]
-    if row["computed"] is not None:
-        if is_simulated := row["method"] == "simulated":
-            computed.append(Line(interval_text(row["low"], row["high"]), "aside"))
-        computed.insert(0, Line(score_text(row["computed"], not is_simulated, row["optimal"])))
-    statement = Line(row["statement"]), Line(row["instance"], "aside")
-    return [statement, tuple(published), tuple(computed), _agreement(row)]
-
-
-def _agreement(row: dict[str, Any]) -> Cell:
+def _agreement_cell(row: dict[str, Any]) -> Cell:
     if not row["expected"]:
         return Line(row["agreement"], "bad"), Line("UNEXPECTED", "bad")
     if row["agreement"] == "refuted":

@@ -4,59 +4,37 @@ from collections.abc import Iterator
 
 from ocrs_arena._files.scenario import scenario_text
 from ocrs_arena._layout.blocks import Block, Line, sheet
-from ocrs_arena._layout.wording import BOUND_LEGEND, interval_text, score_text
+from ocrs_arena._layout.wording import BOUND_LEGEND, counted, interval_text, score_text
+from ocrs_arena._model.instance import Instance
 from ocrs_arena._stress.result import StressResult, TrendPoint
 
-_MOST_SHOWN = 50
+# A larger instance would push the verdict off the screen. A counterexample is always shown.
+_MAX_SHOWN_ELEMENTS = 50
 
 
 def stress_blocks(result: StressResult) -> Iterator[Block]:
+    """The verdict, what was found and what was searched, the trend by size, and the instance."""
     is_refuted = result.verdict == "refuted"
-    yield Line(
-        f"{result.scheme} on {result.constraint}: {result.verdict}",
-        "bad" if is_refuted else "strong",
-    )
+    title = f"{result.scheme} on {result.constraint}: {result.verdict}"
+    yield Line(title, "bad" if is_refuted else "strong")
     if result.out_of_room:
         yield Line(f"It runs out of room against {result.adversary}: {result.out_of_room}")
     elif result.instance is not None:
-        target = result.instance.names[result.target or 0]
-        lead = (
-            "Counterexample"
-            if is_refuted
-            else "Lowest score"
-            if result.claim is None
-            else "Closest to the claim"
-        )
-        claim = (
-            "Nothing is claimed." if result.claim is None else f"The claim is {result.claim:.6f}."
-        )
-        yield Line(
-            f"{lead}: element {target} of {result.instance.n} scores {stress_score(result)} "
-            f"against {result.adversary}. {claim}"
-        )
+        yield Line(_finding_text(result, result.instance))
     if is_refuted and result.confidence:
         yield Line(
             f"Confirmed on fresh samples. The {result.confidence:.1%} interval allows for every "
             "instance tried.",
             "aside",
         )
-    simulated = (
-        f", {result.simulated:,} of them by simulation" if result.simulated else ", all exactly"
-    )
-    yield Line(
-        f"Scored {result.instances:,} instance{'s' * (result.instances != 1)} "
-        + f"of up to {result.largest} elements{simulated}. "
-        + "The search was interrupted. " * result.interrupted
-        + "This is no proof." * (not is_refuted),
-        "aside",
-    )
+    yield Line(_coverage_text(result), "aside")
     if result.note:
         yield Line(f"Note: {result.note}.", "doubt")
     if len(result.trend) > 1:
         yield from _trend_blocks(result.trend)
     if result.instance is None:
         return
-    if is_refuted or result.instance.n <= _MOST_SHOWN:
+    if is_refuted or result.instance.n <= _MAX_SHOWN_ELEMENTS:
         yield Line("The instance", "heading")
         lines = scenario_text(result.instance, headed=False).splitlines()
         yield from (Line(line) for line in lines if line)
@@ -64,7 +42,36 @@ def stress_blocks(result: StressResult) -> Iterator[Block]:
         yield Line("The instance is too large to show; --out writes it.", "aside")
 
 
+def _finding_text(result: StressResult, instance: Instance) -> str:
+    """The score on the worst instance found, beside the claim."""
+    if result.verdict == "refuted":
+        lead = "Counterexample"
+    elif result.claim is None:
+        lead = "Lowest score"
+    else:
+        lead = "Closest to the claim"
+    claim = "Nothing is claimed." if result.claim is None else f"The claim is {result.claim:.6f}."
+    target = instance.names[result.target or 0]
+    return (
+        f"{lead}: element {target} of {instance.n} scores {stress_score(result)} "
+        f"against {result.adversary}. {claim}"
+    )
+
+
+def _coverage_text(result: StressResult) -> str:
+    """How much was searched, and how."""
+    how = f"{result.simulated:,} of them by simulation" if result.simulated else "all exactly"
+    instances = counted(result.instances, "instance")
+    sentences = [f"Scored {instances} of up to {result.largest} elements, {how}."]
+    if result.interrupted:
+        sentences.append("The search was interrupted.")
+    if result.verdict != "refuted":
+        sentences.append("This is no proof.")
+    return " ".join(sentences)
+
+
 def _trend_blocks(trend: tuple[TrendPoint, ...]) -> Iterator[Block]:
+    """A table with a row for each size and no empty column, and its legend."""
     columns = {
         "elements": [str(point.elements) for point in trend],
         "score": [stress_score(point) for point in trend],
@@ -83,6 +90,7 @@ def _trend_blocks(trend: tuple[TrendPoint, ...]) -> Iterator[Block]:
 
 
 def stress_score(result: StressResult | TrendPoint) -> str:
+    """The score with its interval, or the reason why there is none."""
     if result.out_of_room:
         return "out of room"
     if result.value is None or result.low is None or result.high is None:

@@ -1,4 +1,8 @@
-"""Rankings that compare schemes only on matches that they all played."""
+"""Rankings of schemes by their worst score against one class of adversary.
+
+Not every scheme plays every scenario. So there is a board for each group of schemes that met
+somewhere, and it counts only the scenarios and adversaries that the whole group played.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -6,6 +10,11 @@ from dataclasses import dataclass
 
 from ocrs_arena._model.claim import CLASSES, TOLERANCE, AdversaryClass
 from ocrs_arena._model.result import Result
+
+# For each scenario and adversary: the result of each scheme that played there.
+_ResultsByContest = dict[tuple[str, str], dict[str, Result]]
+# Scores that agree to so many digits differ by rounding alone, and keep their order.
+_DIGITS_COMPARED = 9
 
 
 @dataclass(frozen=True)
@@ -23,7 +32,7 @@ class Standing:
 
 @dataclass(frozen=True)
 class Leaderboard:
-    """One class of adversary, and schemes that all played all of `scenarios` against it."""
+    """A ranking of schemes that all played all of `scenarios` against one class of adversary."""
 
     adversary_class: AdversaryClass
     scenarios: list[str]
@@ -31,24 +40,32 @@ class Leaderboard:
 
 
 def leaderboards(matches: Iterable[Result]) -> list[Leaderboard]:
-    """One board for each class and each field of schemes that met on some scenario."""
-    played: dict[AdversaryClass, dict[tuple[str, str], dict[str, Result]]] = {
-        adversary_class: defaultdict(dict) for adversary_class in CLASSES
+    """One board for each class and each group of schemes that met on some scenario."""
+    by_class: dict[AdversaryClass, _ResultsByContest] = {
+        each: defaultdict(dict) for each in CLASSES
     }
     for match in matches:
         if match.status == "ok":
-            played[match.adversary_class][match.scenario, match.adversary][match.scheme] = match
+            by_class[match.adversary_class][match.scenario, match.adversary][match.scheme] = match
     boards = []
-    for adversary_class, meetings in played.items():
-        for field in dict.fromkeys(tuple(results) for results in meetings.values()):
-            shared = [results for results in meetings.values() if results.keys() >= set(field)]
-            scenarios = list(dict.fromkeys(results[field[0]].scenario for results in shared))
-            records = {scheme: [results[scheme] for results in shared] for scheme in field}
-            boards.append(Leaderboard(adversary_class, scenarios, _standings(records)))
+    for adversary_class, contests in by_class.items():
+        groups = dict.fromkeys(tuple(results) for results in contests.values())
+        boards += [_board(adversary_class, schemes, contests) for schemes in groups]
     return boards
 
 
+def _board(
+    adversary_class: AdversaryClass, schemes: tuple[str, ...], contests: _ResultsByContest
+) -> Leaderboard:
+    shared = {key: results for key, results in contests.items() if results.keys() >= set(schemes)}
+    scenarios = list(dict.fromkeys(scenario for scenario, _ in shared))
+    records = {scheme: [results[scheme] for results in shared.values()] for scheme in schemes}
+    return Leaderboard(adversary_class, scenarios, _standings(records))
+
+
 def _standings(records: dict[str, list[Result]]) -> list[Standing]:
+    """From each scheme's results to the standings, the best first."""
+
     def least(results: list[Result], field: str) -> float:
         return float(min(getattr(result, field) for result in results))
 
@@ -56,16 +73,18 @@ def _standings(records: dict[str, list[Result]]) -> list[Standing]:
     standings = []
     for scheme, results in records.items():
         low, high = least(results, "low"), least(results, "high")
-        proven = {result.scenario for result in results if result.optimal}
+        surely_better = [other for other in lows if other > high + TOLERANCE]
+        # One proven adversary settles a scenario, whatever the others of its class did.
+        proven_scenarios = {result.scenario for result in results if result.optimal}
         standings.append(
             Standing(
-                rank=1 + sum(other > high + TOLERANCE for other in lows),
+                rank=1 + len(surely_better),
                 scheme=scheme,
                 value=least(results, "value"),
                 low=low,
                 high=high,
                 exact=low == high,
-                optimal=all(result.scenario in proven for result in results),
+                optimal=all(result.scenario in proven_scenarios for result in results),
             )
         )
-    return sorted(standings, key=lambda standing: -round(standing.value, 9))
+    return sorted(standings, key=lambda standing: -round(standing.value, _DIGITS_COMPARED))

@@ -16,12 +16,20 @@ from ocrs_arena._results.prices import prices_document
 from ocrs_arena._results.score_tables import tournament_blocks
 
 FORMAT = 1
-_LISTS = ("per_element", "per_element_low", "per_element_high", "order", "lost_game", "collected")
+# The fields of a match that are not single values, and so have no column in a flat record.
+_NESTED_FIELDS = (
+    "per_element",
+    "per_element_low",
+    "per_element_high",
+    "order",
+    "lost_game",
+    "collected",
+)
 
 
 @dataclass(frozen=True)
 class Tournament:
-    """The matches, by scenario, then scheme, then adversary. Iterating gives the matches."""
+    """A tournament's results. Iterating gives the matches, by scenario, scheme and adversary."""
 
     matches: list[Result]
     instances: dict[str, Instance]
@@ -52,13 +60,8 @@ class Tournament:
             names = self.instances[match.scenario].names
             if per_element:
                 records += [row | {"name": names[row["element"]]} for row in match.to_records()]
-                continue
-            row = {key: value for key, value in match.to_dict().items() if key not in _LISTS}
-            if match.collected is not None:
-                row |= {f"collected_{key}": value for key, value in vars(match.collected).items()}
-            records.append(
-                row | {"target_name": None if match.target is None else names[match.target]}
-            )
+            else:
+                records.append(_flat_record(match, names))
         return records
 
     def to_dict(self) -> dict[str, Any]:
@@ -78,12 +81,20 @@ class Tournament:
     def settings(self) -> dict[str, Any]:
         """Return the head of `to_dict()`: the version, the seed and the options."""
         options = asdict(self._options) | {"target": self._target}
-        settings = {"format": FORMAT, "version": self._version, "seed": options.pop("seed")}
-        return (
-            settings
-            | {"options": options}
-            | ({"other_runs": self._other_runs} if self._other_runs else {})
-        )
+        seed = options.pop("seed")
+        settings = {"format": FORMAT, "version": self._version, "seed": seed, "options": options}
+        if self._other_runs:
+            settings["other_runs"] = self._other_runs
+        return settings
 
     def _repr_html_(self) -> str:
         return as_html(tournament_blocks(self.matches, self.instances, self._target))
+
+
+def _flat_record(match: Result, names: tuple[str, ...]) -> dict[str, Any]:
+    """A match as one row of single values."""
+    record = {key: value for key, value in match.to_dict().items() if key not in _NESTED_FIELDS}
+    if match.collected is not None:
+        record |= {f"collected_{key}": value for key, value in vars(match.collected).items()}
+    record["target_name"] = None if match.target is None else names[match.target]
+    return record

@@ -19,12 +19,16 @@ from ocrs_arena._tournament.play import AdversarySpec, File, ScenarioSpec, Schem
 
 # Format 2 is written only for a game with batches, which a reader of format 1 would overlook.
 FORMAT = 2
+# Games tried in search of a lost one. At a score of 0.99, they all miss twice in a billion.
 _ATTEMPTS = 2000
 
 
 @dataclass(frozen=True)
 class Replay:
-    """It holds the scenario as plain data, so showing a saved replay runs no plugin."""
+    """One recorded game, with its players' names and its scenario.
+
+    The scenario is plain data, so showing a saved replay runs no plugin.
+    """
 
     scenario: dict[str, Any]
     scheme: str
@@ -34,6 +38,7 @@ class Replay:
 
     @classmethod
     def of(cls, instance: Instance, match: Result) -> "Replay":
+        """The lost game that a match has recorded."""
         assert match.lost_game is not None
         scenario = scenario_document(instance) | {"name": match.scenario}
         return cls(scenario, match.scheme, match.adversary, match.adversary_class, match.lost_game)
@@ -52,7 +57,9 @@ class Replay:
         return str(self.scenario["elements"][element] if "elements" in self.scenario else element)
 
     def steps(self) -> list[dict[str, Any]]:
-        game, active, accepted = self.game, set(self.game.active), set(self.game.accepted)
+        """A record for each element, in the order of arrival."""
+        game = self.game
+        active, accepted = set(game.active), set(game.accepted)
         coins = dict(zip(game.active, game.coins, strict=False))
         chances = dict(zip(game.active, game.probabilities, strict=False))
         return [
@@ -68,6 +75,7 @@ class Replay:
         ]
 
     def to_dict(self) -> dict[str, Any]:
+        """The content of a replay's file."""
         game = self.game
         return {
             "format": FORMAT if self.batches else 1,
@@ -92,13 +100,17 @@ def find_replay(
     options: Options,
     plugins: Iterable[File],
 ) -> Replay:
-    registry, instance = Registry(plugins), as_instance(scenario)
+    """Play a match, and find a game of it in which the target, or the worst element, is lost."""
+    registry = Registry(plugins)
+    instance = as_instance(scenario)
     players = registry.create("scheme", scheme), registry.create("adversary", adversary)
-    match = play_match(instance, *players, targets_of(instance, target), options, _ATTEMPTS, True)
+    targets = targets_of(instance, target)
+    match = play_match(instance, *players, targets, options, _ATTEMPTS, insist=True)
     return Replay.of(instance, match)
 
 
 def load_replay(path: Path) -> Replay:
+    """Read a saved replay, and check that its game is consistent."""
     from ocrs_arena._files import saved
     from ocrs_arena._files.constraint_tables import located
 
