@@ -6,9 +6,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ocrs_arena import Claim, Coins, Instance, Intersection, Matroid, Probabilities, Scheme
+from ocrs_arena import (
+    Claim,
+    Coins,
+    Instance,
+    Intersection,
+    Matroid,
+    Partition,
+    Probabilities,
+    Scheme,
+)
 
 Independent = frozenset[int]
+
+# An acceptance needs an exchange map for each set of the mixture. With few elements, all the maps
+# are soon cached. Otherwise a move runs about so many times the lines of a plain one.
+_FEW_ELEMENTS, _PARTITION_CALL_COST, _MATROID_CALL_COST = 8, 10, 250
 
 
 class _Member(NamedTuple):
@@ -49,6 +62,12 @@ class Controller(Scheme):
             weights[instance.x == 0, 0] = 1.0
             members.append(_Member(sets, weights, lru_cache(1 << 16)(partial(_exchange, matroid))))
         return members
+
+    def call_cost_on(self, instance: Instance) -> float:
+        if instance.n <= _FEW_ELEMENTS:
+            return self.call_cost
+        is_partition = isinstance(instance.constraint, Partition)
+        return _PARTITION_CALL_COST if is_partition else _MATROID_CALL_COST
 
     def start(self, instance: list[_Member], coins: Coins) -> State:
         return tuple(_Control(tuple(coins.choices(m.weights).tolist()), m.sets) for m in instance)
