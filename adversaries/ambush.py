@@ -7,6 +7,7 @@ class Ambush(OnlineAdversary):
     """Sends the likeliest elements until the active ones crowd the target out, then the target."""
 
     name = "ambush"
+    stateless = True
 
     def next_element(self, view: OnlineView) -> int:
         if view.target not in view.remaining:

@@ -14,6 +14,7 @@ def adjacent(view):
 
 class NextElement(arena.OnlineAdversary):
     name = "next_element"
+    stateless = True
 
     def next_element(self, view):
         edges = view.instance.constraint.edges

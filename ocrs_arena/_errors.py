@@ -13,6 +13,14 @@ class IllegalMoveError(ArenaError):
     """A scheme or an adversary broke a rule of the game."""
 
 
+class BrokenRuleError(IllegalMoveError):
+    """An illegal move of a kind that `check` reports under a name of its own, the `fault`."""
+
+    def __init__(self, message: str, fault: str = "illegal-move") -> None:
+        super().__init__(message)
+        self.fault = fault
+
+
 class UnsupportedError(ArenaError):
     """The scheme does not fit the instance or the adversary."""
 

@@ -27,7 +27,7 @@ from ocrs_arena._engine.methods.exact.every_active_set import EveryActiveSet
 from ocrs_arena._engine.methods.exact.table_search import TableSearch
 from ocrs_arena._engine.methods.tasks import Worst
 from ocrs_arena._engine.rules.referee import Realization, play
-from ocrs_arena._engine.scoring.responses import score
+from ocrs_arena._engine.scoring.guarded import score
 from ocrs_arena._engine.tables.belief_search import BeliefSearch
 from ocrs_arena._engine.tables.tabulate import table_for
 from ocrs_arena._engine.tables.target_table import target_table, twin_groups

@@ -11,7 +11,7 @@ from ocrs_arena._engine.greedy.supply import supply_for
 from ocrs_arena._engine.rules.match import Match
 from ocrs_arena._engine.rules.work import PLUGIN_CALL
 from ocrs_arena._engine.scoring.forecast import forecast
-from ocrs_arena._engine.scoring.responses import score
+from ocrs_arena._engine.scoring.guarded import score
 from ocrs_arena._model.options import Options
 from ocrs_arena._plugins.registry import Registry
 

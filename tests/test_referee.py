@@ -118,7 +118,7 @@ def test_hidden_randomness_never_gives_an_exact_number(draw):
         def start(self, instance, coins):
             return draw() < 0.5
 
-    with pytest.raises(arena.IllegalMoveError, match=r"global random|different answers"):
+    with pytest.raises(arena.IllegalMoveError, match=r"global random|generator of its own"):
         arena.evaluate("dichotomy", Sneaky(0), "offline")
 
 

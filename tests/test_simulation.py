@@ -22,7 +22,7 @@ from scipy.stats import binom
 import ocrs_arena as arena
 from ocrs_arena._engine.rules.referee import play
 from ocrs_arena._engine.rules.sample import samples
-from ocrs_arena._engine.scoring.responses import score
+from ocrs_arena._engine.scoring.guarded import score
 from ocrs_arena._engine.simulation.intervals import clopper_pearson
 
 # So little work that nothing is tabulated or solved.

@@ -178,7 +178,7 @@ def test_rows_that_depend_on_each_other_are_played_apart(sort, twin):
     "adversary", [Shuffling(False), ShufflingOnline(False), Vectorised(True), Prioritised()]
 )
 def test_independent_rows_are_played_together(adversary):
-    assert "one game at a time" not in arena.evaluate(PAIRS, "livanos", adversary, **SAMPLED).trace
+    assert "one game at a time" not in arena.evaluate(PAIRS, "livanos", adversary, **SAMPLED).note
 
 
 @pytest.mark.parametrize("adversary", ["offline", "online", "online-informed"])

@@ -1,21 +1,22 @@
 """Checking an adversary: is it legal and repeatable, and how near is it to the strongest?"""
 
-import re
 from collections.abc import Callable
 from functools import cache
 from typing import Any
 
+from ocrs_arena._engine.guard.generators import GeneratorWatch
+from ocrs_arena._engine.guard.guard import MIXES_ROWS
 from ocrs_arena._engine.rules.match import Match
-from ocrs_arena._engine.rules.purity import global_generators
 from ocrs_arena._engine.rules.referee import play
 from ocrs_arena._engine.rules.sample import Sample
-from ocrs_arena._engine.scoring.responses import response_of, score
+from ocrs_arena._engine.scoring.guarded import score
+from ocrs_arena._engine.scoring.responses import response_of
 from ocrs_arena._engine.scoring.runners import runners_for
 from ocrs_arena._engine.scoring.score import play_match, targets_of
-from ocrs_arena._errors import IllegalMoveError, UnsupportedError
+from ocrs_arena._errors import BrokenRuleError, IllegalMoveError, UnsupportedError
 from ocrs_arena._files.scenario import builtin_suite
 from ocrs_arena._kit.findings import CheckResult, add_fault
-from ocrs_arena._model.adversary import Adversary, SearchAdversary, class_of
+from ocrs_arena._model.adversary import Adversary, OfflineAdversary, SearchAdversary, class_of
 from ocrs_arena._model.claim import TOLERANCE
 from ocrs_arena._model.coins import Coins
 from ocrs_arena._model.instance import Instance
@@ -24,13 +25,7 @@ from ocrs_arena._model.scheme import AnyScheme, Scheme, ThinningScheme
 from ocrs_arena._plugins.plugin_files import fault_of
 from ocrs_arena._plugins.registry import Registry
 
-_MOVES = {
-    "repeats": "repeated-element",
-    "drops": "dropped-element",
-    "invents": "invented-element",
-    "states the floor": "false-floor",
-}
-
+_ROW_CHECK_GAMES = 64
 _MIXES = (
     "Its answer for one game depends on the other games of the call, as after a sum with no axis "
     "or one draw for all rows. It is therefore asked one game at a time, which is slow."
@@ -100,8 +95,9 @@ def _try_game(
         return [[e for e, _, _ in play(match.states, world, strategy).arrivals] for world in worlds]
 
     try:
-        generators, first = global_generators(), moves(new())
-        if global_generators() != generators or any(moves(new()) != first for _ in range(2)):
+        generators = GeneratorWatch([adversary := new()])
+        first = moves(adversary)
+        if generators.saw_a_draw() or any(moves(new()) != first for _ in range(2)):
             message = "it plays the same games in different ways. Take randomness from view.rng."
             add_fault(result, "hidden-randomness", message, instance)
         elif moves(used) != first:
@@ -149,9 +145,18 @@ def _add_error(
 ) -> None:
     fault, kind = fault_of(error), "crash"
     if isinstance(error, IllegalMoveError):
-        found = re.search(r"' (repeats|drops|invents|states the floor) ", str(error))
-        kind = _MOVES[found[1]] if found else "illegal-move"
+        kind = error.fault if isinstance(error, BrokenRuleError) else "illegal-move"
     add_fault(result, kind, place + fault.message, instance, fault.trace)
+
+
+def _mixes_rows(instance: Instance, scheme: AnyScheme, adversary: Adversary) -> bool:
+    """Only a simulation shows it, since an exact method asks about one game at a time."""
+    if isinstance(adversary, OfflineAdversary | SearchAdversary):
+        return False
+    options = Options(method="simulate", trials=_ROW_CHECK_GAMES)
+    match = Match(instance, scheme, adversary, targets_of(instance, None)[-1:], options)
+    score(match)
+    return match.guard.adversary_fault == MIXES_ROWS
 
 
 def _measure(new: Callable[[], Adversary], result: CheckResult) -> None:
@@ -164,12 +169,12 @@ def _measure(new: Callable[[], Adversary], result: CheckResult) -> None:
                 own, best = (
                     play_match(instance, scheme, a, targets, options) for a in (new(), strongest)
                 )
+                if _MIXES not in result.notes and _mixes_rows(instance, scheme, new()):
+                    result.notes.append(_MIXES)
             except UnsupportedError:
                 continue
             except (Exception, SystemExit) as error:
                 return _add_error(result, error, instance)
-            if "mixes its rows" in own.trace and _MIXES not in result.notes:
-                result.notes.append(_MIXES)
             assert own.value is not None and best.value is not None
             result.games += 1
             row: dict[str, Any] = {

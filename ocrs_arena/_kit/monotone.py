@@ -6,6 +6,7 @@ from itertools import combinations
 import numpy as np
 
 from ocrs_arena._arrays import Probabilities
+from ocrs_arena._engine.guard.scheme_guard import SchemeGuard
 from ocrs_arena._engine.rules.selector import Selector
 from ocrs_arena._engine.simulation.intervals import clopper_pearson
 from ocrs_arena._errors import NotExactError
@@ -25,7 +26,8 @@ def can_be_active(instance: Instance, elements: frozenset[int]) -> bool:
 
 def monotonicity_fault(instance: Instance, scheme: OfflineCRS) -> str | None:
     """Exact where the coins can be enumerated, and otherwise on intervals that must not overlap."""
-    selector, coins = Selector(instance, scheme), SampledCoins(np.random.default_rng(0))
+    selector = Selector(instance, scheme, SchemeGuard(scheme, instance))
+    coins = SampledCoins(np.random.default_rng(0))
 
     @cache
     def bounds(active: frozenset[int]) -> tuple[Probabilities, Probabilities]:

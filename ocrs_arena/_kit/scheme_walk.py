@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from ocrs_arena._constraints.base import Constraint
+from ocrs_arena._engine.guard.generators import GeneratorWatch
 from ocrs_arena._engine.rules.game import (
     AttenuationGame,
     GreedyGame,
@@ -20,7 +21,6 @@ from ocrs_arena._engine.rules.game import (
     ThinningGame,
     game_sort,
 )
-from ocrs_arena._engine.rules.purity import global_generators
 from ocrs_arena._kit.monotone import can_be_active
 from ocrs_arena._model.coins import ROUNDING, SampledCoins
 from ocrs_arena._model.fingerprint import fingerprint
@@ -51,7 +51,7 @@ class Walk:
         self._order = tuple(element for step in self._steps for element in step)
 
     def run(self) -> None:
-        scheme, generators = self._scheme, global_generators()
+        scheme, generators = self._scheme, GeneratorWatch()
         self._prepared = self._prepare(scheme)
         if isinstance(scheme, OfflineCRS):
             self._selections()
@@ -59,7 +59,7 @@ class Walk:
             self._families(sort)
         else:
             self._states(sort is AttenuationGame)
-        if global_generators() != generators:
+        if generators.saw_a_draw():
             self._report(
                 "hidden-randomness", "it draws from a global random generator. Use the coins."
             )

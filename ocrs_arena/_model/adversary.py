@@ -22,6 +22,8 @@ class Adversary:
     """The base of all adversaries. The constructor's keyword arguments are its parameters."""
 
     name: str
+    call_cost: float = 1.0
+    """How many times slower than a few lines of Python its calls are. Work budgets allow for it."""
 
 
 class OfflineAdversary(Adversary, ABC):
@@ -43,6 +45,9 @@ class OnlineAdversary(Adversary, ABC):
 
     informed: bool = False
     """Set to True to see the scheme's decisions too."""
+    stateless: bool = False
+    """Set to True if `next_element` answers from its view alone; a cache does no harm. Its games
+    then end at the target, which is much faster. Without it they are played to their end."""
 
     def __init_subclass__(cls, **keywords: Any) -> None:
         super().__init_subclass__(**keywords)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ocrs_arena._engine.rules.match import Match
 from ocrs_arena._engine.rules.work import PLUGIN_CALL
-from ocrs_arena._engine.scoring.responses import score
+from ocrs_arena._engine.scoring.guarded import score
 from ocrs_arena._engine.scoring.score import check_support, claims_of, targets_of
 from ocrs_arena._errors import InputError, UnsupportedError
 from ocrs_arena._model.adversary import Adversary

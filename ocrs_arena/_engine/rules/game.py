@@ -2,7 +2,7 @@
 
 import reprlib
 from collections.abc import Hashable
-from functools import cached_property
+from functools import cached_property, partial
 from numbers import Real
 from types import MethodType
 from typing import Any
@@ -12,7 +12,7 @@ import numpy as np
 from ocrs_arena._arrays import Probabilities
 from ocrs_arena._constraints.axioms import axiom_fault
 from ocrs_arena._constraints.base import Constraint, Restriction, is_within
-from ocrs_arena._engine.rules.purity import PurityCheck
+from ocrs_arena._engine.guard.scheme_guard import SchemeGuard
 from ocrs_arena._engine.rules.steps import ACCEPTED, IDLE, Steps
 from ocrs_arena._errors import IllegalMoveError
 from ocrs_arena._model.coins import ROUNDING, Coins, SampledCoins
@@ -26,23 +26,24 @@ _PLAY_METHODS = ("start", "accept_probability", "advance")
 class Game:
     """Any scheme. A position is the scheme's state together with the accepted set's load."""
 
-    def __init__(self, instance: Instance, scheme: Scheme, prepared: Any) -> None:
+    def __init__(
+        self, instance: Instance, scheme: Scheme, prepared: Any, guard: SchemeGuard
+    ) -> None:
         self.instance, self.scheme, self.prepared = instance, scheme, prepared
         self.constraint, self.n = instance.constraint, instance.n
         self.steps = Steps(instance)
-        self.player = f"scheme {getattr(scheme, 'name', type(scheme).__name__)!r}"
+        self._guard, self.player = guard, guard.player
         self.is_surely_feasible = False
         """Whether the scheme has so far been unable to accept an infeasible set."""
-        self._purity = PurityCheck(self.player)
 
     def start(self, coins: Coins) -> Hashable:
-        state = self._purity.draw("start", self.scheme.start, self.prepared, coins)
+        state = self._guard.draw("start", partial(self.scheme.start, self.prepared), coins)
         return self.constraint.empty_load(), self._hashable(state, "start")
 
     def chance(self, position: Any, element: int, held: tuple[int, ...]) -> float:
         """The probability of accepting an active element. `held` is a set with this position."""
         load, state = position
-        stated = self._purity.call(
+        stated = self._guard.ask(
             "accept_probability", self.scheme.accept_probability, self.prepared, state, element
         )
         probability = self._probability(stated, state, element)
@@ -67,7 +68,7 @@ class Game:
     def after(self, position: Any, element: int, outcome: int) -> Hashable:
         load, state = position
         active, accepted = outcome != IDLE, outcome == ACCEPTED
-        state = self._purity.call(
+        state = self._guard.ask(
             "advance", self.scheme.advance, self.prepared, state, element, active, accepted
         )
         if accepted:
@@ -102,15 +103,17 @@ class GreedyGame(Game):
 
     scheme: GreedyScheme
 
-    def __init__(self, instance: Instance, scheme: GreedyScheme, prepared: Any) -> None:
-        super().__init__(instance, scheme, prepared)
+    def __init__(
+        self, instance: Instance, scheme: GreedyScheme, prepared: Any, guard: SchemeGuard
+    ) -> None:
+        super().__init__(instance, scheme, prepared, guard)
         self.keep: Probabilities = (instance.x > 0).astype(np.float64)
         self.is_surely_feasible = True
         self._draw, self._families_checked = scheme.family, 0
 
     def family(self, coins: Coins) -> Constraint:
         method = getattr(self._draw, "__name__", "family")
-        family = self._purity.draw(method, self._draw, self.prepared, coins)
+        family = self._guard.draw(method, partial(self._draw, self.prepared), coins)
         if not isinstance(family, Constraint):
             raise IllegalMoveError(
                 f"{self.player} returns {reprlib.repr(family)} from {method}, not a Constraint."
@@ -178,9 +181,11 @@ class SubfamilyGame(GreedyGame):
 
     scheme: ThinningScheme
 
-    def __init__(self, instance: Instance, scheme: ThinningScheme, prepared: Any) -> None:
-        super().__init__(instance, scheme, prepared)
-        stated = self._purity.call("keep_probabilities", scheme.keep_probabilities, self.prepared)
+    def __init__(
+        self, instance: Instance, scheme: ThinningScheme, prepared: Any, guard: SchemeGuard
+    ) -> None:
+        super().__init__(instance, scheme, prepared, guard)
+        stated = self._guard.ask("keep_probabilities", scheme.keep_probabilities, self.prepared)
         self.keep, self._draw = self._checked_keep(stated), scheme.subfamily
 
     @cached_property
@@ -236,12 +241,15 @@ class AttenuationGame(Game):
 
     scheme: AttenuationScheme
 
-    def __init__(self, instance: Instance, scheme: AttenuationScheme, prepared: Any) -> None:
-        super().__init__(instance, scheme, prepared)
+    def __init__(
+        self, instance: Instance, scheme: AttenuationScheme, prepared: Any, guard: SchemeGuard
+    ) -> None:
+        super().__init__(instance, scheme, prepared, guard)
         self.is_surely_feasible = True
 
     def start(self, coins: Coins) -> Hashable:
-        memory = self._purity.draw("first_memory", self.scheme.first_memory, self.prepared, coins)
+        draw = partial(self.scheme.first_memory, self.prepared)
+        memory = self._guard.draw("first_memory", draw, coins)
         return self.constraint.empty_load(), self._hashable(memory, "first_memory")
 
     def chance(self, position: Any, element: int, held: tuple[int, ...]) -> float:
@@ -252,7 +260,7 @@ class AttenuationGame(Game):
 
     def after(self, position: Any, element: int, outcome: int) -> Hashable:
         load, memory = position
-        memory = self._purity.call("remember", self.scheme.remember, self.prepared, memory, element)
+        memory = self._guard.ask("remember", self.scheme.remember, self.prepared, memory, element)
         if outcome == ACCEPTED:
             load = self.constraint.load_with(load, element)
         return load, self._hashable(memory, "remember")
@@ -273,13 +281,13 @@ class AttenuationGame(Game):
 
     def _keep(self, memory: Hashable, element: int) -> float:
         ask = self.scheme.keep_probability
-        stated = self._purity.call("keep_probability", ask, self.prepared, memory, element)
+        stated = self._guard.ask("keep_probability", ask, self.prepared, memory, element)
         return self._probability(stated, memory, element)
 
 
-def bind(instance: Instance, scheme: Scheme, prepared: Any) -> Game:
+def bind(instance: Instance, scheme: Scheme, prepared: Any, guard: SchemeGuard) -> Game:
     """`prepared` is what the methods that play are handed in place of the instance."""
-    return game_sort(instance, scheme, prepared)(instance, scheme, prepared)
+    return game_sort(instance, scheme, prepared)(instance, scheme, prepared, guard)
 
 
 def game_sort(instance: Instance, scheme: Scheme, prepared: Any) -> type[Game]:

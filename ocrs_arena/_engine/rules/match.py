@@ -9,6 +9,7 @@ from typing import Any, Literal, TypeVar
 import numpy as np
 
 from ocrs_arena._arrays import Indices
+from ocrs_arena._engine.guard.guard import Findings, Guard
 from ocrs_arena._engine.rules.game import Game, bind
 from ocrs_arena._engine.rules.splitting import Shares
 from ocrs_arena._engine.rules.states import States
@@ -35,7 +36,9 @@ class Match:
         targets: Indices,
         options: Options,
         shares: Shares | None = None,
+        findings: Findings | None = None,
     ) -> None:
+        self._findings = findings or Findings()
         self.shares, self.splits = shares or Shares(), 0
         self.instance, self.scheme, self.adversary = instance, scheme, adversary
         self.targets, self.options = targets, options
@@ -69,12 +72,34 @@ class Match:
     def _prepare_work(self) -> float:
         return PLUGIN_CALL * self.scheme.prepare_cost_on(self.instance)
 
+    def uncounted(self, check: Callable[[], object]) -> float:
+        """Run a check of the guard, whose work must not change any number. Returns that work."""
+        before = self.spent
+        check()
+        work = self.spent - before
+        self.work -= work
+        return work
+
+    def restart(self, scheme: AnyScheme, adversary: Adversary, findings: Findings) -> None:
+        """Begin again with fresh players, keeping only what the guard has found."""
+        # An adversary at fault may not play alike on every worker, so one worker plays it all.
+        shares = None if findings.adversary_fault else self.shares
+        fresh = Match(
+            self.instance, scheme, adversary, self.targets, self.options, shares, findings
+        )
+        self.__dict__ = fresh.__dict__
+
+    @cached_property
+    def guard(self) -> Guard:
+        return Guard(self.instance, self.scheme, self.adversary, self._findings)
+
     @cached_property
     def game(self) -> Game:
         """A known-order scheme has no structure until it is `told` an order."""
         assert isinstance(self.scheme, Scheme)
-        prepared = self.scheme.prepare(self.instance)
-        return (Game if self.is_told else bind)(self.instance, self.scheme, prepared)
+        guard = self.guard.scheme
+        prepared = guard.prepare("prepare", self.scheme.prepare, self.instance)
+        return (Game if self.is_told else bind)(self.instance, self.scheme, prepared, guard)
 
     @cached_property
     def states(self) -> States:
@@ -94,7 +119,9 @@ class Match:
         self.work += self.plan_work
         told = Match(self.instance, self.scheme, self.adversary, self.targets, self.options)
         elements = tuple(self.steps.elements_of(map(int, order)))
-        told.game = bind(self.instance, self.scheme, self.scheme.plan(self.game.prepared, elements))
+        told.guard, guard = self.guard, self.guard.scheme
+        planned = guard.prepare("plan", self.scheme.plan, self.game.prepared, elements)
+        told.game = bind(self.instance, self.scheme, planned, guard)
         return told
 
     def rng(self, stream: Stream, *path: object) -> np.random.Generator:

@@ -8,7 +8,7 @@ from typing import Any
 from ocrs_arena._engine.rules.states import States
 from ocrs_arena._engine.rules.steps import ACCEPTED, IDLE, fate
 from ocrs_arena._engine.rules.work import PYTHON_STEP
-from ocrs_arena._errors import IllegalMoveError
+from ocrs_arena._errors import BrokenRuleError, IllegalMoveError
 from ocrs_arena._model.instance import Instance
 
 
@@ -26,6 +26,10 @@ class Realization:
 
     def coins(self) -> Sequence[float]:
         return self._coins
+
+    def past_the_target(self) -> "Realization":
+        """The same game, for the arrivals that no score depends on."""
+        return self
 
     def code(self, members: tuple[int, ...]) -> int:
         for place, element in enumerate(members):
@@ -48,6 +52,10 @@ class Transcript:
     arrivals: list[tuple[int, int, float]] = field(default_factory=list)
     outcome: int = IDLE
     """Of the last step."""
+
+    @property
+    def order(self) -> list[int]:
+        return [element for element, _, _ in self.arrivals]
 
     @property
     def accepted(self) -> frozenset[int]:
@@ -99,9 +107,10 @@ def legal_order(moves: Any, instance: Instance, player: str, whole: bool = True)
     if whole and len(named) < instance.n:
         arrived = {member for element in named for member in instance.batch_of(element)}
         if dropped := set(range(instance.n)) - arrived:
-            raise IllegalMoveError(
+            raise BrokenRuleError(
                 f"{player} drops element {min(dropped)}: its order has {len(named)} of the "
-                f"{instance.n} elements. Every element arrives, active or not."
+                f"{instance.n} elements. Every element arrives, active or not.",
+                "dropped-element",
             )
     return list(named)
 
@@ -122,12 +131,14 @@ def legal_move(move: Any, named: Collection[int], n: int, player: str, call: str
         return element
     place = f"at move {len(named) + 1}" + (f", in {call}" if call else "")
     if element in named:
-        raise IllegalMoveError(
-            f"{player} repeats element {element} {place}. Every element arrives once."
+        raise BrokenRuleError(
+            f"{player} repeats element {element} {place}. Every element arrives once.",
+            "repeated-element",
         )
-    raise IllegalMoveError(
+    raise BrokenRuleError(
         f"{player} invents the element {move!r:.60} {place}. "
-        f"The elements are the whole numbers 0 to {n - 1}."
+        f"The elements are the whole numbers 0 to {n - 1}.",
+        "invented-element",
     )
 
 

@@ -8,11 +8,10 @@ from functools import partial
 import numpy as np
 
 from ocrs_arena._arrays import Probabilities
-from ocrs_arena._engine.rules.purity import PurityCheck
+from ocrs_arena._engine.guard.scheme_guard import SchemeGuard
 from ocrs_arena._engine.rules.work import PLUGIN_CALL
 from ocrs_arena._errors import IllegalMoveError
 from ocrs_arena._model.coins import Coins, enumerate_outcomes
-from ocrs_arena._model.identity import name_of
 from ocrs_arena._model.instance import Instance
 from ocrs_arena._model.scheme import OfflineCRS
 
@@ -20,19 +19,18 @@ from ocrs_arena._model.scheme import OfflineCRS
 class Selector:
     """An offline CRS bound to an instance, with every selection checked."""
 
-    def __init__(self, instance: Instance, scheme: OfflineCRS) -> None:
+    def __init__(self, instance: Instance, scheme: OfflineCRS, guard: SchemeGuard) -> None:
         self._instance, self._scheme = instance, scheme
-        self._player = f"scheme {name_of(scheme)!r}"
-        self._prepared = scheme.prepare(instance)
-        self._purity = PurityCheck(self._player)
+        self._guard, self._player = guard, guard.player
+        self._prepared = guard.prepare("prepare", scheme.prepare, instance)
         self.work = 0.0
 
     def select(self, active: frozenset[int], coins: Coins) -> frozenset[int]:
-        def draw(prepared: object, own: Coins) -> frozenset[int]:
-            return self._as_set(self._scheme.select(prepared, active, own))
+        def draw(lent: Coins) -> frozenset[int]:
+            return self._as_set(self._scheme.select(self._prepared, active, lent))
 
         self.work += PLUGIN_CALL * (10 + 8 * len(active))
-        chosen = self._purity.draw(f"select on {min(len(active), 4)}", draw, self._prepared, coins)
+        chosen = self._guard.draw("select", draw, coins)
         if chosen <= active and self._instance.constraint.is_feasible(chosen):
             return chosen
         fault = "an infeasible set" if chosen <= active else "not a subset of it"

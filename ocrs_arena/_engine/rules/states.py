@@ -5,7 +5,6 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 from ocrs_arena._engine.rules.game import Game
-from ocrs_arena._engine.rules.metering import Meter
 from ocrs_arena._engine.rules.steps import ACCEPTED, IDLE, REJECTED, fate
 from ocrs_arena._engine.rules.work import PLUGIN_CALL, PYTHON_STEP
 from ocrs_arena._errors import NotExactError
@@ -15,8 +14,6 @@ Value = TypeVar("Value")
 Belief = dict[int, float]
 
 _MOST_REMEMBERED = 1_000_000
-# The calls that are metered, once a match has made enough for their price to matter.
-_METERED = range(2_000, 2_100)
 
 
 class _Answers(dict[Any, Value]):
@@ -43,7 +40,7 @@ class States:
         self._numbers: dict[Hashable, int] = {}
         self._setups = setups
         self._lasting, self._call = 0, PLUGIN_CALL * game.scheme.call_cost_on(game.instance)
-        self.members, self._calls, self._meter = game.steps.members, 0, Meter()
+        self.members = game.steps.members
         self.era = 0
         """Numbers of states hold within one era."""
         self.work = 0.0
@@ -65,7 +62,11 @@ class States:
 
     def draw_start(self, coins: Coins) -> int:
         self.work += 5 * self._call
-        return self._number(self.game.start(coins), ())
+        return self.first_number(self.game.start(coins))
+
+    def first_number(self, position: Hashable) -> int:
+        """The number, in this era, of a position before any arrival."""
+        return self._number(position, ())
 
     def outcomes(self, state: int, step: int) -> list[tuple[int, int, float]]:
         """Each possible (outcome, next state, probability) of a step."""
@@ -133,26 +134,13 @@ class States:
     def _chance(self, state: int, element: int) -> float:
         if self.x[element] == 0:
             return 0.0
-        ask = self.game.chance if self._calls > _METERED.stop else self._metered(self.game.chance)
         self.work += self._call
-        chance: float = ask(self.positions[state], int(element), self._held[state])
-        return chance
+        return self.game.chance(self.positions[state], int(element), self._held[state])
 
     def _after(self, state: int, step: int, outcome: int) -> int:
-        ask = self.game.after if self._calls > _METERED.stop else self._metered(self.game.after)
         position, held = self.positions[state], self._held[state]
         for place, element in enumerate(self.members(int(step))):
             self.work += self._call
-            position = ask(position, element, own := fate(outcome, place))
+            position = self.game.after(position, element, own := fate(outcome, place))
             held = (*held, element) if own == ACCEPTED else held
         return self._number(position, held)
-
-    def _metered(self, method: Callable[..., Any]) -> Callable[..., Any]:
-        def counted(*arguments: Any) -> Any:
-            with self._meter:
-                return method(*arguments)
-
-        self._calls += 1
-        if self._calls == _METERED.stop and self.game.scheme.call_cost == 1:
-            self._call = max(self._call, self._meter.price(len(_METERED)))
-        return counted if self._calls in _METERED else method

@@ -30,7 +30,9 @@ def lost_game(match: Match, scores: Scores, target: int, attempts: int) -> GameR
     """Prefers a loss to accepted elements over one to a coin. If none is found, a won game."""
     scheme = match.scheme
     if isinstance(scheme, OfflineCRS):
-        games = _selections(match, Selector(match.instance, scheme), target, attempts)
+        games = _selections(
+            match, Selector(match.instance, scheme, match.guard.scheme), target, attempts
+        )
     else:
         games = _games(match, scores, target, attempts)
     work = attempts * _ATTEMPT_SHARE * match.budget.large_match if match.is_large else np.inf

@@ -18,7 +18,7 @@ from ocrs_arena._engine.scoring.parts import joined, parts_of
 from ocrs_arena._engine.scoring.runners import check_sight, is_order, order_of_steps, runners_for
 from ocrs_arena._engine.scoring.toolkit import Answer, Floors, Toolkit, stand_ins
 from ocrs_arena._engine.simulation.runner import Runner
-from ocrs_arena._errors import IllegalMoveError, NotExactError, UnsupportedError
+from ocrs_arena._errors import BrokenRuleError, IllegalMoveError, NotExactError, UnsupportedError
 from ocrs_arena._model.adversary import (
     AlmightyAdversary,
     OfflineAdversary,
@@ -36,8 +36,8 @@ from ocrs_arena._plugins.registry import Registry
 _SAMPLING_SLACK = 0.02
 
 
-def score(match: Match) -> Scores:
-    """A value for each of the match's targets, with a floor where one is known."""
+def score_response(match: Match) -> Scores:
+    """The scores of the adversary's response, before the guard's last checks."""
     adversary_class = class_of(match.adversary)
     if match.is_crs:
         return _with_floors(match, _walked(match, Worst(match.targets, adversary_class)), None)
@@ -47,6 +47,8 @@ def score(match: Match) -> Scores:
             "and an adaptive adversary has none"
         )
     response = response_of(match)
+    plays = response.plays
+    match.guard.begin_scoring(list(plays.values()) if isinstance(plays, Mapping) else [plays])
     scores = _scored(match, response)
     if match.refusal:
         scores = replace(
@@ -200,10 +202,11 @@ def _with_floors(match: Match, scores: Scores, response: Response | None) -> Sco
     slack = TOLERANCE + _SAMPLING_SLACK * response.floors_are_sampled + width
     if (is_above := floors > highs + slack).any():
         place = int(is_above.argmax())
-        raise IllegalMoveError(
+        raise BrokenRuleError(
             f"{match.opponent} states the floor {floors[place]:.10g} for element "
             f"{match.instance.names[match.targets[place]]}, but its own play leaves that element "
-            f"at most {highs[place]:.10g}. A floor holds for every adversary of the class."
+            f"at most {highs[place]:.10g}. A floor holds for every adversary of the class.",
+            "false-floor",
         )
     if scores.floors is not None and scores.floors.min() >= floors.min():
         return scores

@@ -9,8 +9,7 @@ from ocrs_arena._engine.rules.referee import legal_order
 from ocrs_arena._engine.simulation.almighty import OneOrder, Priorities
 from ocrs_arena._engine.simulation.hindsight import Search
 from ocrs_arena._engine.simulation.runner import OrderRunner, Runner
-from ocrs_arena._engine.simulation.scripts import Script, habits_of
-from ocrs_arena._engine.simulation.separate_games import OneAtATime, mixes_games
+from ocrs_arena._engine.simulation.scripts import Script
 from ocrs_arena._engine.simulation.stepwise import Believer, ManyGames
 from ocrs_arena._errors import IllegalMoveError
 from ocrs_arena._model.adversary import AlmightyAdversary, OnlineAdversary, class_of, style_of
@@ -35,20 +34,9 @@ def is_order(play: object) -> bool:
 
 
 def runners_for(match: Match, play: Any, targets: list[int]) -> dict[int, Runner]:
-    runners = _runners(match, play, targets)
-    # A search makes many plays to try them out, and probing each would eat its budget.
-    is_probed = play is match.adversary and isinstance(runners[targets[0]], ManyGames | Priorities)
-    if is_probed and mixes_games(runners[targets[-1]]):
-        match.log.append(f"{style_of(play)}: asked one game at a time, since it mixes its rows")
-        return {target: OneAtATime(runner) for target, runner in runners.items()}
-    return runners
-
-
-def _runners(match: Match, play: Any, targets: list[int]) -> dict[int, Runner]:
     if isinstance(play, OnlineAdversary):
         check_sight(match, class_of(play))
-        habits = habits_of(match, play, targets)
-        scripts = {target: Script(match, target, play, habits) for target in targets}
+        scripts = {target: Script(match, target, play) for target in targets}
         is_vectorised = style_of(play) == "next_elements"
         return {t: ManyGames(script) if is_vectorised else script for t, script in scripts.items()}
     if isinstance(play, AlmightyAdversary):

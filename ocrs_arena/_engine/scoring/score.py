@@ -12,8 +12,8 @@ from ocrs_arena._engine.rules.match import Match
 from ocrs_arena._engine.rules.referee import play
 from ocrs_arena._engine.rules.sample import Sample
 from ocrs_arena._engine.rules.splitting import Shares
+from ocrs_arena._engine.scoring.guarded import score
 from ocrs_arena._engine.scoring.lost_game import lost_game, staged
-from ocrs_arena._engine.scoring.responses import score
 from ocrs_arena._errors import IllegalMoveError, InputError, NotExactError, UnsupportedError
 from ocrs_arena._model.adversary import (
     Adversary,

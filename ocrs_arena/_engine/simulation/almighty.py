@@ -1,7 +1,6 @@
 """Almighty plugins: an `order` for one game, or `priorities` for many."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import nullcontext
 from functools import cache, cached_property
 from typing import Any
 
@@ -9,7 +8,6 @@ import numpy as np
 
 from ocrs_arena._arrays import Indices, Probabilities
 from ocrs_arena._engine.rules.match import Match
-from ocrs_arena._engine.rules.metering import Meter
 from ocrs_arena._engine.rules.referee import (
     Realization,
     Strategy,
@@ -22,11 +20,14 @@ from ocrs_arena._engine.rules.referee import (
 from ocrs_arena._engine.rules.work import PYTHON_STEP
 from ocrs_arena._engine.simulation.online_game import read_only
 from ocrs_arena._engine.simulation.runner import Deals, Randomness, Runner, padded
+from ocrs_arena._engine.simulation.separate_games import RowRandomness, VectorisedRunner
 from ocrs_arena._errors import IllegalMoveError
 from ocrs_arena._model.adversary import AlmightyAdversary
 from ocrs_arena._model.views import AlmightyGamesView, AlmightyView
 
-_METERED_CALLS = 4
+# The work of one call of the plugin: a fixed part, and a part for each element of each game.
+_ORDER_WORK, _ORDER_WORK_PER_ELEMENT = 1_000, 100
+_PRIORITIES_WORK, _PRIORITIES_WORK_PER_ELEMENT = 8_000, 5
 
 
 class _Almighty(Runner):
@@ -34,18 +35,7 @@ class _Almighty(Runner):
 
     def __init__(self, match: Match, target: int, adversary: AlmightyAdversary) -> None:
         super().__init__(match, target)
-        self.plugin = adversary
-        self._meter, self._calls, self._price = Meter(), 0, 0.0
-
-    def _ask(self, method: str, view: object) -> Any:
-        self._calls += 1
-        with self._meter if self._calls <= _METERED_CALLS else nullcontext():
-            answer = getattr(self.plugin, method)(view)
-            # A lazy order could call `play` after the target has come.
-            answer = list(answer) if isinstance(answer, Iterator) else answer
-        if self._calls <= _METERED_CALLS:
-            self._price = self._meter.price(self._calls)
-        return answer
+        self._adversary: Any = adversary
 
 
 class OneOrder(_Almighty):
@@ -75,19 +65,24 @@ class OneOrder(_Almighty):
         view = AlmightyView(
             match.instance, match.scheme, self.target, rng, active, state, cache(coins), try_order
         )
-        order = self._ask("order", view)
-        match.work += self._price + 10 * PYTHON_STEP + 400 * match.n
+        order = self._adversary.order(view)
+        # A lazy order could call `play` after the target has come.
+        order = list(order) if isinstance(order, Iterator) else order
+        match.work += self._adversary.call_cost * (_ORDER_WORK + _ORDER_WORK_PER_ELEMENT * match.n)
+        match.work += 10 * PYTHON_STEP + 400 * match.n
         return legal_order(order, match.instance, match.opponent)
 
 
-class Priorities(_Almighty):
-    def orders(self, deals: Deals, rng: Randomness) -> Indices:
+class Priorities(_Almighty, VectorisedRunner):
+    def orders_together(self, deals: Deals, rng: RowRandomness) -> Indices:
         match, steps = self.match, self.match.steps
+        rng.games = np.arange(len(deals))
         view = AlmightyGamesView(
             match.instance, match.scheme, self.target, rng, deals.active, deals
         )
-        keys = self._checked(self._ask("priorities", view), deals.active.shape)
-        match.work += self._price + (min(self._meter.distinct_lines, 12) + 20) * keys.size
+        keys = self._checked(self._adversary.priorities(view), deals.active.shape)
+        plugin_work = _PRIORITIES_WORK + _PRIORITIES_WORK_PER_ELEMENT * keys.size
+        match.work += self._adversary.call_cost * plugin_work + 20 * keys.size
         if steps.batches:
             members = steps.member_table[steps.leaders]
             firsts = np.argsort(np.argsort(keys, axis=1, kind="stable"), axis=1)

@@ -57,7 +57,9 @@ class Attenuation:
 
     def __init__(self, match: Match, game: AttenuationGame) -> None:
         self._match, self._game = match, game
-        self._supply = Supply(match, GreedyGame(game.instance, _Whole(), game.instance))
+        self._supply = Supply(
+            match, GreedyGame(game.instance, _Whole(), game.instance, match.guard.scheme)
+        )
         self._keeps: dict[bytes, Probabilities] = {}
 
     def keep(self, order: Indices) -> Probabilities:

@@ -1,7 +1,6 @@
 """One game as an online plugin sees it, in whichever style the plugin is written."""
 
 from collections.abc import Generator, Iterable
-from contextlib import AbstractContextManager
 from numbers import Integral
 from typing import Any
 
@@ -12,7 +11,7 @@ from ocrs_arena._engine.rules.match import Match
 from ocrs_arena._engine.rules.referee import legal_move
 from ocrs_arena._engine.rules.steps import ACCEPTED, IDLE, fate
 from ocrs_arena._engine.simulation.runner import Randomness
-from ocrs_arena._errors import IllegalMoveError
+from ocrs_arena._errors import BrokenRuleError, IllegalMoveError
 from ocrs_arena._model.adversary import OnlineAdversary, style_of
 from ocrs_arena._model.views import Arrival, OnlineGamesView, OnlineView, ScriptView
 
@@ -31,16 +30,11 @@ class OnlineGame:
         self._last, self._ask = -1, getattr(self, f"_{self._style}")
         self._script: Generator[Any, Arrival | None, object] | None = None
         self._known: dict[object, tuple[Arrival, ...]] = match.kept.setdefault(Arrival, {})
-        self.meter: AbstractContextManager[None] | None = None
 
     def next_step(self) -> int:
         match = self._match
         while True:
-            if self.meter is None:
-                move = self._ask()
-            else:
-                with self.meter:
-                    move = self._ask()
+            move = self._ask()
             self._last = legal_move(move, self._named, match.n, match.opponent, self._style)
             self._named.add(self._last)
             if not match.steps.batches or self._last in self.remaining:
@@ -66,9 +60,10 @@ class OnlineGame:
 
     def _next_element(self) -> Any:
         if (move := self._adversary.next_element(self._view())) is None:
-            raise IllegalMoveError(
+            raise BrokenRuleError(
                 f"{self._match.opponent} drops element {self.remaining[0]}: next_element returns "
-                f"None at move {len(self._named) + 1}. Every element arrives, active or not."
+                f"None at move {len(self._named) + 1}. Every element arrives, active or not.",
+                "dropped-element",
             )
         # A plugin may take the game to be over once the target has come.
         has_ended = isinstance(move, Integral) and move == self._target and move in self._named

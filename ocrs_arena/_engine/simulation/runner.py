@@ -124,8 +124,8 @@ class Runner(ABC):
     """If not, a game counts with the probability that the scheme states, and not with its coin."""
     can_be_enumerated = False
     """Whether its strategy asks a game only for what the plugin looks at."""
-    plugin: object = None
-    """The adversary whose code makes the moves."""
+    plays_whole_games = False
+    """Whether its plugin is asked on past the target, since it may keep state."""
     is_exhaustive = False
     """Whether no order could have lost a game that it counts as surely won."""
 

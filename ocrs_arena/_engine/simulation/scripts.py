@@ -1,144 +1,174 @@
-"""Online plugins that play one game at a time, asked as seldom as their habits allow."""
+"""Online plugins that play one game at a time: by `next_element`, or by `arrivals`.
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import cache, partial
-from typing import Literal
+A plugin's answers are kept in a tree of histories. A game that stays within the tree until the
+target comes needs no call. Any other game is played from its start, since the plugin may keep a
+plan, and the guard replays a sample of those games at the end.
+"""
+
+from collections.abc import Callable, Hashable, Iterator
+from functools import cache, cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 
-from ocrs_arena._arrays import Indices
-from ocrs_arena._engine.rules.belongings import Belongings
+from ocrs_arena._arrays import Flags, Indices, Probabilities
 from ocrs_arena._engine.rules.match import Match
-from ocrs_arena._engine.rules.metering import Meter
 from ocrs_arena._engine.rules.referee import Realization, Strategy, completed
-from ocrs_arena._engine.rules.sample import Sample
-from ocrs_arena._engine.rules.steps import IDLE
 from ocrs_arena._engine.rules.work import PYTHON_STEP
 from ocrs_arena._engine.simulation.online_game import OnlineGame
 from ocrs_arena._engine.simulation.runner import Deals, Randomness, Runner, padded
 from ocrs_arena._errors import ArenaError
 from ocrs_arena._model.adversary import OnlineAdversary, style_of
 
-# Gives a game's observer from its start, who is told each step and answers with its signal.
-Observers = Callable[[], Callable[[int], int]]
-
+# The sizes of the trees of histories, in a match and for one target: at most about 50 MB.
 _MOST_HISTORIES, _MOST_HISTORIES_EACH = 400_000, 16_000
-_METERED_CALLS = 100
+# So many games of `arrivals` go on past the target, to show any illegal move that comes there.
+_WHOLE_GAMES_OF_ARRIVALS = 8
+# The work of one call in each style: a fixed part, and a part for each element of the game.
+_CALL_WORK = {"next_element": (500, 30), "arrivals": (500, 5), "next_elements": (8_000, 5)}
+
+_ROOT = -1
 
 
-@dataclass(frozen=True)
-class Habits:
-    """What a plugin may keep from call to call: nothing, a plan for one game, or something that
-    needs every game that it is asked about to be played to its end."""
+class _Observer(NamedTuple):
+    """Tells the signal of each step of one game: up to the target's step, and after it."""
 
-    memory: Literal["none", "one game", "whole games"] = "whole games"
-    is_repeatable: bool = False
-    price: float = 0.0
-    distinct_lines: int = 0
+    signal: Callable[[int], int]
+    late_signal: Callable[[int], int]
 
 
 class Script(Runner):
-    """Remembers each answer by its history, as long as the plugin is deterministic."""
+    """An online plugin against one target."""
 
     can_be_enumerated = True
 
     def __init__(
-        self, match: Match, target: int, adversary: OnlineAdversary, habits: Habits
+        self, match: Match, target: int, adversary: OnlineAdversary, remembers: bool = True
     ) -> None:
         super().__init__(match, target)
-        self.adversary = self.plugin = adversary
-        self.habits = habits
+        self.adversary, self._style = adversary, style_of(adversary)
         self._goal = match.steps.members(target)[0]
-        self._remembers = habits.is_repeatable
+        is_trusted = not match.guard.adversary_fault
+        is_stateless = self._style == "next_element" and adversary.stateless and is_trusted
+        self.plays_whole_games = self._style == "next_element" and not is_stateless
+        # With batches, the game must hear which member of a batch the plugin named.
+        self._resumes_games = is_stateless and not match.steps.batches
+        self._remembers = remembers and is_trusted
+        fixed, per_element = _CALL_WORK[self._style]
+        plugin_work = adversary.call_cost * (fixed + per_element * match.n)
+        self._call_work = plugin_work + 3.5 * PYTHON_STEP + 15 * match.n
+        # The tree. A node has the plugin's move, and a child for each signal of that step.
         self._moves: list[int] = []
         self._children: dict[int, int] = {}
 
+    @cached_property
+    def _late_rng(self) -> np.random.Generator:
+        return self.match.rng("adversary", "past the target", self.target)
+
     def orders(self, deals: Deals, rng: Randomness) -> Indices:
-        if self.adversary.informed:
-            games = (self.observers(deals.realization(game)) for game in range(len(deals)))
-        else:
-            games = (partial(getattr, row.tolist(), "__getitem__") for row in deals.codes)
-        return padded([self.steps(observers, rng) for observers in games])
+        orders = []
+        for game, observer in enumerate(self._observers(deals)):
+            known = len(self._moves)
+            orders.append(steps := self.steps(observer, rng))
+            if len(self._moves) > known:
+                start = self.match.states.positions[deals.starts[game]]
+                facts = start, deals.active[game].copy(), deals.coins[game].copy()
+                self.match.guard.remember_game(partial(self._replayed, *facts), steps)
+        return padded(orders)
 
     def strategy(self, rng: Randomness) -> Strategy:
         return lambda game: completed(
-            self.steps(self.observers(game.realization), rng), self.match.n
+            self.steps(self._observer(game.realization), rng), self.match.n
         )
 
     def afresh(self) -> "Script":
-        return Script(
-            self.match, self.target, self.adversary, replace(self.habits, is_repeatable=False)
-        )
+        return Script(self.match, self.target, self.adversary, remembers=False)
 
-    def observers(self, world: Realization) -> Observers:
+    def _replayed(self, start: Hashable, active: Flags, coins: Probabilities) -> list[int]:
+        match = self.match
+        world = Realization(match.states.first_number(start), active.tolist(), coins.tolist())
+        rng = cache(partial(match.rng, "adversary", "replay"))
+        return self.afresh().steps(self._observer(world), rng)
+
+    def _observers(self, deals: Deals) -> Iterator[_Observer]:
+        if self.adversary.informed:
+            return (self._observer(deals.realization(game)) for game in range(len(deals)))
+        readers = (codes.tolist().__getitem__ for codes in deals.codes)
+        return (_Observer(read, read) for read in readers)
+
+    def _observer(self, world: Realization) -> _Observer:
         states, members = self.match.states, self.match.steps.members
+        state, late_world = world.start, None
 
-        def informed() -> Callable[[int], int]:
-            state = world.start
+        def signal_in(facts: Realization, step: int) -> int:
+            nonlocal state
+            if not self.adversary.informed:
+                return facts.code(members(step))
+            outcome = facts.outcome(states, state, members(step))
+            state = states.after[state, step, outcome]
+            states.work += PYTHON_STEP
+            return outcome
 
-            def signal(step: int) -> int:
-                nonlocal state
-                outcome = world.outcome(states, state, members(step))
-                state = states.after[state, step, outcome]
-                states.work += PYTHON_STEP
-                return outcome
+        def late_signal(step: int) -> int:
+            nonlocal late_world
+            late_world = late_world or world.past_the_target()
+            return signal_in(late_world, step)
 
-            return signal
+        return _Observer(partial(signal_in, world), late_signal)
 
-        return (
-            informed if self.adversary.informed else lambda: lambda step: world.code(members(step))
-        )
-
-    def steps(self, observers: Observers, rng: Randomness) -> list[int]:
+    def steps(self, observer: _Observer, rng: Randomness) -> list[int]:
         """One game's steps, up to the target's."""
-        signal_of, path, signals = observers(), [], []
+        signal_of, steps, signals = observer.signal, [], []
         moves, children, width = self._moves, self._children, self.match.steps.outcomes
-        key = -1
+        key = _ROOT
         while (node := children.get(key)) is not None:
-            path.append(step := moves[node])
+            steps.append(step := moves[node])
             if step == self._goal:
-                self.match.work += 2 * PYTHON_STEP + 250 * len(path) + 10 * self.match.n
-                return path
+                self.match.work += 2 * PYTHON_STEP + 250 * len(steps) + 10 * self.match.n
+                return steps
             signals.append(signal := signal_of(step))
             key = node * width + signal
-        game = OnlineGame(self.match, self.adversary, self.target, partial(self._drawing, rng))
-        for step, signal in zip(path, signals, strict=True):
-            if self.habits.memory == "none":
-                game.skip(step)
-            elif (named := game.next_step()) != step:
-                self._forget()
-                self._finish(game, named)
-                return self.steps(observers, rng)
-            game.tell(step, signal)
-        skipped = len(path) * (self.habits.memory == "none")
+        return self._played(observer, rng, steps, signals, key)
+
+    def _played(
+        self, observer: _Observer, rng: Randomness, steps: list[int], signals: list[int], key: int
+    ) -> list[int]:
+        """Ask the plugin about a game that leaves the tree at `key`, after these steps."""
+        match, step = self.match, _ROOT
+
+        def lent_rng() -> np.random.Generator:
+            if step == self._goal:  # no score depends on the moves from here on
+                return self._late_rng
+            self._forget()
+            return rng()
+
+        game = OnlineGame(match, self.adversary, self.target, lent_rng)
+        for known_step, signal in zip(steps, signals, strict=True):
+            if self._resumes_games:
+                game.skip(known_step)
+            elif game.next_step() != known_step:
+                match.guard.moves_differ()
+            game.tell(known_step, signal)
+        skipped = len(steps) if self._resumes_games else 0
         while True:
-            path.append(step := game.next_step())
+            steps.append(step := game.next_step())
             node = self._remembered(key, step)
             if step == self._goal:
                 break
-            game.tell(step, signal := signal_of(step))
-            key = node * width + signal
-        calls = len(path) - skipped + self._finish(game, step)
-        each = self.habits.price + 3.5 * PYTHON_STEP + 15 * self.match.n
-        self.match.work += (
-            8 * PYTHON_STEP + calls * each + skipped * (PYTHON_STEP + 8 * self.match.n)
-        )
-        return path
+            game.tell(step, signal := observer.signal(step))
+            key = node * match.steps.outcomes + signal
+        calls = len(steps) - skipped
+        if self._goes_past_the_target():
+            calls += _finish(game, step, observer)
+        match.work += 8 * PYTHON_STEP + calls * self._call_work
+        match.work += skipped * (PYTHON_STEP + 8 * match.n)
+        return steps
 
-    def _finish(self, game: OnlineGame, step: int) -> int:
-        """The calls that it took. The rest is made up, so that enumerating it costs nothing."""
-        if self.habits.memory != "whole games":
-            return 0
-
-        def signal_of(step: int) -> int:
-            members = self.match.steps.members(step)
-            if self.target in members:
-                return 2 * members.index(self.target) + 1
-            x = [self.match.states.x[element] for element in members]
-            return IDLE if sum(x) < 1 else 2 * x.index(max(x)) + 1
-
-        return len(finish(game, step, signal_of))
+    def _goes_past_the_target(self) -> bool:
+        if self._style != "arrivals":
+            return self.plays_whole_games
+        played = self.match.kept[_finish] = self.match.kept.get(_finish, 0) + 1
+        return bool(played <= _WHOLE_GAMES_OF_ARRIVALS)
 
     def _remembered(self, key: int, step: int) -> int:
         """The new node. Once memory is full, histories stay unknown from there on."""
@@ -148,74 +178,22 @@ class Script(Runner):
             self._moves.append(step)
         return len(self._moves) - 1
 
-    def _drawing(self, rng: Randomness) -> np.random.Generator:
-        self._forget()
-        return rng()
-
     def _forget(self) -> None:
         self._remembers = False
         self._children.clear()
 
 
-def finish(game: OnlineGame, step: int, signal_of: Callable[[int], int]) -> list[int]:
-    """The steps after the target. No score depends on them, so only an illegal move counts."""
-    steps = []
-    try:
-        game.tell(step, signal_of(step))
-        while game.remaining:
-            steps.append(step := game.next_step())
-            game.tell(step, signal_of(step))
-    except ArenaError:
-        raise
-    except Exception:
-        return steps
-    return steps
-
-
-def habits_of(match: Match, adversary: OnlineAdversary, targets: list[int]) -> Habits:
-    """From the plugin's code, and from a few whole games that are played twice."""
-    games, meter, calls = _probe_games(match, targets), Meter(), 0
-
-    def rng() -> Randomness:
-        return cache(lambda: match.rng("adversary", "habits"))
-
-    def whole(target: int, world: Realization) -> list[int]:
-        nonlocal calls
-        game, path = OnlineGame(match, adversary, target, rng()), list[int]()
-        signal_of = Script(match, target, adversary, Habits()).observers(world)()
-        while True:
-            game.meter = meter if calls < _METERED_CALLS else None
-            path.append(step := game.next_step())
-            calls += 1
-            if target in match.steps.members(step):
-                game.meter = None
-                finish(game, step, signal_of)
-                return path
-            game.tell(step, signal_of(step))
-
-    is_repeatable = [whole(*game) for game in games] == [whole(*game) for game in games]
-    own, style = Belongings(adversary), style_of(adversary)
-    price = meter.price(min(calls, _METERED_CALLS))
-    is_repeatable &= not own.may_draw_unseen
-    habits = Habits("one game", is_repeatable, price, meter.distinct_lines)
-    if own.can_keep_state:
-        return replace(habits, memory="whole games") if style == "next_element" else habits
-    is_resumable = style != "arrivals" and not match.steps.batches
-    return replace(habits, memory="none") if is_resumable else habits
-
-
-def _probe_games(match: Match, targets: list[int]) -> list[tuple[int, Realization]]:
-    """Half of them have rare elements made likely, since a habit may show only after one."""
-    steps = match.steps
-    sample = Sample(match, "habits", 0, int(np.clip(2000 // match.n, 2, 8)))
-    likely = sample.present(steps.likelier)
-    active, starts, games = (
-        np.where(np.arange(sample.size)[:, None] % 4 < 2, sample.active, likely),
-        sample.starts(),
-        [],
-    )
-    for game in range(sample.size):
-        target = targets[-(game % 2)]
-        forced = steps.with_active(active[[game]], target)[0].tolist()
-        games.append((target, Realization(int(starts[game]), forced, sample.coins[game].tolist())))
-    return games
+def _finish(game: OnlineGame, target_step: int, observer: _Observer) -> int:
+    """Play a game from the target's step to its end. Returns the number of calls."""
+    calls = 0
+    game.tell(target_step, observer.signal(target_step))
+    while game.remaining:
+        calls += 1
+        try:
+            step = game.next_step()
+        except ArenaError:
+            raise
+        except Exception:  # the plugin took the game to be over, and no score depends on the rest
+            break
+        game.tell(step, observer.late_signal(step))
+    return calls

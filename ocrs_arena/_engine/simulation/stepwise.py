@@ -14,29 +14,34 @@ from ocrs_arena._engine.rules.match import Match
 from ocrs_arena._engine.rules.referee import Strategy
 from ocrs_arena._engine.rules.work import COMPILED_STEP, PYTHON_STEP
 from ocrs_arena._engine.simulation.online_game import legal_elements, read_only
-from ocrs_arena._engine.simulation.runner import Deals, Randomness, Runner
+from ocrs_arena._engine.simulation.runner import Deals, Randomness
 from ocrs_arena._engine.simulation.scripts import Script
+from ocrs_arena._engine.simulation.separate_games import RowRandomness, VectorisedRunner
 from ocrs_arena._engine.tables.chain import chain_for
 from ocrs_arena._model.coins import SampledCoins
 from ocrs_arena._model.response import BeliefPolicy
 from ocrs_arena._model.views import BeliefView, OnlineGamesView
+
+# The work of one call of `next_elements`: a fixed part, and a part for each element of each game.
+_CALL_WORK, _CALL_WORK_PER_FLAG = 8_000, 2.5
 
 # Yields an answer for the games that go on. It is sent which of them still go on after that, with
 # their remaining elements, their steps and their signals.
 Player = Generator[Any, tuple[Indices | slice, Flags, Indices, Indices], None]
 
 
-class _Stepwise(Runner):
+class _Stepwise(VectorisedRunner):
     informed: bool
 
     @abstractmethod
     def player(self, remaining: Flags, rng: Randomness) -> Player: ...
 
-    def orders(self, deals: Deals, rng: Randomness) -> Indices:
+    def orders_together(self, deals: Deals, rng: RowRandomness) -> Indices:
         match, steps = self.match, self.match.steps
         games, states = np.arange(len(deals)), deals.starts
         remaining = np.ones((len(deals), match.n), dtype=np.bool_)
         player, columns = self.player(remaining, rng), []
+        rng.games = games
         answer = next(player)
         while True:
             match.work += 60 * PYTHON_STEP + (60 + match.n / 4) * len(games)
@@ -63,6 +68,7 @@ class _Stepwise(Runner):
                 states = chain.after(states, sent, signals)
             else:
                 signals = deals.codes[games, sent].astype(np.int64)
+            rng.games = games
             answer = player.send((going, remaining, sent, signals))
 
 
@@ -74,7 +80,6 @@ class ManyGames(_Stepwise):
     def __init__(self, script: Script) -> None:
         super().__init__(script.match, script.target)
         self._script, self.informed = script, script.adversary.informed
-        self.plugin = script.adversary
 
     def afresh(self) -> Script:
         return self._script.afresh()
@@ -83,7 +88,7 @@ class ManyGames(_Stepwise):
         return self._script.strategy(rng)
 
     def player(self, remaining: Flags, rng: Randomness) -> Player:
-        match, habits = self.match, self._script.habits
+        match = self.match
         adversary: Any = self._script.adversary
         active, accepted = np.zeros((2, *remaining.shape), dtype=np.bool_)
         while True:
@@ -93,7 +98,7 @@ class ManyGames(_Stepwise):
                 read_only(accepted) if self.informed else None,
             )
             view = OnlineGamesView(match.instance, match.scheme, self.target, rng, *shown)
-            match.work += habits.price + min(habits.distinct_lines, 12) * remaining.size / 2
+            match.work += adversary.call_cost * (_CALL_WORK + _CALL_WORK_PER_FLAG * remaining.size)
             going, remaining, sent, signals = yield adversary.next_elements(view)
             active, accepted = active[going], accepted[going] if self.informed else accepted
             rows = np.flatnonzero(signals)
@@ -147,7 +152,8 @@ class Believer(_Stepwise):
             sent = self.match.steps.leader[legal_elements(after, remaining, self.match)]
             steps = np.broadcast_to(sent[:, None], states.shape)
             chances = chain.chance_after(states, steps, self.target)
-        believed: Probabilities = np.einsum("gk,gk->g", masses, chances)
+        # Summed from the left, so that spare places cannot change the last bit of a game's sum.
+        believed: Probabilities = np.cumsum(masses * chances, axis=1)[:, -1]
         return believed
 
 

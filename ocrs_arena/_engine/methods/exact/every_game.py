@@ -1,6 +1,8 @@
 """An adversary plugin in every game that it can tell apart, through the referee."""
 
+import copy
 from collections.abc import Sequence
+from functools import cache, partial
 
 import numpy as np
 
@@ -13,14 +15,18 @@ from ocrs_arena._engine.methods.tasks import (
     only,
     own_strategies,
 )
-from ocrs_arena._engine.rules.belongings import Belongings
 from ocrs_arena._engine.rules.match import Match
-from ocrs_arena._engine.rules.referee import Realization, play
-from ocrs_arena._engine.rules.sample import Sample
+from ocrs_arena._engine.rules.referee import Realization, Transcript, play
 from ocrs_arena._engine.rules.work import PLUGIN_CALL, PYTHON_STEP
 from ocrs_arena._engine.simulation.runner import Runner
 from ocrs_arena._errors import NotExactError
-from ocrs_arena._model.coins import Coins, enumerate_outcomes
+from ocrs_arena._model.coins import Coins, SampledCoins, enumerate_outcomes
+
+# How many games are enumerated depends on their arrivals up to the target alone, at these prices.
+# So the style and the declarations of a plugin change its time, and hardly what is exact.
+_GAME_WORK, _ARRIVAL_WORK = 10 * PYTHON_STEP, 5 * PYTHON_STEP
+# The whole work may be so many times that: more for a plugin that is asked on past the target.
+_OVERRUN, _WHOLE_GAME_OVERRUN = 1.5, 8
 
 
 class EveryGame(Method):
@@ -29,6 +35,8 @@ class EveryGame(Method):
     def price(self, match: Match, task: Task) -> float:
         runners = only(task, Plays).runners.values()
         needs(all(runner.can_be_enumerated for runner in runners), "the play is no plain plugin")
+        if match.guard.adversary_fault:
+            raise NotExactError(match.guard.adversary_fault)
         return float(PLUGIN_CALL * len(runners))
 
     def score(self, match: Match, task: Task) -> Scores:
@@ -41,7 +49,8 @@ class EveryGame(Method):
 class _LazyRealization(Realization):
     """Decides each random fact by a coin when it is first needed, so games can be enumerated."""
 
-    def __init__(self, match: Match, target: int, coins: Coins) -> None:
+    def __init__(self, match: Match, target: int, coins: Coins, late_coins: Coins) -> None:
+        self._late_coins = late_coins
         starts = match.states.starts
         self.start = list(starts)[coins.choice(list(starts.values())) if len(starts) > 1 else 0]
         self._x, self._flip, self._members = match.states.x, coins.flip, match.steps.members
@@ -67,30 +76,43 @@ class _LazyRealization(Realization):
     def coins(self) -> Sequence[float]:
         raise NotExactError("the adversary reads view.coins, which cannot be enumerated")
 
+    def past_the_target(self) -> Realization:
+        """One sampled end of the game. Enumerating the ends would only repeat the same score."""
+        ending = copy.copy(self)
+        ending.sample_the_rest()
+        return ending
+
+    def sample_the_rest(self) -> None:
+        self._known, self._ranges = dict(self._known), dict(self._ranges)
+        self._flip = self._late_coins.flip
+
 
 def _enumerated(match: Match, runner: Runner, work: float) -> float:
     """Every game is played from its start, so that a plugin may keep a plan on itself."""
-    states, target, limit = match.states, runner.target, match.spent + work
+    overrun = _WHOLE_GAME_OVERRUN if runner.plays_whole_games else _OVERRUN
+    limit, work_left = match.spent + overrun * work, work
+    late_coins = SampledCoins(match.rng("activity", "endings", runner.target))
+    rng = cache(partial(match.rng, "adversary", "enumeration", runner.target))
+    moves, fresh_moves = runner.strategy(rng), runner.afresh().strategy(rng)
 
-    def no_rng() -> np.random.Generator:
-        raise NotExactError("the adversary uses view.rng")
+    def order_in(world: Realization) -> list[int]:
+        return play(match.states, world, fresh_moves, runner.target).order
 
-    def won(coins: Coins) -> bool:
-        game = play(states, _LazyRealization(match, target, coins), moves, target)
+    def played(coins: Coins) -> Transcript:
+        world = _LazyRealization(match, runner.target, coins, late_coins)
+        game = play(match.states, world, moves, runner.target)
+        game.wins(runner.target)  # tosses the target's coin, which is part of the outcome
+        return game
+
+    value = 0.0
+    most_games = int(work / PLUGIN_CALL) + 1
+    for game, weight in enumerate_outcomes(played, most_games, "the adversary's games"):
+        if rng.cache_info().currsize:
+            raise NotExactError("the adversary uses view.rng")
         match.work += 3 * PYTHON_STEP * len(game.arrivals)
-        if match.spent > limit:
+        work_left -= _GAME_WORK + _ARRIVAL_WORK * len(game.arrivals)
+        if work_left < 0 or match.spent > limit:
             raise NotExactError("the adversary's games are too many to enumerate")
-        return game.wins(target)
-
-    # Hidden randomness would make the enumeration meaningless.
-    generators = Belongings(runner.plugin).generator_states()
-    for world in Sample(match, "repeat", target, 8).realizations(target):
-        games = [play(states, world, runner.afresh().strategy(no_rng), target) for _ in range(3)]
-        if games[1:] != games[:-1]:
-            raise NotExactError("the adversary plays one game in different ways")
-    moves = runner.strategy(no_rng)
-    outcomes = enumerate_outcomes(won, int(work / PLUGIN_CALL) + 1, "the adversary's games")
-    value = sum(weight for is_won, weight in outcomes if is_won)
-    if Belongings(runner.plugin).generator_states() != generators:
-        raise NotExactError("the adversary draws random numbers of its own")
+        match.guard.remember_game(partial(order_in, game.realization), game.order)
+        value += weight * game.wins(runner.target)
     return value

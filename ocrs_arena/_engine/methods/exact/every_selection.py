@@ -20,7 +20,7 @@ NOTE = "the order makes no difference to an offline CRS"
 @per_match
 def selector_for(match: Match) -> Selector:
     assert isinstance(match.scheme, OfflineCRS)
-    return Selector(match.instance, match.scheme)
+    return Selector(match.instance, match.scheme, match.guard.scheme)
 
 
 class EverySelection(Method):

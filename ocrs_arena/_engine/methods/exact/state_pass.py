@@ -1,10 +1,13 @@
 """A belief policy that knows the state: all its games at once, with equal positions merged."""
 
+from functools import partial
 from typing import cast
 
 import numpy as np
 
+from ocrs_arena._arrays import Flags, Indices
 from ocrs_arena._constraints.algorithms.span_kernels import set_labels
+from ocrs_arena._engine.guard.guard import MIXES_ROWS
 from ocrs_arena._engine.methods.tasks import (
     Method,
     Plays,
@@ -17,11 +20,15 @@ from ocrs_arena._engine.methods.tasks import (
 from ocrs_arena._engine.rules.match import Match
 from ocrs_arena._engine.rules.work import PLUGIN_CALL
 from ocrs_arena._engine.simulation.online_game import legal_elements
+from ocrs_arena._engine.simulation.separate_games import GROUP_SIZE, other_companies
 from ocrs_arena._engine.simulation.stepwise import Believer
 from ocrs_arena._engine.tables.chain import chain_for
 from ocrs_arena._engine.tables.memo import distinct
 from ocrs_arena._engine.tables.tabulate import has_table, knows_state
 from ocrs_arena._errors import NotExactError
+
+# The work of asking the policy about a few positions.
+_CALL_WORK = 100_000
 
 
 class StatePass(Method):
@@ -32,6 +39,8 @@ class StatePass(Method):
             needs(isinstance(runner, Believer), "the play is no BeliefPolicy")
             sight = "online-informed" if cast(Believer, runner).informed else "online"
             needs(knows_state(match, sight), "the adversary does not know the scheme's state")
+        if match.guard.adversary_fault:
+            raise NotExactError(match.guard.adversary_fault)
         return float(PLUGIN_CALL * match.n)
 
     def score(self, match: Match, task: Task) -> Scores:
@@ -42,9 +51,6 @@ class StatePass(Method):
 
 
 def _value(match: Match, runner: Believer, work: float) -> float:
-    def no_rng() -> np.random.Generator:
-        raise NotExactError("the adversary uses view.rng")
-
     match.states.trim()
     chain, steps, limit, value = chain_for(match), match.steps, match.spent + work, 0.0
     states, masses = np.array(list(match.states.starts)), np.ones(1)
@@ -53,8 +59,11 @@ def _value(match: Match, runner: Believer, work: float) -> float:
         match.work += (200 + 4 * match.n) * len(states)
         if match.spent > limit:
             raise NotExactError("the adversary's games are too many to enumerate")
-        answer = runner.ask(remaining, states[:, None], np.ones((len(states), 1)), no_rng)
-        sent = steps.leader[legal_elements(answer, remaining, match)]
+        sent = _moves(runner, remaining, states)
+        if match.guard.may_replay(match.spent):
+            match.guard.replay_work += match.uncounted(
+                partial(_ask_again, runner, remaining, states, sent)
+            )
         ends = sent == steps.leader[runner.target]
         value += masses[ends] @ chain.chance(states[ends], np.full(ends.sum(), runner.target))
         going = np.flatnonzero(~ends)
@@ -68,3 +77,33 @@ def _value(match: Match, runner: Believer, work: float) -> float:
         masses = np.bincount(merged, masses).astype(np.float64)
         remaining = remaining[parents] & (steps.leader != sent[parents, None])
     return float(value)
+
+
+def _moves(runner: Believer, remaining: Flags, states: Indices) -> Indices:
+    """The step that the policy sends in each position."""
+
+    def no_rng() -> np.random.Generator:
+        raise NotExactError("the adversary uses view.rng")
+
+    answer = runner.ask(remaining, states[:, None], np.ones((len(states), 1)), no_rng)
+    runner.match.guard.check_draws()
+    return runner.match.steps.leader[legal_elements(answer, remaining, runner.match)]
+
+
+def _ask_again(runner: Believer, remaining: Flags, states: Indices, sent: Indices) -> None:
+    """Each answer stands for all games in its position, so it must not depend on anything else."""
+    match, era = runner.match, runner.match.states.era
+
+    def moves_in(rows_remaining: Flags, rows_states: Indices, known: list[int]) -> list[int]:
+        if match.states.era != era:  # the numbers of the states are void
+            return known
+        match.work += _CALL_WORK
+        moves: list[int] = _moves(runner, rows_remaining, rows_states).tolist()
+        return moves
+
+    for rows in other_companies(min(len(states), GROUP_SIZE), match.n):
+        known = sent[rows].tolist()
+        ask = partial(moves_in, remaining[rows], states[rows], known)
+        if ask() != known:
+            match.guard.distrust(MIXES_ROWS)
+        match.guard.remember_game(ask, known)

@@ -1,5 +1,6 @@
 """Adaptive plays in sampled games, target by target."""
 
+import time
 from functools import cache, partial
 
 import numpy as np
@@ -13,6 +14,11 @@ from ocrs_arena._engine.rules.sample import Sample
 from ocrs_arena._engine.simulation.estimate import estimate
 from ocrs_arena._engine.simulation.runner import Deals
 from ocrs_arena._engine.simulation.tally import Counter, Tally
+
+_NOTICEABLE_WORK = 1e9  # about a second
+_STATELESS_NOTE = (
+    "; each game was played to its end, which stateless = True spares a plugin that keeps no plan"
+)
 
 
 class OwnGames(SampledMethod):
@@ -33,7 +39,10 @@ class OwnGames(SampledMethod):
             sums = np.empty((4, len(targets)))
             for column, target in zip(sums.T, targets.tolist(), strict=True):
                 rng = cache(partial(sample.adversary_rng, target))
+                began, before = time.perf_counter(), match.spent
                 values = runners[target].values(Deals.of(sample, target), rng)
+                match.guard.record_pace(time.perf_counter() - began, match.spent - before)
+                match.guard.check_draws()
                 is_won = sample.coins[:, target] < values
                 wins = is_won if sees_coins else values > 0 if is_binary else values
                 column[:] = wins.sum(), np.square(wins).sum(), is_won.sum(), runners[target].unsure
@@ -42,7 +51,10 @@ class OwnGames(SampledMethod):
         def scores(values: Probabilities) -> Scores:
             is_proof = all(runner.is_exhaustive for runner in runners.values())
             strategy = own_strategies(match, only(task, Plays))
-            return Scores(values=values, strategy=strategy, optimal=is_proof)
+            is_slowed = any(runner.plays_whole_games for runner in runners.values())
+            is_worth_a_note = is_slowed and match.spent > _NOTICEABLE_WORK
+            note = _STATELESS_NOTE if is_worth_a_note and not match.guard.adversary_fault else ""
+            return Scores(values=values, strategy=strategy, note=note, optimal=is_proof)
 
         counter = Counter(count, False, is_binary, scale, task.share)
         return sampled_scores(match, counter, estimate(match, task.targets, counter), scores)

@@ -1,0 +1,167 @@
+"""Holding a scheme to its contract: its answers depend on its arguments and its coins alone.
+
+The engine remembers a scheme's answers, so hidden randomness or memory would give a wrong number.
+Every call of a scheme goes through here, and a breach is an error.
+"""
+
+import math
+import time
+from collections.abc import Callable
+from functools import partial
+from typing import Any, TypeVar
+
+from ocrs_arena._engine.guard.by_value import is_same_value
+from ocrs_arena._engine.guard.generators import GeneratorWatch, is_global
+from ocrs_arena._engine.guard.lent_coins import LentCoins, with_same_tosses
+from ocrs_arena._engine.guard.question_log import Question, QuestionLog
+from ocrs_arena._errors import ArenaError, IllegalMoveError
+from ocrs_arena._model.coins import Coins
+from ocrs_arena._model.identity import name_of
+from ocrs_arena._model.instance import Instance
+from ocrs_arena._model.scheme import AnyScheme
+
+Answer = TypeVar("Answer")
+
+# How many of a cheap scheme's moves and set-ups are asked again: about a tenth of a second of each.
+_MOST_MOVES, _MOST_SETUPS = 50_000, 2_000
+_FEWEST_RUNS, _LONGEST_RUN = 4, 16
+# A fair hidden coin survives k rounds with probability 2^-k. So where the questions are few, they
+# are asked in more rounds, up to this many calls for moves and for set-ups.
+_MOST_ROUNDS, _MOVE_CALLS, _SETUP_CALLS = 16, 2_000, 128
+# A move or a state grows with the game: it costs twice as much at so many elements.
+_ELEMENTS_PER_DOUBLING = 100
+# Another thread may draw during one call, but hardly during each of so many.
+_CONFIRMATIONS = 3
+# A known-order scheme plans for thousands of orders. Only the first few plans are searched.
+_SEARCHED_PLANS = 4
+
+
+class SchemeGuard:
+    """The checks on one scheme in one match.
+
+    With `watches_every_call`, the generators are compared around each call and not only the first
+    of each method. That is several times slower, and tells the scheme's draws from anyone else's.
+    """
+
+    def __init__(
+        self,
+        scheme: AnyScheme,
+        instance: Instance,
+        generators: GeneratorWatch | None = None,
+        watches_every_call: bool = False,
+    ) -> None:
+        self.player = f"scheme {name_of(scheme)!r}"
+        self.seconds_per_move = 0.0
+        """As measured by `recheck`. It may prompt a note, and decides nothing."""
+        self._holders: list[object] = [scheme]
+        self._generators = generators or GeneratorWatch([scheme])
+        self._watches_every_call = watches_every_call
+        self._unwatched_methods: set[str] = set()
+        call_cost = max(scheme.call_cost_on(instance), 1)
+        self._cost = call_cost * (1 + instance.n / _ELEMENTS_PER_DOUBLING)
+        run_length = min(math.ceil(call_cost), _LONGEST_RUN)
+        move_runs = int(_MOST_MOVES / self._cost / run_length**2)
+        self._moves = QuestionLog(max(move_runs, _FEWEST_RUNS), run_length)
+        self._setups = QuestionLog(max(int(_MOST_SETUPS / self._cost**2), _FEWEST_RUNS))
+
+    def prepare(self, name: str, method: Callable[..., Answer], *arguments: Any) -> Answer:
+        """Call `prepare` or `plan`. They may be slow, so they are not asked again."""
+        call = partial(method, *arguments)
+        prepared = self._watched(name, call, call)
+        if len(self._holders) <= _SEARCHED_PLANS:
+            self._holders.append(prepared)
+            self._generators.add([prepared])
+        return prepared
+
+    def ask(self, name: str, method: Callable[..., Answer], *arguments: Any) -> Answer:
+        """Call a method that has no coins."""
+        if name in self._unwatched_methods:
+            answer = method(*arguments)
+        else:
+            call = partial(method, *arguments)
+            answer = self._watched(name, call, call)
+        self._moves.add(Question(name, method, arguments, answer))
+        return answer
+
+    def draw(self, name: str, method: Callable[[Coins], Answer], coins: Coins) -> Answer:
+        """Call a method with coins, which it may toss only until it returns."""
+        lent = LentCoins(coins, self.player, name)
+        try:
+            if name in self._unwatched_methods:
+                answer = method(lent)
+            else:
+                again = partial(with_same_tosses, method, lent.tosses)
+                answer = self._watched(name, partial(method, lent), again)
+        finally:
+            lent.take_back()
+        self._setups.add(Question(name, with_same_tosses, (method, lent.tosses), answer))
+        return answer
+
+    def recheck(self) -> None:
+        """Ask the logged questions again. Raises if an answer differs or a generator moves."""
+        if not (self._moves or self._setups):
+            return
+        self._generators.add(self._holders)  # the scheme may have made a generator since
+        _, moved = self._generators.during(self._ask_all_again)
+        if moved:
+            for question in self._moves.shuffled(0) + self._setups.shuffled(0):
+                call = partial(self._ask_again, question)
+                self._watched(question.method, call, call)
+
+    def _ask_all_again(self) -> None:
+        began = time.perf_counter()
+        if calls := self._ask_in_rounds(self._moves, _MOVE_CALLS):
+            self.seconds_per_move = (time.perf_counter() - began) / calls
+        self._ask_in_rounds(self._setups, _SETUP_CALLS)
+
+    def _ask_in_rounds(self, log: QuestionLog, wanted_calls: int) -> int:
+        """Returns the number of calls."""
+        if not (count := len(log)):
+            return 0
+        rounds = min(max(int(wanted_calls / self._cost / count), 1), _MOST_ROUNDS)
+        for question in log.shuffled(0) * rounds:
+            self._ask_again(question)
+        return rounds * count
+
+    def _ask_again(self, question: Question) -> None:
+        try:
+            answer = question.ask(*question.arguments)
+        except (ArenaError, MemoryError):
+            raise
+        except Exception as error:  # it did not fail the first time
+            raise self._changed(question.method) from error
+        if not is_same_value(answer, question.answer):
+            raise self._changed(question.method)
+
+    def _changed(self, method: str) -> IllegalMoveError:
+        return IllegalMoveError(
+            f"{self.player} gives different answers to the same call of {method}. "
+            "Keep all memory in an immutable state, and take all randomness from the coins."
+        )
+
+    def _watched(self, name: str, call: Callable[[], Answer], again: Callable[[], Any]) -> Answer:
+        """Make a call, and raise if it draws from a watched generator. `again` repeats it."""
+        if not self._watches_every_call:
+            self._unwatched_methods.add(name)
+        answer, moved = self._generators.during(call)
+        if moved and self._is_to_blame(again, moved):
+            whose = "a global random generator" if is_global(moved[0]) else "a generator of its own"
+            way_out = (
+                f"For a fixed sample, make a generator with a fixed seed inside {name}. "
+                "For a random choice, use the set-up coins."
+                if name in ("prepare", "plan")
+                else "Use the set-up coins, or state a probability."
+            )
+            raise IllegalMoveError(f"{self.player} draws from {whose} in {name}. {way_out}")
+        return answer
+
+    def _is_to_blame(self, again: Callable[[], Any], moved: list[Any]) -> bool:
+        generators = self._generators
+        try:
+            if generators.is_reseeding(again, moved):
+                return False
+            if all(map(is_global, moved)) and generators.is_shared_with_a_thread():
+                return all(generators.during(again)[1] for _ in range(_CONFIRMATIONS))
+        except Exception:  # it did not fail the first time, so it is impure in any case
+            return True
+        return True
