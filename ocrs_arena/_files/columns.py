@@ -90,7 +90,7 @@ def is_number(text: str) -> bool:
 
 def decimal_mark(cells: Iterable[Cell], usual: str | None) -> str | None:
     """The mark that the unambiguous numbers use: None if they differ, `usual` if none has one."""
-    marks = set()
+    marks: set[str] = set()
     for cell in cells:
         text = _without_decoration(cell.text)
         if _AMBIGUOUS_NUMBER.fullmatch(text):

@@ -48,7 +48,7 @@ def read_contents(
     text = decode_text(data, path.name, notes, keys.encoding)
     del data  # a large file should not be in memory twice
     ending = unpacked_name(path).suffix.lower()
-    if network := parse_network(text.strip(), ending, keys.layout, options, notes):
+    if network := parse_network(text.strip(), ending, keys, options.has_two_sides, notes):
         return FileContents(network)
     options = replace(options, is_edge_list=options.has_edges and ending not in _CSV_ENDINGS)
     may_be_konect = options.has_edges and keys.layout in (None, "edges")

@@ -1,7 +1,11 @@
-"""The files that the arena wrote itself: replays and results. They are checked like any input."""
+"""Checks on the files that the arena wrote itself: replays and results.
 
-from collections.abc import Sequence
-from itertools import pairwise
+Such a file may have been edited or cut short, so it is checked like any input. Pydantic models
+check the types of its keys, and `check_match` and `check_game` that the values fit each other.
+"""
+
+from collections.abc import Iterator, Sequence
+from itertools import chain, pairwise
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -14,12 +18,14 @@ from ocrs_arena._model.game_record import Cause, GameRecord
 from ocrs_arena._model.instance import Instance
 from ocrs_arena._model.result import Result
 
-Shape = TypeVar("Shape")
+Validated = TypeVar("Validated")
 
-_ADAPTERS: dict[type, TypeAdapter[Any]] = {}
+_ADAPTERS: dict[type, TypeAdapter[Any]] = {}  # kept, since each is slow to build
 
 
-class ScenarioKeys(BaseModel):
+class SavedScenarioKeys(BaseModel):
+    """A scenario inside a saved file. Its lists are written out, and it names no data file."""
+
     name: str
     description: str = ""
     elements: list[str] | None = None
@@ -29,16 +35,18 @@ class ScenarioKeys(BaseModel):
 
     @field_validator("constraint")
     @classmethod
-    def _is_whole(cls, table: dict[str, Any]) -> dict[str, Any]:
+    def _names_no_file(cls, table: dict[str, Any]) -> dict[str, Any]:
         members = table.get("of", [])
         if not isinstance(members, list) or not all(
-            isinstance(m, dict) and "file" not in m for m in [table, *members]
+            isinstance(each, dict) and "file" not in each for each in [table, *members]
         ):
             raise ValueError("a saved constraint holds its own lists")
         return table
 
 
 class StepKeys(BaseModel):
+    """One arrival of a replay."""
+
     element: int
     active: bool
     probability: float | None
@@ -47,6 +55,8 @@ class StepKeys(BaseModel):
 
 
 class ReplayKeys(BaseModel):
+    """A replay file: one game, arrival by arrival."""
+
     scheme: str
     adversary: str
     adversary_class: AdversaryClass
@@ -59,6 +69,8 @@ class ReplayKeys(BaseModel):
 
 
 class ResultsKeys(BaseModel):
+    """A results file: the matches of a tournament, with their scenarios and options."""
+
     version: str
     seed: int
     options: dict[str, Any]
@@ -68,16 +80,18 @@ class ResultsKeys(BaseModel):
 
 
 def read_saved(path: Path, newest: int) -> dict[str, Any]:
+    """The document of a saved file whose format is at most `newest`."""
     document = read_document(path, [], exact=False)
     check_format(document, newest)
     return document
 
 
-def validated(shape: type[Shape], document: Any, place: str = "") -> Shape:
+def validated(shape: type[Validated], document: Any, place: str = "") -> Validated:
+    """The document as an object of the class `shape`. `place` is its path, for errors."""
     if shape not in _ADAPTERS:
         _ADAPTERS[shape] = TypeAdapter(shape)
     try:
-        value: Shape = _ADAPTERS[shape].validate_python(document)
+        value: Validated = _ADAPTERS[shape].validate_python(document)
     except ValidationError as failure:
         error = failure.errors()[0]
         field = place + ".".join(map(str, error["loc"]))
@@ -86,25 +100,17 @@ def validated(shape: type[Shape], document: Any, place: str = "") -> Shape:
 
 
 def check_match(match: Result, instance: Instance | None) -> None:
+    """Check that a saved match has scores just if it succeeded, and that they fit its instance."""
     if instance is None:
         raise InputError(f"its scenario {match.scenario!r} is not in the file.")
-    lists = match.per_element, match.per_element_low, match.per_element_high
-    scores = [
-        match.value,
-        match.low,
-        match.high,
-        match.claim,
-        *(v for own in lists for v in own or ()),
-    ]
-    is_whole = None not in (
-        match.value,
-        match.low,
-        match.high,
-        match.per_element,
-    ) and match.target in range(instance.n)
+    per_element = match.per_element, match.per_element_low, match.per_element_high
+    lists = [scores for scores in per_element if scores is not None]
+    scores = [match.value, match.low, match.high, match.claim, *chain.from_iterable(lists)]
+    has_scores = None not in (match.value, match.low, match.high, match.per_element)
+    is_complete = has_scores and match.target in range(instance.n)
     if (
-        is_whole != (match.status == "ok")
-        or any(own is not None and len(own) != instance.n for own in lists)
+        is_complete != (match.status == "ok")
+        or any(len(each) != instance.n for each in lists)
         or not all(score is None or 0 <= score <= 1 for score in scores)
     ):
         raise InputError("the match is damaged: its scores do not fit its status or its scenario.")
@@ -113,33 +119,48 @@ def check_match(match: Result, instance: Instance | None) -> None:
 
 
 def check_game(game: GameRecord, n: int, names: Any, batches: Sequence[Sequence[int]]) -> None:
-    places, active = {element: at for at, element in enumerate(game.order)}, set(game.active)
+    """Check that a saved game on `n` elements could have been played."""
+    faults = chain(
+        _element_faults(game, n, names), _batch_faults(game, batches), _decision_faults(game)
+    )
+    if fault := next(faults, None):
+        raise InputError(f"the saved game is damaged: {fault}.")
+
+
+def _element_faults(game: GameRecord, n: int, names: Any) -> Iterator[str]:
+    if sorted(game.order) != list(range(n)):
+        yield "the steps must hold every element once"
+    if names is not None and len(names) != n:
+        yield "there must be a name for every element"
+    if game.target not in game.active:
+        yield "the target must be an active element"
+
+
+def _batch_faults(game: GameRecord, batches: Sequence[Sequence[int]]) -> Iterator[str]:
+    position = {element: index for index, element in enumerate(game.order)}
     members = [element for batch in batches for element in batch]
-    coins = zip(game.active, game.coins, game.probabilities, strict=False)
-    faults = {
-        "the steps must hold every element once": sorted(game.order) != list(range(n)),
-        "there must be a name for every element": names is not None and len(names) != n,
-        "the target must be an active element": game.target not in game.active,
-        "the batches must hold elements, each at most once": len(places.keys() & members)
-        < len(members),
-        # An offline CRS has no coins, and no arrivals either.
-        "a batch must arrive at once, in its listed order": bool(game.coins)
-        and any(places.get(a, n) + 1 != places.get(b) for own in batches for a, b in pairwise(own)),
-        "only one element of a batch can be active": any(
-            len(active.intersection(batch)) > 1 for batch in batches
-        ),
-        "only active elements can be accepted": not set(game.accepted)
-        <= set(game.active)
-        <= set(game.order),
-        "only accepted elements can block": not set(game.blockers) <= set(game.accepted),
-        "each active element needs its coin": {len(game.coins), len(game.probabilities)}
-        not in ({0}, {len(game.active)}),
-        "a decision does not follow from its coin": any(
-            (u < p) != (e in game.accepted) for e, u, p in coins
-        ),
-        "the cause does not match the target's fate": (game.cause == "none")
-        != (game.target in game.accepted),
-    }
-    for fault, is_found in faults.items():
-        if is_found:
-            raise InputError(f"the saved game is damaged: {fault}.")
+    if len(position.keys() & members) < len(members):
+        yield "the batches must hold elements, each at most once"
+        return
+    has_arrivals = bool(game.coins)  # an offline CRS has no coins, and no arrivals either
+    neighbors = (pair for batch in batches for pair in pairwise(batch))
+    if has_arrivals and any(position[a] + 1 != position[b] for a, b in neighbors):
+        yield "a batch must arrive at once, in its listed order"
+    active = set(game.active)
+    if any(len(active.intersection(batch)) > 1 for batch in batches):
+        yield "only one element of a batch can be active"
+
+
+def _decision_faults(game: GameRecord) -> Iterator[str]:
+    accepted = set(game.accepted)
+    if not accepted <= set(game.active) <= set(game.order):
+        yield "only active elements can be accepted"
+    if not set(game.blockers) <= accepted:
+        yield "only accepted elements can block"
+    if len(game.coins) != len(game.probabilities) or len(game.coins) not in (0, len(game.active)):
+        yield "each active element needs its coin"
+    decisions = zip(game.active, game.coins, game.probabilities, strict=False)
+    if any((coin < chance) != (element in accepted) for element, coin, chance in decisions):
+        yield "a decision does not follow from its coin"
+    if (game.cause == "none") != (game.target in accepted):
+        yield "the cause does not match the target's fate"

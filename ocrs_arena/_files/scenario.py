@@ -1,4 +1,14 @@
-"""Scenario files, and the built-in scenarios."""
+"""Scenarios: games written down as TOML or JSON. This module loads them, and saves instances.
+
+A scenario's *document* is the dict of its keys. A scenario file, a data file with its options and
+a built-in all become a document first, and `instance_from` turns any document into an `Instance`.
+`scenario_document` goes the other way.
+
+The built-ins are the files in `scenarios/`, the *families* in its `families.py`, which take
+parameters, and the *suites* in `scenarios/suites/`, which list other built-ins.
+
+Pydantic and the readers of data files are slow to import, so the functions that need them do that.
+"""
 
 import importlib
 import inspect
@@ -18,7 +28,10 @@ from ocrs_arena._model.settings import check_settings, parse_settings
 from ocrs_arena._suggest import suggestion
 from ocrs_arena._text import unpacked_name, within_memory, write_file
 
-FORMAT = 1
+FORMAT = 1  # the newest version of the scenario format
+# A saved x is written as a fraction if it has a denominator up to this, and no short decimal.
+_MAX_DENOMINATOR = 1000
+_MAX_SHORT_DECIMAL_LENGTH = 9
 _NEEDS_KIND = "this is a data file. Say what it is, as in --constraint matching."
 _SCENARIO_SUFFIXES = (".toml", ".json")
 _DATA_SUFFIXES = (
@@ -57,57 +70,72 @@ def load_scenario(
     """
     from ocrs_arena._files.constraint_tables import located
 
-    path, notes, spec = Path(source), list[str](), str(source)
     overrides = {key: value for key, value in (("x", x), ("normalize", normalize)) if value}
     with located(source), within_memory():
-        if is_data_file(source, constraint is not None):
-            if constraint is None:
-                raise InputError(_NEEDS_KIND)
-            document = {"constraint": {"kind": constraint, "file": path.name, **table}}
-            return instance_from(document | overrides, path, notes, place="")
+        if is_data_file(source, has_kind=constraint is not None):
+            return _load_data_file(Path(source), constraint, table, overrides)
         if constraint is not None or table:
             raise InputError(
                 f"{next(iter(table), 'constraint')} is for data files, and this is none."
             )
-        if not os.path.isfile(path) and spec in builtin_scenarios():
+        return _load_file_or_builtin(source, overrides)
+
+
+def _load_data_file(
+    path: Path, kind: str | None, table: dict[str, Any], overrides: dict[str, Any]
+) -> Instance:
+    """Load the scenario that has nothing but a constraint table that names the file."""
+    if kind is None:
+        raise InputError(_NEEDS_KIND)
+    document = {"constraint": {"kind": kind, "file": path.name, **table}}
+    return instance_from(document | overrides, path, [], place="")
+
+
+def _load_file_or_builtin(source: str | os.PathLike[str], overrides: dict[str, Any]) -> Instance:
+    """Load a scenario. A file outranks a built-in of the same name."""
+    path, spec = Path(source), str(source)
+    notes: list[str] = []
+    if not os.path.isfile(path):
+        if spec in builtin_scenarios():
             path = builtin_scenarios()[spec]
-        elif not os.path.isfile(path) and spec.partition(":")[0] in builtin_families():
+        elif spec.partition(":")[0] in builtin_families():
             member = _family_member(spec)
-            return (
-                instance_from(scenario_document(member), path, notes, overrides=overrides)
-                if overrides
-                else member
-            )
+            if not overrides:
+                return member
+            return instance_from(scenario_document(member), path, notes, overrides=overrides)
         elif not os.path.exists(path):
-            known = [
-                *builtin_scenarios(),
-                *builtin_families(),
-                *map(str, path.parent.glob("*.toml")),
-            ]
-            hint = suggestion(spec.partition(":")[0], known)
-            raise InputError(
-                f"there is no such file or built-in scenario.{hint} "
-                "'ocrs-arena list scenarios' shows the built-ins."
-            )
-        document = _scenario_file(path, notes)
-        return instance_from(document, path, notes, overrides=overrides)
+            raise _no_such_scenario(spec, path.parent)
+    return instance_from(_read_scenario_file(path, notes), path, notes, overrides=overrides)
 
 
-def _scenario_file(path: Path, notes: list[str]) -> dict[str, Any]:
+def _no_such_scenario(spec: str, folder: Path) -> InputError:
+    known = [*builtin_scenarios(), *builtin_families(), *map(str, folder.glob("*.toml"))]
+    return InputError(
+        f"there is no such file or built-in scenario.{suggestion(spec.partition(':')[0], known)} "
+        "'ocrs-arena list scenarios' shows the built-ins."
+    )
+
+
+def _read_scenario_file(path: Path, notes: list[str]) -> dict[str, Any]:
+    """The document in a scenario file, or the one inside a certificate."""
     try:
         document = read_document(path, notes)
     except InputError as error:
         if _suffix(path) in _SCENARIO_SUFFIXES:
             raise
         raise InputError(f"{error} If this is a data file, give its --constraint.") from None
-    if "nodes" in document and "constraint" not in document:
+    is_graph_in_json = "nodes" in document and "constraint" not in document
+    if is_graph_in_json:
         raise InputError(_NEEDS_KIND)
     is_certificate = "weights" in document and isinstance(document.get("scenario"), dict)
     return document["scenario"] if is_certificate else document
 
 
 def is_data_file(source: str | os.PathLike[str], has_kind: bool) -> bool:
-    """A file of an unknown type is one if the user gave it a kind of constraint."""
+    """Whether the source is a table or a network, rather than a scenario.
+
+    A file with an unknown ending is one if the user gave it a kind of constraint.
+    """
     suffix = _suffix(Path(source))
     if suffix in _DATA_SUFFIXES:
         return True
@@ -125,14 +153,17 @@ def _suffix(path: Path) -> str:
 
 
 def _family_member(spec: str) -> Instance:
-    name, _, listed = spec.partition(":")
-    family, settings = builtin_families()[name], parse_settings(listed, spec)
+    """The instance that a spec such as `equal:n=20` names."""
+    name, _, settings_text = spec.partition(":")
+    family = builtin_families()[name]
+    settings = parse_settings(settings_text, spec)
     check_settings(name, family, settings)
     instance = family(**settings)
     return amended(instance, name=spec.replace(" ", ""), description=inspect.getdoc(family))
 
 
 def as_instance(scenario: Instance | str | os.PathLike[str]) -> Instance:
+    """The instance itself, or the one that a scenario file or a built-in's name gives."""
     if isinstance(scenario, Instance):
         return scenario
     if not isinstance(scenario, str | os.PathLike):
@@ -152,55 +183,64 @@ def instance_from(
     place: str = "constraint.",
     overrides: dict[str, Any] | None = None,
 ) -> Instance:
-    """`path` gives the default name, and the folder of data files."""
+    """The instance that a scenario's document describes.
+
+    `path` gives the default name, and the folder of data files. `place` is what errors put before
+    a key of the constraint table, and is empty if those keys were typed as options. `overrides`
+    replace keys of the document.
+    """
     from ocrs_arena._files import schema
     from ocrs_arena._files.constraint_tables import Context, build_constraint
 
     document = schema.tidy_keys(document, "")
-    own_x = document.get("x")  # even if overridden, it may be all that gives the size
+    written_x = document.get("x")  # even if overridden, it may be all that gives the size
     document |= overrides or {}
     check_format(document, FORMAT)
-    if (
-        "x" not in document
-        and isinstance(table := document.get("constraint"), dict)
-        and "x" in table
-    ):
+    table = document.get("constraint")
+    if "x" not in document and isinstance(table, dict) and "x" in table:
         raise InputError("x is inside the constraint table. Move it above the line [constraint].")
     keys = schema.validate(schema.ScenarioKeys, document)
-    x: Any = keys.x
-    if x is not None:
-        x = (
-            schema.tidy_word(x)
-            if isinstance(x, str)
-            else schema.validate(schema.PointKeys, {"x": x}).x
-        )
+    x = None if keys.x is None else schema.validate_x(keys.x)
     names = None if keys.elements is None else list(map(str, keys.elements))
-    lists = x, names, keys.value, keys.probability, own_x
-    size = next((len(each) for each in lists if isinstance(each, list)), None)
-    if size == 0:
-        raise InputError("x is empty. Give one probability for each element.")
+    size = _first_length(x, names, keys.value, keys.probability, written_x)
     context = Context(path.parent, size, names, notes)
     constraint = build_constraint(keys.constraint, context, place)
-    columns = context.given
-    own = {"x": x, "value": keys.value, "probability": keys.probability, "batches": keys.batches}
-    notes += [f"the file's {role} is overridden" for role in columns if own.get(role) is not None]
-    own = columns | {role: given for role, given in own.items() if given is not None}
-    if "x" not in own:
-        hint = '; x = "lp" would maximise the value' * ("value" in own)
-        notes.append(f'no x was given, so it is "uniform"{hint}')
+    stated = {"x": x, "value": keys.value, "probability": keys.probability, "batches": keys.batches}
+    lists = _merged_lists(stated, context.given, notes)
     instance = Instance(
         constraint,
-        own.get("x", "uniform"),
-        values=own.get("value"),
-        probabilities=own.get("probability"),
+        lists["x"],
+        values=lists.get("value"),
+        probabilities=lists.get("probability"),
         names=context.names,
-        batches=own.get("batches", ()),
+        batches=lists.get("batches", ()),
         name=keys.name or unpacked_name(path).stem,
         description=keys.description,
         normalize=keys.normalize,
         seed=keys.seed,
     )
     return amended(instance, notes=(*instance.notes, *notes))
+
+
+def _first_length(*values: object) -> int | None:
+    """The number of elements, by the first of these values that is a list."""
+    size = next((len(value) for value in values if isinstance(value, list)), None)
+    if size == 0:
+        raise InputError("x is empty. Give one probability for each element.")
+    return size
+
+
+def _merged_lists(
+    stated: dict[str, Any], from_data_files: dict[str, list[Any]], notes: list[str]
+) -> dict[str, Any]:
+    """The x, values, probabilities and batches. What the scenario states outranks a data file."""
+    stated = {key: value for key, value in stated.items() if value is not None}
+    notes += [f"the file's {key} is overridden" for key in from_data_files if key in stated]
+    lists = from_data_files | stated
+    if "x" not in lists:
+        hint = '; x = "lp" would maximise the value' if "value" in lists else ""
+        notes.append(f'no x was given, so it is "uniform"{hint}')
+    return {"x": "uniform"} | lists
 
 
 def scenario_document(instance: Instance) -> dict[str, Any]:
@@ -210,35 +250,41 @@ def scenario_document(instance: Instance) -> dict[str, Any]:
         document["description"] = instance.description
     if names := given_names(instance):
         document["elements"] = list(names)
-    lists = {"x": instance.x, "value": instance.values, "probability": instance.probabilities}
-    document |= {key: own.tolist() for key, own in lists.items() if own is not None}
+    arrays = {"x": instance.x, "value": instance.values, "probability": instance.probabilities}
+    document |= {key: array.tolist() for key, array in arrays.items() if array is not None}
     if (outcomes := outcomes_of(instance)) and outcomes.has_several:
-        for place, key in enumerate(("value", "probability")):
-            listed = ([outcome[place] for outcome in law] for law in outcomes.laws())
-            document[key] = [own if len(own) > 1 else own[0] for own in listed]
+        for index, key in enumerate(("value", "probability")):
+            per_element = ([outcome[index] for outcome in law] for law in outcomes.laws())
+            document[key] = [numbers if len(numbers) > 1 else numbers[0] for numbers in per_element]
     if instance.batches:
         document["batches"] = list(map(list, instance.batches))
     return document | {"constraint": table_of(instance.constraint)}
 
 
 def scenario_text(instance: Instance, headed: bool = True) -> str:
-    """The instance as TOML, with a fraction such as "1/3" where that is exact and shorter."""
+    """The instance as TOML. Unless it is `headed`, it has no format, name or description."""
     import tomlkit
 
-    def spelt(value: float) -> int | float | str:
-        fraction = Fraction(value).limit_denominator(1000)
-        if float(fraction) != value or (fraction.denominator > 1 and len(repr(value)) < 10):
-            return value
-        return int(value) if fraction.denominator == 1 else str(fraction)
-
     document = scenario_document(instance)
-    # A rule stays a rule, so that x follows when the file is edited.
-    document["x"] = (headed and rule_of(instance)) or list(map(spelt, instance.x.tolist()))
+    # A rule such as "lp" stays a rule, so that x follows when the file is edited.
+    rule = rule_of(instance) if headed else None
+    document["x"] = rule or list(map(_shortest_spelling, instance.x.tolist()))
     if instance.batches and (names := given_names(instance)):
-        document["batches"] = [[names[e] for e in batch] for batch in instance.batches]
-    for key in () if headed else ("format", "name", "description"):
-        document.pop(key, None)
+        document["batches"] = [[names[element] for element in batch] for batch in instance.batches]
+    if not headed:
+        for key in ("format", "name", "description"):
+            document.pop(key, None)
     return tomlkit.dumps(document)
+
+
+def _shortest_spelling(value: float) -> int | float | str:
+    """The value as 1, 0.25 or "1/3", whichever is plainest and reads back as the same float."""
+    fraction = Fraction(value).limit_denominator(_MAX_DENOMINATOR)
+    if float(fraction) != value:
+        return value
+    if fraction.denominator == 1:
+        return int(value)
+    return value if len(repr(value)) <= _MAX_SHORT_DECIMAL_LENGTH else str(fraction)
 
 
 def save_scenario(instance: Instance, path: str | os.PathLike[str]) -> None:
@@ -249,14 +295,17 @@ def save_scenario(instance: Instance, path: str | os.PathLike[str]) -> None:
 
 
 def builtin_scenarios() -> dict[str, Path]:
+    """The file of each built-in scenario, by name."""
     return {path.stem: path for path in sorted(_builtin_folder().glob("*.toml"))}
 
 
 def builtin_families() -> dict[str, Callable[..., Instance]]:
+    """The function of each family, by name."""
     return dict(importlib.import_module("ocrs_arena.scenarios.families").FAMILIES)
 
 
 def builtin_suites() -> dict[str, dict[str, Any]]:
+    """The document of each suite, by name. Its key `scenarios` is always there."""
     paths = sorted((_builtin_folder() / "suites").glob("*.toml"))
     suites = {path.stem: read_document(path, []) for path in paths}
     for suite in suites.values():
@@ -266,6 +315,7 @@ def builtin_suites() -> dict[str, dict[str, Any]]:
 
 
 def builtin_suite(name: str) -> list[Instance]:
+    """The instances of one suite."""
     if name not in (suites := builtin_suites()):
         raise InputError(
             f"there is no suite {name!r}.{suggestion(name, suites)} "
@@ -275,7 +325,7 @@ def builtin_suite(name: str) -> list[Instance]:
 
 
 def builtin_scenario(spec: str) -> Instance:
-    """A file in the working folder never stands in for it."""
+    """The built-in scenario or family member, even if the working folder has a file so named."""
     path = builtin_scenarios().get(spec)
     return _family_member(spec) if path is None else load_scenario(path)
 

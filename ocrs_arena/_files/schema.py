@@ -1,4 +1,8 @@
-"""The keys of a scenario file, and plain messages for what is wrong with them."""
+"""The keys of a scenario file, as Pydantic models: one for its top, and one for each kind's table.
+
+`validate` checks a table against its model, and turns Pydantic's report into one plain message. The
+functions that check single values raise messages that read on after the key's name.
+"""
 
 from decimal import Decimal
 from fractions import Fraction
@@ -57,10 +61,14 @@ Label = Annotated[int | str, PlainValidator(_label)]
 
 
 class Keys(BaseModel):
+    """The base of the models of a scenario's tables. An unknown key is an error."""
+
     model_config = ConfigDict(extra="forbid", strict=True, defer_build=True)
 
 
 class ScenarioKeys(Keys):
+    """The keys at the top of a scenario file."""
+
     format: int = 1
     name: str | None = None
     description: str = ""
@@ -77,10 +85,14 @@ class ScenarioKeys(Keys):
 
 
 class PointKeys(Keys):
+    """The key x, where it is a list and not the name of a rule."""
+
     x: list[Float]
 
 
 class FileKeys(Keys):
+    """The keys that name a data file and say how to read it, for the kinds that take one."""
+
     file: str | None = None
     columns: dict[str, Label] = Field(default_factory=dict)
     header: bool | None = None
@@ -93,61 +105,84 @@ class FileKeys(Keys):
 
 
 class SingleItemKeys(FileKeys):
+    """The table of the kind single-item."""
+
     n: Whole | None = None
 
 
 class UniformKeys(SingleItemKeys):
+    """The table of the kind uniform."""
+
     rank: Whole
 
 
 class PartitionKeys(FileKeys):
+    """The table of the kind partition."""
+
     parts: list[list[Label]] | None = None
     capacity: Whole | None = None
     capacities: list[Whole] | None = None
 
 
 class LaminarKeys(Keys):
+    """The table of the kind laminar."""
+
     n: Whole | None = None
     sets: list[list[Label]]
     capacities: list[Whole] | None = None
 
 
 class LinearKeys(Keys):
+    """The table of the kind linear. The field 0 stands for the rationals."""
+
     vectors: list[list[Exact]]
     field: Whole = 0
 
 
 class PackingKeys(Keys):
+    """The table of the kind packing."""
+
     rows: list[list[Exact]]
     capacities: list[Exact]
 
 
 class NetworkKeys(FileKeys):
+    """The keys of every kind that is built on a graph. `graph` names a data set of NetworkX."""
+
     graph: str | None = None
     simple: bool = False
 
 
 class TransversalKeys(NetworkKeys):
+    """The table of the kind transversal."""
+
     bipartite: bool = True  # it always is
     neighbors: list[list[Label]] | None = None
 
 
 class EdgeKeys(NetworkKeys):
+    """The table of the kinds whose elements are edges: graphic and matching."""
+
     edges: list[list[Label]] | None = None
     bipartite: bool = False
 
 
 class KnapsackKeys(FileKeys):
+    """The table of the kind knapsack."""
+
     sizes: list[Exact] | None = None
     capacity: Exact | None = None
 
 
 class IntersectionKeys(Keys):
+    """The table of the kind intersection, which lists the tables of its members."""
+
     of: list[dict[str, Any]]
 
 
 Model = TypeVar("Model", bound=Keys)
 
+# What a value should have been, by the type of Pydantic's error.
 _EXPECTED = {
     "list_type": "a list in square brackets",
     "dict_type": "a table of keys",
@@ -158,15 +193,17 @@ _EXPECTED = {
 
 
 def tidy_word(word: str) -> str:
-    """Keys and kinds are read in any letter case, without the spaces around them."""
+    """The form in which keys and kinds are compared: lower case, with no spaces around it."""
     return word.strip().casefold()
 
 
 def hyphenated(word: object) -> str:
+    """The tidy word with hyphens between its parts, so that `Single item` is single-item."""
     return "-".join(tidy_word(str(word)).replace("_", " ").split())
 
 
 def tidy_keys(table: dict[str, Any], place: str) -> dict[str, Any]:
+    """The table with tidy keys, which must still differ."""
     tidy: dict[str, Any] = {}
     for key, value in table.items():
         if tidy_word(key) in tidy:
@@ -175,23 +212,24 @@ def tidy_keys(table: dict[str, Any], place: str) -> dict[str, Any]:
     return tidy
 
 
+def validate_x(x: object) -> str | list[float]:
+    """A scenario's x: the name of a rule such as "uniform", or a list of numbers."""
+    return tidy_word(x) if isinstance(x, str) else validate(PointKeys, {"x": x}).x
+
+
 def validate(model: type[Model], table: dict[str, Any], place: str = "") -> Model:
-    """`place` is the table's path with its final dot."""
+    """The table as a model. `place` is its path with a final dot, such as "constraint."."""
     try:
         return model.model_validate(tidy_keys(table, place))
     except ValidationError as failure:
-        # A misspelt key also leaves one missing, and is the better thing to report.
-        error = min(failure.errors(), key=lambda each: each["type"] != "extra_forbidden")
+        errors = failure.errors()
+    # A misspelt key also leaves one missing, and is the better thing to report.
+    for error in errors:
+        if error["type"] == "extra_forbidden":
+            raise _unknown_key(str(error["loc"][0]), model, place)
+    error = errors[0]
     key, *indices = error["loc"]
     field = f"{place}{key!s:.60}" + "".join(f"[{index}]" for index in indices)
-    known = list(model.model_fields)
-    if error["type"] == "extra_forbidden":
-        hint = suggestion(str(key), known)
-        if place and key in ScenarioKeys.model_fields:
-            hint = " It belongs above the line [constraint]."
-        elif not place and key in {*EdgeKeys.model_fields} - {*known}:
-            hint = " It belongs below the line [constraint]."
-        raise InputError(f"unknown key {field}.{hint} The keys here are: {', '.join(known)}.")
     if error["type"] == "missing":
         option = f", or for a data file pass --{key}" if "file" in table else ""
         raise InputError(f"the key {field} is missing. Add it{option}.")
@@ -199,3 +237,14 @@ def validate(model: type[Model], table: dict[str, Any], place: str = "") -> Mode
         raise InputError(f"{field} {error['ctx']['error']}.")
     expected = _EXPECTED.get(error["type"], error["msg"])
     raise InputError(f"{field} must be {expected}, got {error['input']!s:.60}.")
+
+
+def _unknown_key(key: str, model: type[Keys], place: str) -> InputError:
+    known = list(model.model_fields)
+    if place and key in ScenarioKeys.model_fields:
+        hint = " It belongs above the line [constraint]."
+    elif not place and key in EdgeKeys.model_fields:
+        hint = " It belongs below the line [constraint]."
+    else:
+        hint = suggestion(key, known)
+    return InputError(f"unknown key {place}{key:.60}.{hint} The keys here are: {', '.join(known)}.")

@@ -139,7 +139,7 @@ def _instance(document: dict[str, Any]) -> Instance:
     """The instance of a saved scenario, with a placeholder for a constraint written in Python."""
     from ocrs_arena._files import saved
 
-    keys = saved.validated(saved.ScenarioKeys, document, "scenarios.")
+    keys = saved.validated(saved.SavedScenarioKeys, document, "scenarios.")
     members = [keys.constraint, *keys.constraint.get("of", ())]
     if not any("class" in member for member in members):
         return instance_from(document, Path(keys.name), [])

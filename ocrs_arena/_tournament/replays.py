@@ -131,6 +131,6 @@ def load_replay(path: Path) -> Replay:
             cause=keys.cause,
             blockers=keys.blockers,
         )
-        scenario = saved.validated(saved.ScenarioKeys, keys.scenario, "scenario.")
+        scenario = saved.validated(saved.SavedScenarioKeys, keys.scenario, "scenario.")
         saved.check_game(game, len(scenario.x), scenario.elements, scenario.batches)
     return Replay(keys.scenario, keys.scheme, keys.adversary, keys.adversary_class, game)

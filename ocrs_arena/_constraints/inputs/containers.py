@@ -1,7 +1,11 @@
-"""Mappings, pandas objects and sparse matrices as plain lists, with the labels that they carry.
+"""Turning the containers that users pass into plain lists, with the labels that they carry.
 
-Iterating over any of them gives something other than its entries. Neither pandas nor SciPy is
-imported: their objects are known by their methods.
+A list of weights may come as a dict, a pandas Series or a sparse matrix. Plain iteration would give
+a dict's keys or a DataFrame's titles, and would ignore that a Series has an order of its own. These
+functions take out the entries, and `aligned` matches their labels with the elements.
+
+Neither pandas nor SciPy is imported: their objects are known by their methods. `field` is always
+the argument's name, for error messages.
 """
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
@@ -16,24 +20,29 @@ Labels = tuple[Hashable, ...] | None
 
 
 class Labelled(NamedTuple):
+    """A container's entries, and its keys or index if it has any that say more than 0, 1, 2."""
+
     entries: list[Any]
     labels: Labels
 
 
 def is_sparse(given: object) -> bool:
+    """Whether this is a SciPy sparse matrix or array."""
     return hasattr(given, "tocoo")
 
 
 def is_frame(given: object) -> bool:
+    """Whether this is a pandas DataFrame."""
     return hasattr(given, "iloc") and getattr(given, "ndim", 0) == 2
 
 
 def is_labelled(given: object) -> bool:
+    """Whether this is a mapping, a Series or a DataFrame."""
     return isinstance(given, Mapping) or hasattr(given, "iloc")
 
 
 def listed(given: Any, field: str) -> Labelled:
-    """The entries of a list, or of a matrix with one row or one column, in their own order."""
+    """The entries of a list, or of a matrix with one row or one column, in the order given."""
     if is_sparse(given) or is_frame(given):
         if len(given.shape) == 2 and 1 not in given.shape:
             raise InputError(f"{field} has the shape {given.shape}. Give one column or one row.")
@@ -64,21 +73,23 @@ def rows_of(given: Any, field: str) -> Labelled:
 
 def matrix(given: Any, field: str) -> tuple[Labelled, Labels]:
     """The rows as lists, and the columns' labels. A labelled row may leave out its zeros."""
-    rows, labels = rows_of(given, field)
-    read = [listed(row, f"{field}[{index}]") for index, row in enumerate(rows)]
-    columns = tuple(dict.fromkeys(label for row in read for label in row.labels or ()))
-    if len({row.labels for row in read} - {None}) <= 1:
-        return Labelled([row.entries for row in read], labels), columns or None
-    if any(row.labels is None for row in read):
+    given_rows, row_labels = rows_of(given, field)
+    rows = [listed(row, f"{field}[{index}]") for index, row in enumerate(given_rows)]
+    columns = tuple(dict.fromkeys(label for row in rows for label in row.labels or ()))
+    rows_are_labelled_alike = len({row.labels for row in rows} - {None}) <= 1
+    if rows_are_labelled_alike:
+        return Labelled([row.entries for row in rows], row_labels), columns or None
+    if any(row.labels is None for row in rows):
         raise InputError(f"{field} mixes labelled rows with plain ones. Label all or none.")
     if set(columns) == set(range(len(columns))):
-        columns = tuple(range(len(columns)))
-    cells = [dict(zip(row.labels or (), row.entries, strict=True)) for row in read]
-    return Labelled([[row.get(each, 0) for each in columns] for row in cells], labels), columns
+        columns = tuple(range(len(columns)))  # these labels are indices, so they give the order
+    by_label = [dict(zip(row.labels or (), row.entries, strict=True)) for row in rows]
+    full_rows = [[row.get(column, 0) for column in columns] for row in by_label]
+    return Labelled(full_rows, row_labels), columns
 
 
 def members_of(given: Any, field: str) -> list[Any]:
-    """What a set holds. A mapping holds its keys, less those whose value is 0 or False."""
+    """The members of a set. Those of a mapping are its keys, unless the value is 0 or False."""
     if isinstance(given, Mapping):
         flags = given.items()
         return [key for key, flag in flags if not isinstance(flag, Number | np.bool_) or flag]
@@ -86,7 +97,7 @@ def members_of(given: Any, field: str) -> list[Any]:
 
 
 def sparse_rows(given: Any) -> list[list[int]]:
-    """The columns of each row's entries that are not 0."""
+    """For each row of a sparse matrix, the columns in which it is not 0."""
     flags = (given.tocsr() != 0).tocsr().sorted_indices()
     return [row.tolist() for row in np.split(flags.indices, flags.indptr[1:-1])]
 
@@ -94,42 +105,65 @@ def sparse_rows(given: Any) -> list[list[int]]:
 def aligned(
     given: Any, field: str, count: int, *namings: Sequence[Hashable] | None, what: str = "element"
 ) -> Labelled:
-    """One entry for each of `count` things. Labels must match one of the namings, or the indices.
+    """The container's entries, in the order of `count` things, which are called `what`.
 
-    Labels that have nothing to match are handed back, with the entries in their own order.
+    A *naming* lists a label for each thing, in their order: the elements' names, say, or their
+    edges. A container without labels is taken in its order. One with labels is sorted to match a
+    naming or, if it is a mapping, the indices. Labels that have nothing to do with any naming are
+    new names for the things, and are returned. Labels that match only in part are an error.
     """
     if isinstance(given, Set) and not isinstance(given, Mapping):
         raise InputError(f"{field} is a set, which has no order. Give a list or a mapping.")
     entries, labels = listed(given, field)
     known = [naming for naming in namings if naming is not None]
-    is_mapping, indices = isinstance(given, Mapping), tuple(range(count))
     if labels is None:
         if is_labelled(given) and any(map(_is_shuffled, known)):
             raise _shuffled_index(field)
         return Labelled(entries, None)
+    is_mapping = isinstance(given, Mapping)
+    indices = tuple(range(count))
     for naming in [*known, indices] if is_mapping else known:
         if tuple(naming) == labels:
             return Labelled(entries, None)
-        for spell in (_itself, _unordered, str):
-            place = {spell(label): index for index, label in enumerate(labels)}
-            wanted = list(map(spell, naming))
-            if len(place) == len(labels) == len(wanted) and place.keys() == set(wanted):
-                return Labelled([entries[place[key]] for key in wanted], None)
+        if (positions := _positions_in(labels, naming)) is not None:
+            return Labelled([entries[position] for position in positions], None)
     if not is_mapping and _is_shuffled(labels):
         raise _shuffled_index(field)
-    is_numbered = all(isinstance(label, Integral) for label in labels)
-    if is_mapping:
-        is_new = not known and len(labels) == count and not (is_numbered and 0 in labels)
-    else:  # an index of its own, such as the row numbers of a table that was filtered
-        is_new = {_unordered(key) for naming in known for key in naming}.isdisjoint(
-            map(_unordered, labels)
-        )
-    if not is_new:
+    are_new = _are_new_keys(labels, known, count) if is_mapping else _is_new_index(labels, known)
+    if not are_new:
         raise InputError(f"{field} {_mismatch(labels, known or [indices], what)}.")
     return Labelled(entries, labels if len(labels) == count else None)
 
 
+def _positions_in(labels: Sequence[Hashable], naming: Sequence[Hashable]) -> list[int] | None:
+    """Where each label of the naming stands in `labels`, or None unless the two match one to one.
+
+    Labels are compared as they are, or else as edges without a direction, or else as text.
+    """
+    for form in (_itself, _unordered, str):
+        position = {form(label): index for index, label in enumerate(labels)}
+        wanted = list(map(form, naming))
+        if len(position) == len(labels) == len(wanted) and position.keys() == set(wanted):
+            return [position[label] for label in wanted]
+    return None
+
+
+def _are_new_keys(
+    keys: Sequence[Hashable], known: Sequence[Sequence[Hashable]], count: int
+) -> bool:
+    """Whether a mapping's keys can name the things. Numbers from 0 were meant as indices."""
+    are_indices = all(isinstance(key, Integral) for key in keys) and 0 in keys
+    return not known and len(keys) == count and not are_indices
+
+
+def _is_new_index(index: Sequence[Hashable], known: Sequence[Sequence[Hashable]]) -> bool:
+    """Whether a Series' index shares no label with a naming, as the row numbers of a table may."""
+    known_labels = {_unordered(label) for naming in known for label in naming}
+    return known_labels.isdisjoint(map(_unordered, index))
+
+
 def _is_shuffled(labels: Sequence[Hashable]) -> bool:
+    """Whether the labels are the indices, in another order."""
     indices = range(len(labels))
     return set(labels) == set(indices) and tuple(labels) != tuple(indices)
 
@@ -142,19 +176,21 @@ def _shuffled_index(field: str) -> InputError:
 
 
 def _mismatch(labels: Sequence[Hashable], namings: Sequence[Sequence[Hashable]], what: str) -> str:
-    own = set(map(_unordered, labels))
-    nearest = max(namings, key=lambda naming: len(own.intersection(map(_unordered, naming))))
-    theirs = set(map(_unordered, nearest))
+    """How the labels differ from the nearest naming, in words that follow the argument's name."""
+    given = set(map(_unordered, labels))
+    nearest = max(namings, key=lambda naming: len(given.intersection(map(_unordered, naming))))
+    expected = set(map(_unordered, nearest))
     for label in labels:
-        if _unordered(label) not in theirs:
+        if _unordered(label) not in expected:
             return f"has the key {label!r}, which is no {what}"
     for label in nearest:
-        if _unordered(label) not in own:
+        if _unordered(label) not in given:
             return f"has no entry for the {what} {label!r}"
     return f"has {len(labels)} keys that do not tell the {len(nearest)} {what}s apart. Give a list"
 
 
 def _index_labels(given: Any) -> Labels:
+    """The index of a pandas object, or None if it only counts from 0."""
     labels = tuple(given.index)
     return None if labels == tuple(range(len(labels))) else labels
 
@@ -164,7 +200,10 @@ def _itself(label: Hashable) -> Hashable:
 
 
 def _unordered(label: Hashable) -> Hashable:
-    """An edge may be named from either end. A parallel one has its number after the ends."""
+    """The label in a form that makes the edges (u, v) and (v, u) equal.
+
+    A parallel edge has its number after the ends. Any other label stays as it is.
+    """
     if isinstance(label, tuple | frozenset) and len(label) in (2, 3):
         return frozenset(tuple(label)[:2]), tuple(label)[2:]
     return label

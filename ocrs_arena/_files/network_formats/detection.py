@@ -22,7 +22,7 @@ from ocrs_arena._files.network_formats import (
     xml_tree,
 )
 from ocrs_arena._files.networks import Network
-from ocrs_arena._files.tables.rows import TableOptions
+from ocrs_arena._files.schema import FileKeys, tidy_word
 
 _COMMENTS = re.compile(r"(?:\s*+(?:[#%]|//)[^\n]*+)*+\s*+")
 # Every format shows itself within its first few lines, and a short text keeps the patterns fast.
@@ -50,9 +50,10 @@ _FORMAT_BY_ENDING = {
 
 
 def parse_network(
-    text: str, ending: str, layout: str | None, options: TableOptions, notes: list[str]
+    text: str, ending: str, keys: FileKeys, has_two_sides: bool, notes: list[str]
 ) -> Network | None:
     """The graph, or None if the file is a table."""
+    layout = keys.layout
     comments = _COMMENTS.match(text)
     start = comments.end() if comments else 0
     opening = text[start : start + _OPENING_LENGTH]
@@ -61,14 +62,15 @@ def parse_network(
         name = _FORMAT_BY_ENDING.get(ending)
     if name is None:
         unread_formats.check_text(text, opening)
-        if not options.has_chosen_ends or layout is None:
+        has_chosen_ends = {"source", "target"} <= set(map(tidy_word, keys.columns))
+        if layout is None or not has_chosen_ends:
             unread_formats.check_ending(text, ending, has_layout=layout is not None)
         if not attribute_dicts.is_used_in(text):
             return None
         name = "NetworkX's edge list"
     if layout not in (None, "edges"):
         raise InputError(f"this is {name}, and not a table. Leave out --layout.")
-    return _read(name, text, options.has_two_sides, notes)
+    return _read(name, text, has_two_sides, notes)
 
 
 def _format_of_text(text: str, opening: str) -> str | None:
