@@ -13,7 +13,7 @@ import numpy as np
 
 from ocrs_arena import Instance, Probabilities, Toolkit
 
-from .local_search import naming, searched_order
+from .local_search import naming, raced_search, searched_order
 
 # Each shared order adds a pass to every scored game, so there are few.
 _GROUPS = 6
@@ -21,6 +21,9 @@ _GROUPS = 6
 _MOST_SIMULATED = 24
 # Scoring an order to a useful width costs about so many times the work of valuing it.
 _VALUATIONS_PER_SCORE = 16
+# The raced search of a smaller match values about so many orders for each target. It is the
+# stronger, so it still plays where that takes at most so many times the work.
+_VALUATIONS_PER_ENTRANT, _RACE_OVERRUN = 3, 2
 # The lowest targets are searched once more, at length.
 _FINALISTS = 8
 # The shares of the work that are used up after the shared orders, and after the first searches.
@@ -47,6 +50,11 @@ def shortlist(toolkit: Toolkit, work: float) -> Shortlist:
     if np.ptp(values, axis=0).max() < 1e-10:  # one order was valued, or none matters
         ranked = _in_turns(by_crowding, by_crowding[::-1])
         return Shortlist(dict.fromkeys(targets, shared[0]), ranked)
+    has_table = toolkit.table(targets[0]) is not None
+    can_race = _VALUATIONS_PER_ENTRANT * price * len(targets) <= _RACE_OVERRUN * work
+    if can_race and toolkit.keep is None and not has_table:
+        raced = raced_search(toolkit, toolkit.budget)
+        return Shortlist(raced, sorted(targets, key=lambda t: toolkit.value(raced[t], t)))
     orders = {t: shared[best] for t, best in zip(targets, values.argmin(axis=0), strict=True)}
     lowest = dict(zip(targets, values.min(axis=0).tolist(), strict=True))
     rankings = [sorted(targets, key=lowest.__getitem__), by_crowding]
@@ -69,7 +77,6 @@ def shortlist(toolkit: Toolkit, work: float) -> Shortlist:
             if value < known:
                 orders[target] = found
 
-    has_table = toolkit.table(ranked[0]) is not None
     most = min(max(_scorable(toolkit, price) - len(shared), 0), _MOST_SIMULATED)
     search(ranked if has_table else ranked[:most], start + _FIRST_SHARE * work)
     search(sorted(searched, key=searched.__getitem__)[:_FINALISTS], start + work)
