@@ -1,9 +1,11 @@
 """The manual's examples run, its outputs are real, and its catalogue matches the plugins."""
 
+import io
 import re
 import shlex
 import subprocess
 import sys
+from contextlib import redirect_stdout
 from pathlib import Path
 
 import pytest
@@ -20,15 +22,23 @@ def text_of(name):
     return (ROOT / "docs" / name).read_text(encoding="utf-8")
 
 
+def anchors_of(page):
+    """The anchors that GitHub gives to a page's headings."""
+    headings = re.findall(r"(?m)^#+ (.*)", page.read_text(encoding="utf-8"))
+    return [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_examples_run_and_links_lead_somewhere(page, cli, tmp_path, monkeypatch):
+def test_examples_run_and_print_what_is_shown(page, cli, tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path)
     text, shown, names = page.read_text(encoding="utf-8"), "", {}
     for language, file, body in re.findall(r"(?ms)^```(\w+) ?(\S*)\n(.*?)^```", text):
         if file:
             Path(file).write_text(body, encoding="utf-8")
         elif language == "python":
-            exec(body, names)
+            with redirect_stdout(io.StringIO()) as printed:
+                exec(body, names)
+            shown = printed.getvalue()
         elif language == "text":
             assert "".join(body.split()) in "".join(shown.split())
         for line in body.splitlines() if language == "sh" else ():
@@ -36,8 +46,20 @@ def test_examples_run_and_links_lead_somewhere(page, cli, tmp_path, monkeypatch)
                 run = cli(*shlex.split(found[1], comments=True))
                 assert run.status == ("exits with 1" in line), run.err
                 shown = run.out
-    for target in re.findall(r"\]\(([^)#]+)", text):
-        assert (page.parent / target).exists()
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_to_a_file_and_to_a_heading_in_it(page):
+    for file, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        target = page.parent / file if file else page
+        assert target.exists()
+        assert not anchor or anchor in anchors_of(target), f"{file}#{anchor}"
+
+
+def test_the_readme_lists_every_page():
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    manual = readme.partition("## Manual")[2]
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in manual] == []
 
 
 def test_the_catalogue_matches_the_plugins():
