@@ -9,7 +9,9 @@ import pytest
 
 import ocrs_arena as arena
 from ocrs_arena._cli import run_progress
+from ocrs_arena._model.options import Options
 from ocrs_arena._store.database import Store
+from ocrs_arena._tournament.valuation import Valuation
 
 PLUGINS = """
 import os, time
@@ -152,3 +154,14 @@ def test_evaluate_takes_its_scenario_under_either_name():
     for wrong in ({}, {"instance": "near-sure", "scenario": "dichotomy"}):
         with pytest.raises(TypeError):
             arena.evaluate(**wrong, **players)
+
+
+def test_an_lp_bound_that_would_take_minutes_is_out_of_reach():
+    def lp_bound(edges, probability):
+        path = arena.Graphic([(vertex, vertex + 1) for vertex in range(edges)])
+        instance = arena.Instance(path, values=[2] * edges, probabilities=[probability] * edges)
+        return Valuation(instance, Options())._lp_bound
+
+    assert lp_bound(30, 0.5) == pytest.approx(30)
+    assert lp_bound(3000, 1) == pytest.approx(6000)
+    assert lp_bound(3000, 0.5) is None

@@ -11,10 +11,16 @@ import sys
 from pathlib import Path
 from xml.etree import ElementTree
 
+import networkx as nx
+import numpy as np
 import pytest
 from markdown_it import MarkdownIt
+from rich.console import Console
 
 import ocrs_arena as arena
+from ocrs_arena._layout import terminal
+from ocrs_arena._layout.blocks import sheet
+from ocrs_arena._report.graph_layout import graph_layout
 
 NAMES = ["<script>", "=1+1", "[bold]", "$x$", "50%_a&b", "</script><img src=x>|"]
 SAVED = Path(__file__).parent / "saved"
@@ -192,6 +198,24 @@ def test_latex_compiles_with_every_alphabet(tmp_path):
     status = subprocess.run(command, cwd=tmp_path, capture_output=True, timeout=200).returncode
     log = (tmp_path / "main.log").read_text("latin-1")
     assert (status, "Missing character" in log) == (0, False), log[-2000:]
+
+
+def test_a_large_graph_is_laid_out_with_short_links_and_no_two_nodes_together():
+    grid = nx.grid_2d_graph(25, 25)
+    graph = nx.disjoint_union_all([grid, nx.cycle_graph(9), nx.path_graph(2), nx.empty_graph(2)])
+    pairs = list(map(list, graph.edges))
+    places = graph_layout(len(graph), pairs)
+    assert (places.min(), places.max()) == (0, 1)
+    assert len(np.unique(places.round(4), axis=0)) == len(graph)
+    assert max(np.linalg.norm(places[u] - places[v]) for u, v in pairs) < 0.1
+
+
+def test_a_narrow_terminal_cuts_no_digit():
+    table = sheet(["step", "first", "second"], [["1", "0.123456", "0.654321"]], is_prose=True)
+    console = Console(file=io.StringIO(), width=22)
+    terminal.show(console, [table])
+    digits = [each for each in console.file.getvalue() if each.isdigit()]
+    assert sorted(digits) == sorted("1" + "0123456" * 2)
 
 
 def test_png_and_pdf(odd, tmp_path):

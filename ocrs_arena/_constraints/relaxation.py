@@ -3,6 +3,8 @@
 Each outcome is a variable up to its cap, and an element's x is the sum of those that it owns.
 """
 
+from typing import TypeGuard
+
 import numpy as np
 
 from ocrs_arena._arrays import Indices, Probabilities
@@ -25,7 +27,7 @@ def best_point(
     most = np.minimum(np.bincount(owners, caps), 1.0)
     if not caps.any():
         return most
-    if isinstance(constraint, Matroid) and not isinstance(constraint, RowConstraint):
+    if _is_solved_greedily(constraint):
         x = _greedily(constraint, owners, values, caps)
     else:
         x = _by_cuts(constraint, owners, values, caps)
@@ -33,6 +35,20 @@ def best_point(
     np.minimum.at(least, owners[caps > 0], caps[caps > 0])
     x = np.where(x > 1e-10 * least, np.minimum(x, most), 0.0)
     return x / max(polytope.gauge(constraint, x), 1.0)
+
+
+def greedy_separations(constraint: Constraint, caps: Probabilities) -> int:
+    """How often `best_point` searches a matroid for its tightest set: once for each variable.
+
+    It needs no search if the caps are all 0 or 1, and this count leaves out the method of cuts.
+    """
+    if _is_solved_greedily(constraint) and ((caps > 0) & (caps < 1)).any():
+        return int(np.count_nonzero(caps))
+    return 0
+
+
+def _is_solved_greedily(constraint: Constraint) -> TypeGuard[Matroid]:
+    return isinstance(constraint, Matroid) and not isinstance(constraint, RowConstraint)
 
 
 def _greedily(

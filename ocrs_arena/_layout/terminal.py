@@ -57,7 +57,7 @@ def _show_sheet(console: Console, sheet: Sheet) -> None:
     for index, columns in enumerate(groups):
         if index > 0:
             console.print()
-        console.print(_table(sheet, columns, widths, label_width))
+        console.print(_table(sheet, columns, widths, label_width, console.width))
 
 
 def _column_width(sheet: Sheet, column: int) -> int:
@@ -79,15 +79,21 @@ def _column_groups(widths: list[int], available: int) -> list[list[int]]:
     return groups
 
 
-def _table(sheet: Sheet, columns: list[int], widths: list[int], label_width: int) -> Table:
+def _table(
+    sheet: Sheet, columns: list[int], widths: list[int], label_width: int, screen_width: int
+) -> Table:
     """The labels and the given columns."""
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     headers = [styled(Line(header)) for header in sheet.headers]
-    labels_fit = sheet.is_prose and widths[0] <= label_width
+    narrow_columns = [column for column in columns if widths[column] <= _NARROW_COLUMN]
+    # Rich would cut digits off columns that may not wrap, if those alone were too wide.
+    unwrapped_width = label_width + sum(widths[column] + _COLUMN_GAP for column in narrow_columns)
+    keeps_lines = sheet.is_prose and unwrapped_width <= screen_width
+    labels_fit = keeps_lines and widths[0] <= label_width
     table.add_column(headers[0], overflow="fold", no_wrap=labels_fit, max_width=label_width)
     for column in columns:
-        is_narrow = sheet.is_prose and widths[column] <= _NARROW_COLUMN
-        table.add_column(headers[column], overflow="fold", no_wrap=is_narrow)
+        no_wrap = keeps_lines and column in narrow_columns
+        table.add_column(headers[column], overflow="fold", no_wrap=no_wrap)
     for row in sheet.rows:
         table.add_row(*(Text("\n").join(map(styled, row[column])) for column in (0, *columns)))
     return table

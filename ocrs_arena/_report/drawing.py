@@ -15,6 +15,7 @@ from ocrs_arena._constraints.base import Constraint
 from ocrs_arena._constraints.graphs import EdgeSet
 from ocrs_arena._constraints.intersection import Intersection
 from ocrs_arena._constraints.transversal import Transversal
+from ocrs_arena._report.graph_layout import graph_layout
 
 NO_ELEMENT = -1
 """The `element` of a node or a link that stands for none."""
@@ -26,10 +27,6 @@ _RIGHT_COLUMN_X = 0.8
 _MAX_DRAWN = 4000
 # The labelled nodes that fit in one column.
 _MAX_COLUMN_NODES = 24
-# Kamada and Kawai's layout is the clearer, but it works on all pairs of nodes.
-_MAX_KAMADA_KAWAI_NODES = 250
-# Fewer than NetworkX's 50, since each round works on all pairs too.
-_SPRING_ROUNDS = 30
 _COORDINATE_DIGITS = 4
 
 
@@ -125,23 +122,9 @@ def _layout(graph: _Graph) -> Any:
     if graph.element_nodes and max(graph.element_nodes, other_nodes) <= _MAX_COLUMN_NODES:
         left = _column(LEFT_COLUMN_X, graph.element_nodes)
         return np.array(left + _column(_RIGHT_COLUMN_X, other_nodes))
-    places = _force_layout(len(graph.labels), graph.pairs)
-    extent = np.ptp(places, axis=0)
-    return (places - places.min(axis=0)) / np.maximum(extent, 1e-9)
+    return graph_layout(len(graph.labels), graph.pairs)
 
 
 def _column(x: float, count: int) -> list[tuple[float, float]]:
     heights = np.linspace(1, 0, count).tolist() if count > 1 else [0.5]
     return [(x, y) for y in heights]
-
-
-def _force_layout(node_count: int, pairs: list[list[int]]) -> Any:
-    import networkx as nx
-
-    graph: Any = nx.empty_graph(node_count)
-    graph.add_edges_from(pairs)
-    if node_count <= _MAX_KAMADA_KAWAI_NODES and nx.is_connected(graph):
-        place_of = nx.kamada_kawai_layout(graph)
-    else:
-        place_of = nx.spring_layout(graph, seed=0, iterations=_SPRING_ROUNDS)
-    return np.array([place_of[node] for node in range(node_count)])

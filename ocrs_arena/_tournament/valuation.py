@@ -9,13 +9,19 @@ from functools import cached_property
 
 import numpy as np
 
+from ocrs_arena._constraints.relaxation import greedy_separations
+from ocrs_arena._engine.rules.work import Budget
 from ocrs_arena._errors import InputError, NotExactError
 from ocrs_arena._model.adversary import Adversary
-from ocrs_arena._model.instance import Instance, lp_point, outcomes_of
+from ocrs_arena._model.instance import Instance, lp_point, outcomes_of, point_limits
 from ocrs_arena._model.options import Options
 from ocrs_arena._model.result import Collected, Result
 from ocrs_arena._model.scheme import AnyScheme, OfflineCRS
 from ocrs_arena._optimal.prophet import ProphetValue, prophet
+
+# A search for a matroid's tightest set costs this work times n². At n = 600 it measured 3 on a
+# graphic matroid, and 10 on a transversal one.
+_SEPARATION_WORK = 4
 
 
 class Valuation:
@@ -54,9 +60,13 @@ class Valuation:
 
     @cached_property
     def _lp_bound(self) -> float | None:
-        """The most that any x in the polytope is worth, or None if the constraint has no LP."""
+        """The most that any x in the polytope is worth, or None if that is out of reach."""
         outcomes = outcomes_of(self._instance)
         assert outcomes is not None
+        separations = greedy_separations(point_limits(self._instance), outcomes.chances)
+        work = separations * _SEPARATION_WORK * self._instance.n**2
+        if work > Budget(max(self._options.effort, 1.0)).linear_programs:
+            return None
         try:
             x = lp_point(self._instance, outcomes)
         except InputError:
