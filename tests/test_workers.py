@@ -14,7 +14,9 @@ from pathlib import Path
 import pytest
 
 import ocrs_arena as arena
+from ocrs_arena._model.fingerprint import fingerprint
 from ocrs_arena._model.libraries import is_library_file
+from ocrs_arena._plugins.registry import Registry
 from ocrs_arena._workers import processes
 from ocrs_arena._workers.executor import open_executor
 from ocrs_arena._workers.job import JobLostError
@@ -389,6 +391,19 @@ def test_a_helper_module_is_part_of_a_plugins_source(folder, monkeypatch, projec
     assert finish(command)["matches"] == first
     Path("beside.py").write_text("SHARE = 0.25 + 0.25")
     assert finish(command)["matches"][0]["value"] == pytest.approx(0.2525)
+
+
+@pytest.mark.parametrize("statement", ["from late import SHARE", "from .late import SHARE"])
+def test_a_module_that_a_method_imports_is_part_of_a_plugins_source(folder, statement):
+    Path("lazy.py").write_text(PLUGINS.replace('print("chatter")', statement))
+    Path("late.py").write_text("from later import SHARE")
+    scheme = Registry().create("scheme", "lazy.py")
+
+    def digest_with(share):
+        Path("later.py").write_text(f"SHARE = {share}")
+        return fingerprint(scheme, with_code=True)
+
+    assert digest_with(0.5) == digest_with(0.5) != digest_with(0.6)
 
 
 def test_only_what_is_installed_counts_as_a_library(tmp_path, monkeypatch):

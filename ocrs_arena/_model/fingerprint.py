@@ -17,6 +17,7 @@ from typing import Any
 
 import numpy as np
 
+from ocrs_arena._model.late_imports import late_imported_sources
 from ocrs_arena._model.libraries import is_user_module
 
 _ATOMS = (type(None), bool, int, float, complex, str, bytes, range, np.generic)
@@ -33,13 +34,13 @@ def fingerprint(thing: object, with_code: bool = False) -> str:
     return _Hasher(with_code).digest(thing).hex()
 
 
-def source_digest(module: ModuleType | None) -> bytes:
-    """The hash of a module's source text, or nothing if it has none."""
-    plugin_source = getattr(module, "_arena_text", None)
+def _source_of(module: ModuleType | None) -> bytes:
+    """A module's source text, or nothing if it has none."""
+    plugin_source: str | None = getattr(module, "_arena_text", None)
     if plugin_source is not None:
-        return hashlib.sha256(plugin_source.encode(errors="replace")).digest()
+        return plugin_source.encode(errors="replace")
     with contextlib.suppress(OSError, TypeError):
-        return hashlib.sha256(Path(getattr(module, "__file__", "")).read_bytes()).digest()
+        return Path(getattr(module, "__file__", "")).read_bytes()
     return b""
 
 
@@ -97,10 +98,13 @@ def _code_parts(thing: Any) -> Iterator[object]:
         return
     module = thing if isinstance(thing, ModuleType) else sys.modules.get(thing.__module__)
     if isinstance(thing, type) and hasattr(thing, "name"):
-        yield source_digest(module)  # an installed plugin
+        yield _source_of(module)  # an installed plugin
     if not is_user_module(module):
         return
-    yield source_digest(module)
+    source = _source_of(module)
+    yield source
+    if source:
+        yield from late_imported_sources(Path(vars(module)["__file__"]), source)
     if isinstance(thing, type):
         yield from (thing.__bases__, dict(vars(thing)))
     elif isinstance(thing, FunctionType):

@@ -192,7 +192,7 @@ def _plugins_in(module: ModuleType, sort: Sort) -> list[type]:
 
     def is_plugin(candidate: type) -> bool:
         has_name = isinstance(getattr(candidate, "name", None), str)
-        is_base = any(subclass in defined_here for subclass in candidate.__subclasses__())
+        is_base = any(candidate in other.__bases__ for other in defined_here)
         return has_name and ("name" in vars(candidate) or not is_base)
 
     return list(filter(is_plugin, defined_here))

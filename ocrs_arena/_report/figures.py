@@ -303,6 +303,9 @@ def _draw_links(axes: Any, drawing: Drawing, marked_element: int | None) -> None
             zorder=2 if is_marked else 1,
         )
         axes.add_artist(arc)
+        if is_marked and len(drawing.nodes) > _MAX_NAMED_NODES:  # it may be too short to see
+            middle = (start.x + end.x) / 2, (start.y + end.y) / 2
+            axes.plot(*middle, "*", markersize=16, color=VERMILION, zorder=4)
 
 
 def _draw_nodes(axes: Any, drawing: Drawing, marked_element: int | None) -> None:

@@ -1,10 +1,12 @@
 "use strict";
+// Draws the match that the reader picks, from the JSON that `page.py` put into the page.
 // Users' text reaches the page through textContent alone.
 const data = JSON.parse(document.getElementById("data").textContent);
 const byId = (id) => document.getElementById(id);
 const [BLUE, SKY, ORANGE, GREY] = ["#0072b2", "#56b4e9", "#d55e00", "#b5b5b5"];
 let match = null;
 
+// Adds an SVG element to `parent`, and returns it.
 function shape(parent, tag, attributes, text) {
   const node = document.createElementNS(parent.namespaceURI, tag);
   for (const [key, value] of Object.entries(attributes)) node.setAttribute(key, value);
@@ -15,6 +17,7 @@ function shape(parent, tag, attributes, text) {
 const nameOf = (element) => data.scenarios[match.scenario].names?.[element] ?? String(element);
 const short = (text, most) => (text.length > most ? text.slice(0, most - 1) + "…" : text);
 
+// The chart of each element's score, with the claim and the floor.
 function drawElements() {
   const svg = byId("elements");
   const { points, claim, floor } = match;
@@ -55,6 +58,7 @@ function drawElements() {
   }
 }
 
+// The constraint's graph. `held` is the set of the elements accepted so far.
 function drawGraph(held) {
   const { drawing } = data.scenarios[match.scenario];
   byId("graph-part").hidden = !drawing;
@@ -86,8 +90,15 @@ function drawGraph(held) {
     const side = node[0] === 0.2 ? { x: x - 11, "text-anchor": "end" } : { x: x + 7 };
     if (isFew) shape(svg, "text", { ...side, y: y + 4 }, short(label, 18));
   }
+  const worst = drawing.links.find((link) => link[3] === match.target);
+  if (worst && !isFew) {
+    // In a large graph, the link itself may be too short to see.
+    const [[x1, y1], [x2, y2]] = [place(drawing.nodes[worst[0]]), place(drawing.nodes[worst[1]])];
+    shape(svg, "circle", { cx: (x1 + x2) / 2, cy: (y1 + y2) / 2, r: 7, fill: ORANGE });
+  }
 }
 
+// What happens at a step of the lost game, in words.
 function narration(game, step) {
   if (step === 0) return `Nothing has arrived yet. The target is ${nameOf(game.target)}.`;
   const element = game.order[step - 1];
@@ -102,6 +113,7 @@ function narration(game, step) {
   return step > game.order.indexOf(game.target) ? `${text} ${game.ending}` : text;
 }
 
+// Shows the lost game after so many arrivals.
 function showStep(wanted) {
   const { game } = match;
   const step = Math.max(0, Math.min(wanted, game.order.length));
@@ -123,6 +135,7 @@ function showStep(wanted) {
   drawGraph(new Set(game.order.slice(0, step).filter((element) => accepted.has(element))));
 }
 
+// Opens a match, by its index.
 function choose(index) {
   match = data.matches[index];
   document.querySelector(".chosen")?.classList.remove("chosen");
