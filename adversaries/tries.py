@@ -12,6 +12,8 @@ import numpy as np
 
 from ocrs_arena import AlmightyAdversary, AlmightyGamesView, Hindsight, Probabilities, Toolkit
 
+from .stop_rule import STEP_WORK
+
 _TRAINING_TARGETS, _MOST_GAMES, _FEWEST_GAMES = 3, 300, 6
 # About how many targets stay in the race for long, and how many deviations an interval reaches.
 _CONTENDERS, _DEVIATIONS = 4, 4.5
@@ -88,8 +90,14 @@ def trained_plays(
     work = toolkit.budget / (5 if len(hints) == 1 else 10)
     if toolkit.is_large:
         work = min(_TRAINING_SHARE * toolkit.budget, toolkit.left) / 2
+    # A search, or a try that sends the inactive elements too, walks through the whole game.
+    can_walk = not toolkit.is_large or 2 * STEP_WORK * n * len(trainers) <= work
+    if not can_walk and not must_search:
+        steps = 0
     prices: dict[int, float] = {}
     for index in _in_order_of_trial(toolkit, tries[ranked[0]]):
+        if not can_walk and tries[ranked[0]][index].idle is not None:
+            break
         prices[index] = trial([index], 2)[1]
         if toolkit.is_large and sum(prices.values()) * len(trainers) * _FEWEST_GAMES > work:
             if len(prices) > 1:
@@ -106,7 +114,7 @@ def trained_plays(
         chosen.append(every[index])
         least, price = np.minimum(least, trials[index][0]), price + trials[index][1]
         best = ends[index]
-    if toolkit.is_large and not must_search:
+    if toolkit.is_large and steps and not must_search:
         games = min(
             games, int(min(work, toolkit.left) / trial(chosen, 2, steps)[1] / len(trainers) / 2)
         )
