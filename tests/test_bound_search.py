@@ -11,11 +11,11 @@ import pytest
 from games import KINDS, random_instance
 
 import ocrs_arena as arena
-from ocrs_arena._bounds import walk
-from ocrs_arena._bounds.candidates import fresh
-from ocrs_arena._bounds.makers import new_maker
-from ocrs_arena._bounds.question import Question
+from ocrs_arena._bounds import annealing
+from ocrs_arena._bounds.problem import BoundProblem
+from ocrs_arena._bounds.weighted import random_weighted_draft
 from ocrs_arena._certificates.checker import rounded_up
+from ocrs_arena._search.kinds import profile_of
 
 CLASSES = ["greedy", "known-order", "crs"]
 DOCS = Path(__file__).parents[1] / "docs"
@@ -24,20 +24,21 @@ KNAPSACK = "bound", "--class", "known-order", "--constraint", "knapsack", "--max
 
 @pytest.fixture
 def short_rounds(monkeypatch):
-    monkeypatch.setattr(walk, "_WORK", 1e7)
+    monkeypatch.setattr(annealing, "ANNEALING_ROUND_WORK", 1e7)
 
 
 @pytest.mark.parametrize("kind", ["matching", "knapsack", "graphic"])
 @pytest.mark.parametrize("scheme_class", CLASSES)
-def test_the_slope_is_that_of_the_height(scheme_class, kind):
+def test_the_gradient_is_that_of_the_value(scheme_class, kind):
     rng = Random(1)
-    constraint = fresh(new_maker(kind, False, 6, rng), 6, rng).constraint()
-    landscape = Question(scheme_class, kind, False, False, 6, 0).landscape(constraint)
-    point, slope = np.array([rng.uniform(0.1, 0.4) for _ in range(12)]), np.empty(12)
-    height = landscape.height(point)
-    landscape.slope(point, 1e-12, slope)
-    nudged = [(landscape.height(point + 1e-6 * step) - height) / 1e-6 for step in np.eye(12)]
-    assert slope == pytest.approx(nudged, abs=1e-5)
+    mutator = profile_of(kind).mutator_for_long_search(rng, 6, is_bipartite=False)
+    constraint = random_weighted_draft(mutator, 6, rng).constraint()
+    objective = BoundProblem(scheme_class, kind, False, False, 6, 0).objective_on(constraint)
+    point, gradient = np.array([rng.uniform(0.1, 0.4) for _ in range(12)]), np.empty(12)
+    value = objective.value(point)
+    objective.gradient(point, 1e-12, gradient)
+    nudged = [(objective.value(point + 1e-6 * step) - value) / 1e-6 for step in np.eye(12)]
+    assert gradient == pytest.approx(nudged, abs=1e-5)
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -93,13 +94,13 @@ def test_workers_change_nothing_and_the_seed_does():
 
 
 def test_each_best_is_saved_at_once_and_outlives_ctrl_c(cli, monkeypatch):
-    def interrupted(question, own):
-        if own.number == 0:
-            return walk.walk(question, own)
+    def interrupted(problem, plan):
+        if plan.number == 0:
+            return annealing.anneal(problem, plan)
         assert arena.verify("best.json").bound < 0.5
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("ocrs_arena._bounds.search.walk", interrupted)
+    monkeypatch.setattr("ocrs_arena._bounds.search.anneal", interrupted)
     run = cli(*KNAPSACK, "--out=best.json", "--out=best.svg", "--out=best.tex")
     assert (run.status, "interrupted" in run.out) == (130, True)
     assert rounded_up(arena.verify("best.json").bound) in Path("best.tex").read_text()

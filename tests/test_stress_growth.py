@@ -14,27 +14,32 @@ from brute_force import BruteForce
 from games import plugin
 
 import ocrs_arena as arena
+from ocrs_arena._files.constraint_tables import KINDS
 from ocrs_arena._plugins.registry import Registry
 from ocrs_arena._report.trend import trend_figure
-from ocrs_arena._stress import probe as probing
-from ocrs_arena._stress import search
-from ocrs_arena._stress.candidates import Candidate, Moves
-from ocrs_arena._stress.patterns import Mark, Pattern, near_pattern, random_pattern
-from ocrs_arena._stress.room import walk
-from ocrs_arena._stress.setting import probe_for
-from ocrs_arena._stress.shapes import KINDS, Shape
+from ocrs_arena._search.draft import InstanceDraft
+from ocrs_arena._search.mutators.graphs import EdgeMutator
+from ocrs_arena._search.neighborhood import Neighborhood
+from ocrs_arena._search.structure import Structure
+from ocrs_arena._stress import confirmation, search
+from ocrs_arena._stress.confirmation import confirm
+from ocrs_arena._stress.listed_order import scores_in_listed_order
+from ocrs_arena._stress.patterns import Pattern, Repetition, nearby_pattern, random_pattern
+from ocrs_arena._stress.problem import stress_problem
+from ocrs_arena._stress.scoring import score_draft
 from ocrs_arena.testing import assert_selectable
 
 FIRST, SECOND = frozenset({0}), frozenset({1})
 
 
-def pattern_of(kind, edges, x, place_axes):
-    marks = (Mark(frozenset()),) * len(x)
-    return Pattern(Candidate(Shape(kind, (3, False), edges), np.array(x), marks), place_axes)
+def pattern_of(graph_class, edges, x, place_axes):
+    structure = Structure(EdgeMutator(graph_class, vertex_count=3, is_bipartite=False), edges)
+    repetitions = (Repetition(frozenset()),) * len(x)
+    return Pattern(InstanceDraft(structure, np.array(x), repetitions), place_axes)
 
 
 def detours():
-    return pattern_of("graphic", ((0, 2), (1, 2), (0, 1)), [0.9, 0.9, 1e-8], {2: FIRST})
+    return pattern_of(arena.Graphic, ((0, 2), (1, 2), (0, 1)), [0.9, 0.9, 1e-8], {2: FIRST})
 
 
 def test_patterns_give_detours_and_complete_bipartite_graphs():
@@ -42,7 +47,9 @@ def test_patterns_give_detours_and_complete_bipartite_graphs():
     assert hat.x[:-1] == pytest.approx([7 / 12] * 12)
     score = arena.evaluate(hat, "halving", "almighty", target=12).value
     assert score == pytest.approx((1 - (7 / 24) ** 2) ** 6 / 2)
-    complete = pattern_of("matching", ((0, 1),), [1.0], {0: FIRST, 1: SECOND}).grown(5).instance()
+    complete = (
+        pattern_of(arena.Matching, ((0, 1),), [1.0], {0: FIRST, 1: SECOND}).grown(5).instance()
+    )
     assert (len(set(complete.constraint.edges)), len(complete.constraint.vertices)) == (25, 10)
     assert complete.x == pytest.approx([1 / 5] * 25)
 
@@ -52,10 +59,10 @@ def test_patterns_give_detours_and_complete_bipartite_graphs():
 def test_one_copy_is_the_base_and_more_stay_in_the_polytope(kind, batches):
     rng = Random(kind)
     for attempt in range(6):
-        moves = Moves(4, batches, is_coarse=attempt % 2 == 0)
-        pattern = random_pattern(moves.fresh(kind, rng), rng, batches)
+        neighborhood = Neighborhood(4, batches, is_coarse=attempt % 2 == 0)
+        pattern = random_pattern(neighborhood.random_start(kind, rng), rng, batches)
         for _ in range(4):
-            pattern = near_pattern(pattern, moves, rng)
+            pattern = nearby_pattern(pattern, neighborhood, rng)
         base, same = pattern.base.instance(), pattern.grown(1).instance()
         assert same.x == pytest.approx(base.x)
         for members in ([e for e in range(base.n) if bits >> e & 1] for bits in range(1 << base.n)):
@@ -69,11 +76,13 @@ def test_one_copy_is_the_base_and_more_stay_in_the_polytope(kind, batches):
 @pytest.mark.parametrize(
     ("name", "kind"), [("magician", "uniform"), ("best-fit", "knapsack"), ("ezra", "matching")]
 )
-def test_the_walk_agrees_with_a_match(name, kind, batches):
+def test_the_forward_pass_agrees_with_a_match(name, kind, batches):
     rng, scheme, compared = Random(1), plugin(name), 0
     for _ in range(12):
-        instance = Moves(5, batches).fresh(kind, rng).instance()
-        if scheme.supports(instance) is True and (found := walk(instance, scheme)):
+        instance = Neighborhood(5, batches).random_start(kind, rng).instance()
+        if scheme.supports(instance) is True and (
+            found := scores_in_listed_order(instance, scheme)
+        ):
             match = arena.evaluate(instance, scheme, "given")
             assert found.scores == pytest.approx(match.per_element, abs=1e-12)
             assert (found.rooms >= found.scores - 1e-12).all()
@@ -83,7 +92,7 @@ def test_the_walk_agrees_with_a_match(name, kind, batches):
 
 def test_room_is_what_the_earlier_elements_leave():
     instance = arena.Instance(arena.SingleItem(3), [0.5, 0.3, 0.2])
-    assert walk(instance, plugin("alaei")).rooms == pytest.approx([1, 0.75, 0.6])
+    assert scores_in_listed_order(instance, plugin("alaei")).rooms == pytest.approx([1, 0.75, 0.6])
 
 
 def test_halving_tends_to_0_on_graphs(cli):
@@ -209,7 +218,7 @@ needs_timer = pytest.mark.skipif(sys.platform == "win32", reason="there is no ti
 
 @needs_timer
 def test_a_count_gives_the_small_search_where_a_scheme_takes_for_ever(monkeypatch):
-    monkeypatch.setattr(search, "_COUNTED_TASK_CPU_SECONDS", 0.3)
+    monkeypatch.setattr(search, "_COUNTED_ROUND_CPU_SECONDS", 0.3)
     options = {"claim": 0.25, "instances": 400}
     found = arena.stress(Limited(), "single-item", **options)
     assert "growth stopped at 12 elements" in found.note
@@ -226,7 +235,7 @@ def test_a_budget_abandons_a_score_that_takes_for_ever_and_searches_on(monkeypat
                     sum(range(1000))
             return 0.5
 
-    monkeypatch.setattr(search, "_TASK_CPU_SECONDS", 0.3)
+    monkeypatch.setattr(search, "_ROUND_CPU_SECONDS", 0.3)
     found = arena.stress(Stubborn(), "single-item", claim=0.25, budget=600, instances=600)
     assert (found.verdict, found.instances > 500) == ("not-refuted", True)
     assert "took too long" in found.note
@@ -241,14 +250,18 @@ def test_a_refusal_that_has_nothing_to_do_with_x_is_no_refutation():
 def test_a_lucky_sample_is_not_confirmed_and_a_small_shortfall_is(monkeypatch):
     hat = detours().grown(20)
     truth = (1 - (hat.x[0] / 2) ** 2) ** 20 / 2
-    probe = probe_for(Registry(), plugin("halving"), "graphic", None, None, truth, 99, 0, False)[0]
-    monkeypatch.setattr(probing, "_STAGE_WORK", 3e8)
-    findings = [probe.measure(hat, label)[0] for label in range(40)]
+    problem = stress_problem(
+        Registry(), plugin("halving"), kind="graphic", claim=truth, max_elements=99
+    )
+    monkeypatch.setattr(confirmation, "STAGE_WORK", 3e8)
+    findings = [score_draft(problem, hat, seed)[0] for seed in range(40)]
     lucky = [finding for finding in findings if finding.value < truth]
     assert len(lucky) > 10
     assert not any(finding.refutes for finding in findings)
-    assert not any(probe.settle(own, 99 + at, 1e-4).refutes for at, own in enumerate(lucky))
-    assert probe.settle(replace(lucky[0], claim=truth + 0.005), 1, 1e-4).refutes
+    assert not any(
+        confirm(problem, each, seed, 1e-4).refutes for seed, each in enumerate(lucky, 99)
+    )
+    assert confirm(problem, replace(lucky[0], claim=truth + 0.005), 1, 1e-4).refutes
 
 
 def test_batches_break_a_guarantee_that_does_not_cover_them(cli):

@@ -1,35 +1,42 @@
-"""`bound`: several walks side by side, of which one that is stuck begins again."""
+"""`bound`: the search for an instance on which no scheme of a class does well.
+
+Several *chains* of simulated annealing take turns, a round at a time (`annealing.py`). A chain that
+has stopped gaining begins again, afresh or from the best of all. Each instance that beats the best
+so far is turned into an exact certificate at once (`certification.py`), so the search can be
+stopped at any time.
+"""
 
 import math
-import time
-from collections import deque
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from fractions import Fraction
-from numbers import Integral, Real
-from random import Random
+from functools import partial
+from numbers import Real
 from typing import Literal
 
-from ocrs_arena._bounds.candidates import Candidate
-from ocrs_arena._bounds.finishing import finished, polished
-from ocrs_arena._bounds.question import Question
-from ocrs_arena._bounds.setting import Start, candidate_of, instance_of, question_of
-from ocrs_arena._bounds.walk import Round, Walked, walk
+from ocrs_arena._bounds.annealing import AnnealingOutcome, AnnealingPlan, anneal
+from ocrs_arena._bounds.certification import certificate_for
+from ocrs_arena._bounds.polishing import polished
+from ocrs_arena._bounds.problem import BoundProblem, bound_problem
+from ocrs_arena._bounds.start import Start, start_draft, start_instance
+from ocrs_arena._bounds.weighted import WeightedDraft
+from ocrs_arena._certificates import checker
 from ocrs_arena._certificates.certificate import Certificate
-from ocrs_arena._errors import InputError
+from ocrs_arena._errors import InputError, UnsupportedError
+from ocrs_arena._model.instance import Instance
 from ocrs_arena._model.options import Options
 from ocrs_arena._optimal.optimum import SchemeClass, check_class
-from ocrs_arena._workers.executor import Executor, open_executor
-from ocrs_arena._workers.interrupts import uninterrupted
-from ocrs_arena._workers.job import Job
+from ocrs_arena._search.driver import ROUNDS_IN_FLIGHT, RoundSearch, check_count, seconds_allowed
 
 DEFAULT_SECONDS = 60.0
-# A round starts from what was known this many rounds earlier, so workers change no result.
-WALKS = 8
-# Smaller gains are not worth a new certificate, and do not keep a walk going.
-_NOTICEABLE, _PROGRESS = 2e-5, 1e-4
-# A walk is stuck after so many rounds without a gain.
-_PATIENCE = 5
+# One chain for each round in flight, so that a chain's last round is in before its next is planned.
+_CHAINS = ROUNDS_IN_FLIGHT
+# A smaller gain is not worth the work of a new certificate.
+_MIN_CERTIFIED_GAIN = 2e-5
+# A chain is stuck after so many rounds in a row, each with a smaller gain than this.
+_PATIENCE, _MIN_CHAIN_GAIN = 5, 1e-4
+# A stuck chain joins the best one with this chance. More would leave the chains all alike.
+_JOIN_LEADER_CHANCE = 0.3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,113 +77,125 @@ def bound(
     or less. `progress` gets the result so far. Ctrl-C returns the best so far.
     """
     check_class(scheme_class)
-    _check_limits(max_elements, budget, rounds, goal, seed)
-    own = None if start is None else instance_of(start)
-    question = question_of(scheme_class, constraint, bipartite, polytope, own, max_elements, seed)
-    seconds = budget or (math.inf if rounds else DEFAULT_SECONDS)
-    search = _Search(question, seconds, rounds or math.inf, goal, progress)
-    try:
-        with open_executor(jobs, None, scheduler) as executor:
-            if own is not None:
-                search.begin_at(candidate_of(question, own))
-            search.explore(executor)
-    except KeyboardInterrupt:
-        return replace(search.result, interrupted=True)
-    return search.result
+    Options(seed=seed)  # refuses a bad seed
+    check_count("max_elements", max_elements)
+    check_count("rounds", rounds)
+    seconds = seconds_allowed(budget, rounds, DEFAULT_SECONDS)
+    if goal is not None and not (isinstance(goal, Real) and 0 <= goal <= 1):
+        raise InputError(f"goal must be a number from 0 to 1, got {goal!r}")
+    given = None if start is None else start_instance(start)
+    problem = bound_problem(
+        scheme_class, constraint, bipartite, polytope, given, max_elements, seed
+    )
+    if problem.kind not in checker.FIELDS:
+        raise UnsupportedError(f"the checker of certificates does not know the kind {problem.kind}")
+    return BoundSearch(problem, given, seconds, rounds, goal, progress).run(jobs, scheduler)
 
 
 @dataclass
-class _Walker:
-    best: Candidate | None = None
-    idle: int = 0
+class _AnnealingChain:
+    """A sequence of rounds, each of which starts from the best of the one before."""
+
+    best: WeightedDraft | None = None
+    idle_rounds: int = 0
+
+    @property
+    def value(self) -> float:
+        return math.inf if self.best is None else self.best.value
+
+    def advance_to(self, best: WeightedDraft | None) -> None:
+        is_idle = best is not None and best.value > self.value - _MIN_CHAIN_GAIN
+        self.idle_rounds = self.idle_rounds + 1 if is_idle else 0
+        self.best = best
 
 
-class _Search:
+class BoundSearch(RoundSearch[AnnealingPlan, AnnealingOutcome, BoundResult]):
+    """One search for a bound: its chains, and the best certificate so far."""
+
     def __init__(
         self,
-        question: Question,
+        problem: BoundProblem,
+        start: Instance | None,
         seconds: float,
-        rounds: float,
+        max_rounds: int | None,
         goal: float | None,
         progress: Callable[[BoundResult], None] | None,
     ) -> None:
-        self._question, self._rounds, self._progress = question, rounds, progress
-        self._goal = -1 if goal is None else Fraction(str(goal))
-        self._began, self._rng = time.time(), Random(question.seed)
-        self._deadline = self._began + seconds
-        self._walkers = [_Walker() for _ in range(WALKS)]
-        self._start: Candidate | None = None
-        self._lowest = math.inf  # of the candidates that were certified
-        self.result = BoundResult(
-            certificate=None,
-            found_in=0,
-            rounds=0,
-            instances=0,
-            max_elements=question.most_elements,
-            seed=question.seed,
-            seconds=0.0,
+        super().__init__(problem.seed, seconds, progress)
+        self._problem = problem
+        self._start_instance = start
+        self._max_rounds = max_rounds or math.inf
+        self._goal = None if goal is None else Fraction(str(goal))
+        self._start: WeightedDraft | None = None
+        self._chains = [_AnnealingChain() for _ in range(_CHAINS)]
+        self._rounds_done = 0
+        self._instances = 0
+        self._certificate: Certificate | None = None
+        self._found_in = 0
+        self._lowest_certified_value = math.inf
+
+    def begin(self) -> None:
+        """Certify the user's start, so that no result is worse, and put every chain there."""
+        if self._start_instance is None:
+            return
+        self._start = start_draft(self._problem, self._start_instance)
+        self._chains = [_AnnealingChain(self._start) for _ in range(_CHAINS)]
+        self._certify_if_better(polished(self._problem, self._start))
+        self.report_progress()
+
+    def plan_round(self, number: int) -> AnnealingPlan | None:
+        if number >= self._max_rounds:
+            return None
+        chain = self._chains[number % _CHAINS]
+        if chain.idle_rounds >= _PATIENCE:
+            self._restart(chain)
+        return AnnealingPlan(number, chain.best, float(self._best_bound))
+
+    def job_for(self, plan: AnnealingPlan) -> Callable[[], AnnealingOutcome]:
+        return partial(anneal, self._problem, plan)
+
+    def absorb(self, plan: AnnealingPlan, outcome: AnnealingOutcome) -> None:
+        self._chains[plan.number % _CHAINS].advance_to(outcome.best)
+        self._rounds_done += 1
+        self._instances += outcome.instances
+        if outcome.polished is not None:
+            self._certify_if_better(outcome.polished)
+
+    def has_answer(self) -> bool:
+        return self._certificate is not None
+
+    def has_reached_goal(self) -> bool:
+        return self._goal is not None and self._best_bound <= self._goal
+
+    def result(self, interrupted: bool = False) -> BoundResult:
+        return BoundResult(
+            certificate=self._certificate,
+            found_in=self._found_in,
+            rounds=self._rounds_done,
+            instances=self._instances,
+            max_elements=self._problem.max_elements,
+            seed=self._problem.seed,
+            interrupted=interrupted,
+            seconds=self.elapsed_seconds,
         )
 
     @property
-    def _record(self) -> Fraction:
-        return self.result.certificate.bound if self.result.certificate else Fraction(2)
+    def _best_bound(self) -> Fraction | float:
+        return math.inf if self._certificate is None else self._certificate.bound
 
-    def begin_at(self, start: Candidate) -> None:
-        self._walkers, self._start = [_Walker(start) for _ in range(WALKS)], start
-        self._note(polished(self._question, start))
+    def _restart(self, chain: _AnnealingChain) -> None:
+        """Move a stuck chain to the best one, or back to the start. The leader never gives up."""
+        leader = min(self._chains, key=lambda each: each.value)
+        if chain is not leader:
+            chain.best = leader.best if self.rng.random() < _JOIN_LEADER_CHANCE else self._start
+            chain.idle_rounds = 0
 
-    def explore(self, executor: Executor) -> None:
-        pending: deque[Job[Walked]] = deque()
-        while self.result.rounds < self._rounds and self._record > self._goal:
-            if time.time() > self._deadline and (
-                self.result.certificate or self.result.rounds > WALKS
-            ):
-                break
-            while (number := self.result.rounds + len(pending)) < self._rounds and (
-                len(pending) < WALKS
-            ):
-                own = Round(number, self._next_start(number), float(self._record))
-                pending.append(executor.submit(walk, self._question, own))
-            self._absorb(pending.popleft().result())
-
-    def _next_start(self, number: int) -> Candidate | None:
-        """A stuck walk begins afresh, or from the best. The leading walk never gives up."""
-        walker = self._walkers[number % WALKS]
-        if walker.idle >= _PATIENCE:
-            leader = min(self._walkers, key=lambda each: each.best.height if each.best else 2)
-            if walker is not leader:
-                walker.best = leader.best if self._rng.random() < 0.3 else self._start
-                walker.idle = 0
-        return walker.best
-
-    def _absorb(self, walked: Walked) -> None:
-        walker = self._walkers[self.result.rounds % WALKS]
-        before, walker.best = walker.best, walked.best
-        is_idle = before and walked.best and walked.best.height > before.height - _PROGRESS
-        walker.idle = walker.idle + 1 if is_idle else 0
-        tried = self.result.instances + walked.tried
-        self.result = replace(self.result, rounds=self.result.rounds + 1, instances=tried)
-        self._note(walked.polished)
-
-    def _note(self, candidate: Candidate | None) -> None:
-        if candidate is not None and candidate.height < self._lowest - _NOTICEABLE:
-            found = finished(self._question, candidate)
-            self._lowest = min(candidate.height, float(found.bound)) if found else self._lowest
-            if found is not None and found.bound < self._record:
-                self.result = replace(self.result, certificate=found, found_in=self.result.rounds)
-        self.result = replace(self.result, seconds=time.time() - self._began)
-        if self._progress is not None:
-            uninterrupted(self._progress, self.result)
-
-
-def _check_limits(
-    most: int | None, budget: float | None, rounds: int | None, goal: float | None, seed: int
-) -> None:
-    Options(seed=seed)
-    for name, count in (("max_elements", most), ("rounds", rounds)):
-        if count is not None and not (isinstance(count, Integral) and count > 0):
-            raise InputError(f"{name} must be a whole number, 1 or more, got {count!r}")
-    if budget is not None and not (isinstance(budget, Real) and 0 < budget < math.inf):
-        raise InputError(f"budget must be a number of seconds above 0, got {budget!r}")
-    if goal is not None and not (isinstance(goal, Real) and 0 <= goal <= 1):
-        raise InputError(f"goal must be a number from 0 to 1, got {goal!r}")
+    def _certify_if_better(self, draft: WeightedDraft) -> None:
+        if not draft.value < self._lowest_certified_value - _MIN_CERTIFIED_GAIN:
+            return
+        certificate = certificate_for(self._problem, draft)
+        if certificate is None:
+            return
+        self._lowest_certified_value = min(draft.value, float(certificate.bound))
+        if certificate.bound < self._best_bound:
+            self._certificate, self._found_in = certificate, self._rounds_done

@@ -14,6 +14,7 @@ from ocrs_arena._certificates import checker
 from ocrs_arena._certificates.certificate import FORMAT, Certificate
 from ocrs_arena._constraints.base import table_of
 from ocrs_arena._errors import UnsupportedError
+from ocrs_arena._files.constraint_tables import KINDS
 from ocrs_arena._files.scenario import as_instance, scenario_document
 from ocrs_arena._model.instance import Instance
 from ocrs_arena._optimal.optimum import OPTIMALITY_GAP, Optimum, SchemeClass, optimal
@@ -30,8 +31,6 @@ _WEIGHT_DECIMALS = 7
 _SHRINKING_DIGITS = (14, 11, 8)
 # The search starts so many millionths below the solver's score: far more than rounding moves it.
 _SEARCH_MARGIN = 10
-# These keys of a constraint's table hold names, which may look like numbers.
-_KEYS_OF_LABELS = ("kind", "edges", "neighbors")
 
 
 def certify(
@@ -113,7 +112,8 @@ def exact_table(table: dict[str, Any]) -> dict[str, Any]:
 
     if table["kind"] not in checker.FIELDS or "class" in table:
         raise UnsupportedError("a certificate needs a constraint of a built-in kind")
-    return {key: value if key in _KEYS_OF_LABELS else exact(value) for key, value in table.items()}
+    labels = ("kind", *KINDS[table["kind"]].label_keys)
+    return {key: value if key in labels else exact(value) for key, value in table.items()}
 
 
 def _exact_points(x: list[float]) -> Iterator[list[Fraction]]:

@@ -6,6 +6,7 @@ functions at the end.
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Sequence
+from fractions import Fraction
 from functools import cached_property
 from typing import Any, ClassVar, NamedTuple, cast
 
@@ -23,6 +24,8 @@ from ocrs_arena._constraints.limits import (
     row_inequality,
     tightest_of,
 )
+
+DenseRow = tuple[Sequence[Fraction | int], Fraction | int]
 
 
 class Forest(NamedTuple):
@@ -129,6 +132,18 @@ class Constraint(ABC):
         if (rows := self.linear_rows()) is not None:
             return tightest_of(row_inequality(row, x) for row in rows)
         return hull.tightest_facet(self, x)
+
+    def _polytope_rows(self) -> list[DenseRow] | None:
+        """The polytope's inequalities, if it has rows: a size for each element, and a capacity."""
+        if (rows := self.linear_rows()) is None:
+            return None
+        dense: list[DenseRow] = []
+        for row in rows:
+            sizes: list[Fraction | int] = [0] * self.n
+            for index, element in enumerate(row.members.tolist()):
+                sizes[element] = 1 if row.weights is None else Fraction(row.weights[index])
+            dense.append((sizes, row.capacity))
+        return dense
 
     def _table(self) -> dict[str, Any]:
         """The constraint table of a scenario file, with elements by index."""
@@ -327,6 +342,10 @@ def misfits_of(constraint: Constraint) -> Indices:
 
 def tightest_at(constraint: Constraint, x: Probabilities) -> Inequality | None:
     return constraint._tightest(x)
+
+
+def polytope_rows_of(constraint: Constraint) -> list[DenseRow] | None:
+    return constraint._polytope_rows()
 
 
 def table_of(constraint: Constraint) -> dict[str, Any]:

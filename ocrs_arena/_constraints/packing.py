@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ocrs_arena._arrays import Indices, Probabilities
+from ocrs_arena._constraints.base import DenseRow
 from ocrs_arena._constraints.inputs.arguments import Number, amount, element_count, plain_number
 from ocrs_arena._constraints.inputs.containers import aligned, is_labelled, listed, matrix
 from ocrs_arena._constraints.limits import Inequality, Row
@@ -65,6 +66,10 @@ class Packing(RowConstraint):
         total = math.fsum((weights * x[members]).tolist())
         bound, place = float(self.capacities[index]), self._place(index)
         return Inequality(members, total, bound, self._wording, place, weights)
+
+    def _polytope_rows(self) -> list[DenseRow]:
+        """As they were given: `linear_rows` rounds each capacity down to what sets can reach."""
+        return list(zip(self.rows, self.capacities, strict=True))
 
     def _place(self, index: int) -> str:
         return f"row {index}"

@@ -19,9 +19,9 @@ from ocrs_arena._model.instance import Instance
 from ocrs_arena._model.scheme import OfflineCRS
 from ocrs_arena._plugins.plugin_files import fault_of, fresh_copy
 from ocrs_arena._plugins.registry import BASES, Registry, Sort
-from ocrs_arena._stress.candidates import Candidate, fresh
+from ocrs_arena._search.random_drafts import random_draft
+from ocrs_arena._search.structure import random_structure
 from ocrs_arena._stress.search import stress
-from ocrs_arena._stress.shapes import KINDS, random_shape
 
 _SIZES = (1, 2, 2, 3, 3, 4)
 _BATCH_SIZES = ((2, 1), (2, 2))
@@ -36,7 +36,7 @@ def check(
     `constraints` limits the kinds of game. Claims are stress-tested on `instances` instances of
     each kind.
     """
-    from ocrs_arena._files.constraint_tables import kind_named
+    from ocrs_arena._files.constraint_tables import KINDS, kind_named
 
     kinds = [kind_named(kind) for kind in constraints or KINDS]
     if instances < 1:
@@ -76,16 +76,17 @@ def _games(kinds: list[str]) -> list[Instance]:
     games, rng = [], Random(0)
     for index, n in enumerate(_SIZES):
         for kind in kinds:
-            shape = random_shape(kind, n, rng)
-            candidate: Candidate = fresh(shape, n, rng)
+            structure = random_structure(kind, n, rng)
+            draft = random_draft(structure, n, rng)
             is_plain = _SIZES.index(n) == index and n < max(_SIZES)
-            games.append(Instance(shape.constraint) if is_plain else candidate.instance())
+            games.append(Instance(structure.constraint) if is_plain else draft.instance())
     return games + [_in_batches(kind, sizes, rng) for sizes in _BATCH_SIZES for kind in kinds]
 
 
 def _in_batches(kind: str, sizes: tuple[int, ...], rng: Random) -> Instance:
     n = sum(sizes)
-    plain, order = fresh(random_shape(kind, n, rng), n, rng).instance(), rng.sample(range(n), n)
+    plain = random_draft(random_structure(kind, n, rng), n, rng).instance()
+    order = rng.sample(range(n), n)
     batches = [order[end - size : end] for size, end in zip(sizes, accumulate(sizes), strict=True)]
     return Instance(plain.constraint, plain.x, batches=batches, normalize=True)
 

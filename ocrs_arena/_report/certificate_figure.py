@@ -12,7 +12,6 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ocrs_arena._bounds.makers import EPSILON
 from ocrs_arena._certificates.certificate import Certificate
 from ocrs_arena._certificates.checker import rounded_up
 from ocrs_arena._constraints.graphs import Matching
@@ -20,6 +19,7 @@ from ocrs_arena._report.canvas import label, rendered
 from ocrs_arena._report.certificate_text import certificate_drawing, in_epsilon, records
 from ocrs_arena._report.colors import BLUE, VERMILION
 from ocrs_arena._report.drawing import NO_ELEMENT, Drawing, Link
+from ocrs_arena._search.mutators.vectors import EPSILON
 
 _COMMON_COLOR = BLUE
 _RARE_COLOR = VERMILION

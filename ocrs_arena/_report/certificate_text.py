@@ -9,7 +9,6 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from ocrs_arena._bounds.makers import EPSILON
 from ocrs_arena._bounds.search import BoundResult
 from ocrs_arena._certificates.certificate import Certificate
 from ocrs_arena._certificates.checker import rounded_up
@@ -17,6 +16,7 @@ from ocrs_arena._constraints.graphs import EdgeSet
 from ocrs_arena._layout.blocks import Block, Line, sheet
 from ocrs_arena._layout.wording import counted
 from ocrs_arena._report.drawing import NO_ELEMENT, Drawing, drawing_of
+from ocrs_arena._search.mutators.vectors import EPSILON
 
 # The lists in a constraint's table that have an entry for each element, and their headers.
 _PER_ELEMENT_LISTS = {

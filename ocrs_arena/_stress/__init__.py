@@ -1,1 +1,1 @@
-"""The search for an instance that breaks a scheme."""
+"""The stress test: a search for an instance that breaks a scheme. `search.py` is the way in."""

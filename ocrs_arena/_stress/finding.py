@@ -1,55 +1,79 @@
-"""One candidate's score."""
+"""A finding: one instance's score beside the claim, and how the search ranks it among others."""
 
 from dataclasses import dataclass
 
 from ocrs_arena._model.claim import TOLERANCE, AdversaryClass
-from ocrs_arena._stress.candidates import Candidate
+from ocrs_arena._search.draft import InstanceDraft
 from ocrs_arena._stress.patterns import Pattern
 
-# Room decides only between scores that are all but equal.
+# Objectives that agree to so many decimals differ only by rounding.
+_OBJECTIVE_DIGITS = 12
+OBJECTIVE_TIE = 1e-12
+# The weight is small, so that room decides only between scores that are all but equal.
 _ROOM_WEIGHT = 1e-3
-# Differences in room below this come from rare elements, which hardly matter.
+# Differences in room past this decimal come from rare elements, which hardly matter.
 _ROOM_DIGITS = 4
-TIE = 1e-12
 
 
 @dataclass(frozen=True)
 class Finding:
-    candidate: Candidate
+    """The first four fields say what was played, and the others what came of it."""
+
+    draft: InstanceDraft
     adversary_class: AdversaryClass
-    in_order: bool  # played in the instance's own order, and not by the class's strongest
+    in_listed_order: bool
+    """Played in the instance's listed order, and not by the strongest adversary of the class."""
     claim: float | None
     value: float = 0.0
+    """The score of `target`, the worst-treated element. `low` and `high` are its interval."""
     low: float = 0.0
     high: float = 0.0
     target: int = 0
-    trials: int | None = None  # None: exact
+    trials: int | None = None
+    """None if the value is exact."""
     optimal: bool = False
-    work: float = 0.0  # of this one score
-    spent: float = 0.0  # on settling it
-    is_confirmed: bool = True  # exact, or simulated afresh at a risk that allows for the search
+    work: float = 0.0
+    """The work of this one score."""
+    confirmation_work: float = 0.0
+    """The work of all the fresh samples that were drawn to confirm it."""
+    is_confirmed: bool = True
+    """Exact, or simulated afresh at a risk that allows for all the instances that were tried."""
     room: float | None = None
-    out_of_room: str | None = None  # the scheme's own words. There is no score then
+    """The least chance that an element still fits when it arrives, where that is known."""
+    out_of_room: str | None = None
+    """The scheme's words, if it ran out of room. There is no score then."""
     pattern: Pattern | None = None
+    """What the instance was grown from, with `copies` copies."""
     copies: int = 1
 
     @property
+    def is_simulated(self) -> bool:
+        return self.trials is not None
+
+    @property
     def margin(self) -> float:
-        """A noisy score counts at its upper end."""
+        """How far the score is above the claim. A simulated score counts at its upper end."""
         return -1.0 if self.out_of_room else self.high - (self.claim or 0.0)
 
     @property
-    def height(self) -> float:
-        """What the search lowers."""
-        spare = 1.0 if self.room is None else round(self.room - self.value, _ROOM_DIGITS)
-        return self.margin + _ROOM_WEIGHT * spare
+    def objective(self) -> float:
+        """What the search lowers: the margin, and among equal margins the room to spare."""
+        spare_room = 1.0 if self.room is None else round(self.room - self.value, _ROOM_DIGITS)
+        return self.margin + _ROOM_WEIGHT * spare_room
 
     @property
-    def parts(self) -> int:
-        return (self.pattern.base if self.pattern else self.candidate).n
+    def base_size(self) -> int:
+        """The number of elements before any were repeated."""
+        return self.draft.n if self.pattern is None else self.pattern.base.n
+
+    @property
+    def size_band(self) -> int:
+        """The number of its range of sizes. The ranges are 1, 2, 3 to 4, 5 to 8, and so on."""
+        return (self.draft.n - 1).bit_length()
 
     @property
     def seems_to_refute(self) -> bool:
+        """Whether it is below the claim, though perhaps by the luck of its samples."""
         return bool(self.out_of_room) or (self.claim is not None and self.margin < -TOLERANCE)
 
     @property
@@ -57,6 +81,6 @@ class Finding:
         return self.is_confirmed and self.seems_to_refute
 
     @property
-    def standing(self) -> tuple[bool, float, int]:
-        """The least is the best: a counterexample, then a low score, then few elements."""
-        return not self.refutes, round(self.height, 12), self.candidate.n
+    def sort_key(self) -> tuple[bool, float, int]:
+        """The least is the best: a counterexample, then a low objective, then few elements."""
+        return not self.refutes, round(self.objective, _OBJECTIVE_DIGITS), self.draft.n

@@ -1,4 +1,8 @@
-"""A search over patterns at a modest size, whose best is then followed up to the largest."""
+"""Growth: one round of search among large instances, by way of the patterns that give them.
+
+It is a local search over patterns, each of which is scored at one modest size. The best pattern
+then *ascends*: its size doubles for as long as the score falls and the work is affordable.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -6,108 +10,160 @@ from functools import partial
 from random import Random
 
 from ocrs_arena._model.scheme import GreedyScheme
-from ocrs_arena._stress.candidates import Candidate, Moves
-from ocrs_arena._stress.climb import MOST_WORK, Climb, Climber, Task
+from ocrs_arena._search.draft import InstanceDraft
+from ocrs_arena._search.neighborhood import Neighborhood
 from ocrs_arena._stress.finding import Finding
-from ocrs_arena._stress.patterns import MOST_PARTS, Pattern, near_pattern, random_pattern
-from ocrs_arena._stress.probe import SMALL, Probe
+from ocrs_arena._stress.patterns import MAX_BASE_ELEMENTS, Pattern, nearby_pattern, random_pattern
+from ocrs_arena._stress.problem import SMALL_SIZE, StressProblem
+from ocrs_arena._stress.rounds import ROUND_WORK, RoundPlan, RoundScorer, SearchRecord
 
-# In its own order a score is exact, and so tells patterns apart at a small size. A greedy scheme
-# is cheap at any size, and some patterns lose to plain ones until they are large.
-_IN_ORDER_SIZES, _GREEDY_SIZES, _OTHER_SIZES = (7, 7, 8, 10, 14), (12, 48, 100, 200), (12, 24, 48)
-_FRESH_STARTS = (15, 100)
+# The sizes at which patterns are compared. In the listed order a score is exact, and so tells them
+# apart at a small size. A greedy scheme is cheap at any size, and some patterns lose to plain ones
+# until they are large.
+_LISTED_ORDER_SIZES = (7, 7, 8, 10, 14)
+_GREEDY_SIZES = (12, 48, 100, 200)
+_OTHER_SIZES = (12, 24, 48)
+# The first power of 2 that is not a small size.
 _FIRST_GROWN_SIZE = 16
-# After a score dearer than the first, a search halves its size and an ascent ends. A sure ascent
-# goes on to the second.
-_DEAR_STEP, _DEAR_RUNG = MOST_WORK / 6, MOST_WORK
+# The sizes of a random base. Moves add what else it needs, up to a limit drawn from the range.
+_BASE_SIZES, _BASE_LIMITS = (3, 3, 3, 4, 5), (4, MAX_BASE_ELEMENTS)
+# Random patterns to try before improving the best. A coarse search has few moves, so it draws more.
+_RANDOM_STARTS, _COARSE_RANDOM_STARTS = 15, 100
+# Random patterns get at most this share of a round's work, which leaves some for improving one.
+_RANDOM_STARTS_WORK_SHARE = 0.7
+# Comparing patterns gets this share of a round's steps, which leaves some for the ascent.
+_COMPARISON_STEP_SHARE = 0.9
+# After so many instances with no finding, the scheme seems to refuse the size, which is halved.
+_STEPS_BEFORE_HALVING = 20
+# Work per score, past which a round could compare too few patterns at that size.
+DEAR_SCORE_WORK = ROUND_WORK / 6
+# A scheme may break only past some size, with no sign of it before. So this share of the ascents is
+# persistent: it goes on although the score does not fall, until one score costs a whole round.
+_PERSISTENT_ASCENT_SHARE = 0.15
+# A smaller fall in the objective is rounding.
+_MIN_FALL = 1e-9
 
 
-def grow(probe: Probe, task: Task) -> Climb:
-    """`task.pattern` is improved, or else a part of `task.start` is repeated, or anything."""
-    return Climber(probe, task).run(_search)
+def grow(problem: StressProblem, plan: RoundPlan) -> SearchRecord:
+    """Run one round: improve `plan.pattern`, or repeat a part of `plan.start`, or of anything."""
+    return RoundScorer(problem, plan).run(_search_patterns)
 
 
-def follow(probe: Probe, task: Task) -> Climb:
-    """Score `task.pattern` at every size."""
-    assert task.pattern is not None
-    return Climber(probe, task, goes_on=True).run(
-        partial(_ascend, pattern=task.pattern, size=1, is_sure=True)
-    )
+def follow_pattern(problem: StressProblem, plan: RoundPlan) -> SearchRecord:
+    """Score `plan.pattern` at every affordable size, also past a counterexample, for the trend."""
+    assert plan.pattern is not None
+    ascent = partial(_ascend, pattern=plan.pattern, first_size=1, is_persistent=True)
+    return RoundScorer(problem, plan, ends_at_counterexample=False).run(ascent)
 
 
-def _search(climber: Climber) -> None:
-    task, rng, outcome = climber.task, climber.rng, climber.outcome
-    moves = Moves(
-        min(rng.randint(4, MOST_PARTS), task.most_elements), climber.probe.batches, task.is_coarse
-    )
-    sizes = _GREEDY_SIZES if isinstance(climber.probe.scheme, GreedyScheme) else _OTHER_SIZES
-    size = min(rng.choice(_IN_ORDER_SIZES if task.in_order else sizes), task.most_elements)
-    starts, best, tries = _starts(climber, moves), None, _FRESH_STARTS[task.is_coarse]
-    is_size_tried = False
-    # Some steps are kept for the ascent.
-    while outcome.work < MOST_WORK and (outcome.drawn < 0.9 * task.steps or best is None):
-        is_settled = task.pattern or outcome.drawn >= tries or outcome.work > 0.7 * MOST_WORK
-        if best is None or best.pattern is None or not is_settled:
+def _search_patterns(scorer: RoundScorer) -> None:
+    best = _best_pattern(scorer)
+    if best is not None and best.pattern is not None:
+        is_persistent = scorer.rng.random() < _PERSISTENT_ASCENT_SHARE
+        _ascend(scorer, best.pattern, 2 * best.draft.n, is_persistent, previous=best)
+
+
+def _best_pattern(scorer: RoundScorer) -> Finding | None:
+    """Compare patterns at one size: first random ones, and then neighbors of the best."""
+    plan, record, rng = scorer.plan, scorer.record, scorer.rng
+    base_limit = min(rng.randint(*_BASE_LIMITS), plan.max_elements)
+    neighborhood = Neighborhood(base_limit, scorer.problem.varies_batches, plan.is_coarse)
+    wanted_size = _comparison_size(scorer)
+    starts = _starting_patterns(scorer, neighborhood)
+    pattern = next(starts)
+    size = _affordable_size(scorer, pattern, wanted_size)
+    best: Finding | None = None
+    while True:
+        finding = scorer.score_pattern(pattern, pattern.copies_within(size))
+        if finding is not None and scorer.prefers(finding, best):
+            best = finding
+        seems_refused = best is None and record.drawn % _STEPS_BEFORE_HALVING == 0
+        if size > SMALL_SIZE and (seems_refused or scorer.last_work > DEAR_SCORE_WORK):
+            size = max(size // 2, SMALL_SIZE)
+        is_time_to_ascend = best is not None and record.drawn >= _COMPARISON_STEP_SHARE * plan.steps
+        if is_time_to_ascend or record.work >= ROUND_WORK:
+            return best
+        if best is None or best.pattern is None or _wants_more_starts(scorer):
             pattern = next(starts)
         else:
             pattern = best.pattern
             for _ in range(rng.choice([1, 1, 2])):
-                pattern = near_pattern(pattern, moves, rng)
-        if not is_size_tried:
-            size, is_size_tried = _affordable_size(climber, pattern, size), True
-        before, finding = outcome.work, climber.measure(pattern, pattern.copies_within(size))
-        if finding is not None and climber.prefers(finding, best):
-            best = finding
-        if outcome.work - before > _DEAR_STEP or (best is None and outcome.drawn % 20 == 0):
-            size = max(size // 2, min(size, SMALL))
-    if best is not None and best.pattern is not None:
-        # A scheme may break only past some size, with no sign of it before.
-        _ascend(climber, best.pattern, 2 * best.candidate.n, is_sure=rng.random() < 0.15, last=best)
+                pattern = nearby_pattern(pattern, neighborhood, rng)
 
 
-def _affordable_size(climber: Climber, pattern: Pattern, wanted: int) -> int:
-    """Approach `wanted` by doubling, so that a slow scheme shows on a size that it can finish."""
+def _comparison_size(scorer: RoundScorer) -> int:
+    sizes: tuple[int, ...] = _OTHER_SIZES
+    if scorer.plan.in_listed_order:
+        sizes = _LISTED_ORDER_SIZES
+    elif isinstance(scorer.problem.scheme, GreedyScheme):
+        sizes = _GREEDY_SIZES
+    return min(scorer.rng.choice(sizes), scorer.plan.max_elements)
+
+
+def _affordable_size(scorer: RoundScorer, pattern: Pattern, wanted_size: int) -> int:
+    """Approach a size by doubling, so that a slow scheme shows on a size that it can finish."""
     size = _FIRST_GROWN_SIZE
-    while size < wanted:
-        before = climber.outcome.work
-        climber.measure(pattern, pattern.copies_within(size))
-        if climber.outcome.work - before > _DEAR_STEP:
-            return max(size // 2, SMALL)
+    while size < wanted_size:
+        scorer.score_pattern(pattern, pattern.copies_within(size))
+        if scorer.last_work > DEAR_SCORE_WORK:
+            return max(size // 2, SMALL_SIZE)
         size *= 2
-    return wanted
+    return wanted_size
 
 
-def _starts(climber: Climber, moves: Moves) -> Iterator[Pattern]:
-    probe, task, rng = climber.probe, climber.task, climber.rng
-    if task.pattern is not None:
-        yield task.pattern
+def _wants_more_starts(scorer: RoundScorer) -> bool:
+    plan, record = scorer.plan, scorer.record
+    if plan.pattern is not None or record.work > _RANDOM_STARTS_WORK_SHARE * ROUND_WORK:
+        return False
+    return record.drawn < (_COARSE_RANDOM_STARTS if plan.is_coarse else _RANDOM_STARTS)
+
+
+def _starting_patterns(scorer: RoundScorer, neighborhood: Neighborhood) -> Iterator[Pattern]:
+    """The plan's pattern if it has one, and then random patterns without end."""
+    problem, plan, rng = scorer.problem, scorer.plan, scorer.rng
+    if plan.pattern is not None:
+        yield plan.pattern
     while True:
-        if task.start is None:
-            base = replace(moves, most=min(rng.choice([3, 3, 3, 4, 5]), moves.most)).fresh(
-                probe.start, rng
-            )
+        if plan.start is None:
+            max_elements = min(rng.choice(_BASE_SIZES), neighborhood.max_elements)
+            base = replace(neighborhood, max_elements=max_elements).random_start(problem.space, rng)
         else:
-            base = _part_of(task.start, rng)
-        yield random_pattern(base, rng, probe.batches)
+            base = _random_part(plan.start, rng)
+        yield random_pattern(base, rng, problem.varies_batches)
 
 
-def _part_of(start: Candidate, rng: Random) -> Candidate:
-    """The watched elements and some others."""
-    count = min(rng.choice([rng.randint(1, 4), MOST_PARTS - 1]), start.n)
-    return start.picked(sorted({*start.watched, *rng.sample(range(start.n), count)}))
+def _random_part(draft: InstanceDraft, rng: Random) -> InstanceDraft:
+    """A draft's target with a few other elements, or with as many as a base may have."""
+    count = min(rng.choice([rng.randint(1, 4), MAX_BASE_ELEMENTS - 1]), draft.n)
+    others = rng.sample(range(draft.n), count)
+    return draft.with_elements(sorted({*draft.targets, *others}))
 
 
 def _ascend(
-    climber: Climber, pattern: Pattern, size: int, is_sure: bool, last: Finding | None = None
+    scorer: RoundScorer,
+    pattern: Pattern,
+    first_size: int,
+    is_persistent: bool,
+    previous: Finding | None = None,
 ) -> None:
-    """Double the size while that is affordable and, unless `is_sure`, while the score falls."""
-    most, outcome = climber.task.most_elements, climber.outcome
-    sizes = (min(1 << bits, most) for bits in range(size.bit_length() - 1, most.bit_length() + 1))
+    """Score a pattern at each power of 2 from about `first_size` on, beyond `previous`."""
+    max_elements = scorer.plan.max_elements
+    exponents = range(first_size.bit_length() - 1, max_elements.bit_length() + 1)
+    sizes = [min(2**exponent, max_elements) for exponent in exponents]
     for copies in dict.fromkeys(map(pattern.copies_within, sizes)):
-        if last is not None and copies <= last.copies:
+        if previous is not None and copies <= previous.copies:
             continue
-        before, finding = outcome.work, climber.measure(pattern, copies)
-        is_lower = finding is not None and (last is None or finding.height < last.height - 1e-9)
-        if outcome.work - before > (_DEAR_RUNG if is_sure else _DEAR_STEP * is_lower):
+        finding = scorer.score_pattern(pattern, copies)
+        if is_persistent:
+            goes_on = scorer.last_work <= ROUND_WORK
+        else:
+            goes_on = scorer.last_work <= DEAR_SCORE_WORK and _has_fallen(finding, previous)
+        if not goes_on:
             return
-        last = finding or last
+        previous = finding or previous
+
+
+def _has_fallen(finding: Finding | None, previous: Finding | None) -> bool:
+    if finding is None:
+        return False
+    return previous is None or finding.objective < previous.objective - _MIN_FALL

@@ -1,4 +1,4 @@
-"""What a stress test found."""
+"""The result of a stress test, as the library returns it and the command prints it."""
 
 from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any, Literal
@@ -6,9 +6,10 @@ from typing import Any, Literal
 from ocrs_arena._files.scenario import scenario_document
 from ocrs_arena._model.identity import label_of
 from ocrs_arena._model.instance import Instance
-from ocrs_arena._stress.climb import Climb, octave
+from ocrs_arena._stress.confirmation import CONFIDENCE, RISK
 from ocrs_arena._stress.finding import Finding
-from ocrs_arena._stress.probe import CONFIDENCE, RISK, Probe
+from ocrs_arena._stress.problem import StressProblem
+from ocrs_arena._stress.rounds import SearchRecord
 
 FORMAT = 1
 
@@ -32,7 +33,7 @@ class TrendPoint:
 
 @dataclass(frozen=True, kw_only=True)
 class StressResult:
-    """`not-refuted` says what was searched. It is no proof."""
+    """What a stress test found, and what it searched. `not-refuted` is no proof."""
 
     verdict: Literal["refuted", "not-refuted"]
     scheme: str
@@ -68,32 +69,39 @@ class StressResult:
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `ocrs-arena stress --format json` prints."""
-        own = {each.name: getattr(self, each.name) for each in fields(self)}
-        instance = own.pop("instance")
-        own["trend"] = list(map(asdict, self.trend))
-        return {"format": FORMAT, **own, "scenario": instance and scenario_document(instance)}
+        document = {each.name: getattr(self, each.name) for each in fields(self)}
+        instance = document.pop("instance")
+        document["trend"] = list(map(asdict, self.trend))
+        return {"format": FORMAT, **document, "scenario": instance and scenario_document(instance)}
 
 
-def result_of(probe: Probe, total: Climb, note: str | None, seconds: float) -> StressResult:
+def stress_result(
+    problem: StressProblem, total: SearchRecord, note: str | None, seconds: float, interrupted: bool
+) -> StressResult:
+    """The public form of a search's record."""
+    space = problem.space
     result = StressResult(
         verdict="not-refuted",
-        scheme=label_of(probe.scheme),
-        claim=probe.claim,
-        constraint=probe.start if isinstance(probe.start, str) else probe.start.constraint.kind,
-        max_elements=probe.most_elements,
+        scheme=label_of(problem.scheme),
+        claim=problem.claim,
+        constraint=space if isinstance(space, str) else space.constraint.kind,
+        max_elements=problem.max_elements,
         largest=total.largest,
         instances=total.scored,
         simulated=total.simulated,
-        batches=probe.batches,
-        seed=probe.seed,
+        batches=problem.varies_batches,
+        seed=problem.seed,
         note=note,
+        interrupted=interrupted,
         seconds=seconds,
     )
     if (best := total.best) is None:
         return result
-    adversary, point = label_of(probe.player(best)), _point(best)
-    by_size = sorted((total.by_size | {octave(best): best}).items())
+    adversary = label_of(problem.adversary(best.adversary_class, best.in_listed_order))
+    point = _trend_point(best)
+    by_size_band = total.best_by_size_band | {best.size_band: best}
     name = "counterexample" if best.refutes else "lowest"
+    description = _description(best, result.scheme, adversary)
     return replace(
         result,
         verdict="refuted" if best.refutes else "not-refuted",
@@ -105,31 +113,44 @@ def result_of(probe: Probe, total: Climb, note: str | None, seconds: float) -> S
         target=None if best.out_of_room else best.target,
         method=point.method,
         optimal=point.optimal,
-        confidence=None if best.trials is None else 1 - RISK if best.is_confirmed else CONFIDENCE,
+        confidence=_confidence(best),
         out_of_room=best.out_of_room,
-        trend=tuple(_point(finding) for _, finding in by_size),
-        instance=best.candidate.instance(probe.names, name, _told(best, result.scheme, adversary)),
+        trend=tuple(_trend_point(by_size_band[band]) for band in sorted(by_size_band)),
+        instance=best.draft.instance(problem.element_names, name, description),
     )
 
 
-def _point(finding: Finding) -> TrendPoint:
-    has_score = not finding.out_of_room
-    return TrendPoint(
-        elements=finding.candidate.n,
-        value=finding.value if has_score else None,
-        low=finding.low if has_score else None,
-        high=finding.high if has_score else None,
-        method=None if not has_score else "exact" if finding.trials is None else "simulated",
-        optimal=finding.optimal if has_score else None,
+def _trend_point(finding: Finding) -> TrendPoint:
+    point = TrendPoint(
+        elements=finding.draft.n,
+        value=finding.value,
+        low=finding.low,
+        high=finding.high,
+        method="simulated" if finding.is_simulated else "exact",
+        optimal=finding.optimal,
         claim=finding.claim,
         room=finding.room,
-        out_of_room=not has_score,
+        out_of_room=bool(finding.out_of_room),
     )
+    if finding.out_of_room:
+        return replace(point, value=None, low=None, high=None, method=None, optimal=None)
+    return point
 
 
-def _told(finding: Finding, scheme: str, adversary: str) -> str:
+def _confidence(finding: Finding) -> float | None:
+    if not finding.is_simulated:
+        return None
+    return 1 - RISK if finding.is_confirmed else CONFIDENCE
+
+
+def _description(finding: Finding, scheme: str, adversary: str) -> str:
+    """One sentence on a finding, for the scenario that is saved from it."""
     if finding.out_of_room:
         return f"{scheme} runs out of room here against {adversary}: {finding.out_of_room}"
-    score = "at most " * (not finding.optimal) + "about " * (finding.trials is not None)
+    score = f"{finding.value:.6f}"
+    if finding.is_simulated:
+        score = f"about {score}"
+    if not finding.optimal:
+        score = f"at most {score}"
     ending = f", below {finding.claim:.6f}." if finding.refutes else "."
-    return f"{scheme} scores {score}{finding.value:.6f} here against {adversary}{ending}"
+    return f"{scheme} scores {score} here against {adversary}{ending}"

@@ -1,157 +1,165 @@
-"""Making a counterexample small and plain: few elements, a simple structure, simple fractions."""
+"""Making a counterexample small and plain: few elements, a simple structure, simple fractions.
 
-from collections.abc import Callable, Iterable, Iterator
+The shrinker tries simpler instances one by one, and moves to each that refutes the claim too. A
+grown counterexample is first simplified as a pattern, which changes all its copies at once. When no
+simple step is left, short climbs look for a counterexample with one element fewer.
+"""
+
+import time
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import count
-from random import Random
 
-import numpy as np
-
-from ocrs_arena._constraints import polytope
-from ocrs_arena._constraints.base import tightest_at
-from ocrs_arena._stress.candidates import Candidate
-from ocrs_arena._stress.climb import MOST_STEPS, Task, climb
+from ocrs_arena._search.draft import InstanceDraft
+from ocrs_arena._search.driver import round_rng
+from ocrs_arena._stress.climb import climb
+from ocrs_arena._stress.confirmation import confirm, risk_of_round
 from ocrs_arena._stress.finding import Finding
 from ocrs_arena._stress.patterns import Pattern
-from ocrs_arena._stress.probe import SMALL, Probe
-from ocrs_arena._stress.shapes import KINDS
+from ocrs_arena._stress.problem import SMALL_SIZE, StressProblem
+from ocrs_arena._stress.rounds import RoundPlan
+from ocrs_arena._stress.scoring import score_draft
+from ocrs_arena._stress.simplifications import (
+    with_fewer_elements,
+    with_plainer_constraint,
+    with_rounder_x,
+)
 
-_DENOMINATORS = (1, 2, 3, 4, 5, 6, 10, 20, 100, 1000, 10_000, 1_000_000)
-_SEARCHES_FOR_FEWER = 12
+Simplification = Callable[[InstanceDraft], Iterator[InstanceDraft]]
+
+# Work for all of shrinking: a few seconds.
+SHRINK_WORK = 4e9
+# From the one that gains most to the one that gains least.
+_SIMPLIFICATIONS = (with_fewer_elements, with_plainer_constraint, with_rounder_x)
+# About as many rounds as `SHRINK_WORK` pays for.
+_MAX_CLIMBS = 12
 # Shrinking leaves a shortfall that so many trials show, so that a plain run confirms it.
-_PLAIN_TRIALS = 30_000
+_PLAIN_RUN_TRIALS = 30_000
 
 
 class Shrinker:
-    """`spend` counts instances and work, and says whether to go on."""
+    """Simplifies one counterexample, within a count of instances, a deadline and `SHRINK_WORK`."""
 
     def __init__(
-        self, probe: Probe, found: Finding, first_task: int, spend: Callable[[int, float], bool]
+        self,
+        problem: StressProblem,
+        counterexample: Finding,
+        first_round_number: int,
+        max_instances: float,
+        deadline: float,
     ) -> None:
-        self._probe, self._found, self._spend = probe, found, spend
-        self._rng, self._numbers = Random(f"{probe.seed} shrink"), count(first_task)
-        self._most_trials = max(_PLAIN_TRIALS, found.trials or 0)
+        self._problem = problem
+        self._simplest = counterexample
+        self._rng = round_rng(problem.seed, "shrink")
+        # Each confirmation takes a number that no round has had, and with it a share of the risk.
+        self._round_numbers = count(first_round_number)
+        self._max_trials = max(_PLAIN_RUN_TRIALS, counterexample.trials or 0)
+        self._instances_left = max_instances
+        self._work_left = SHRINK_WORK
+        self._deadline = deadline
 
-    def shrinks(self) -> Iterator[Finding]:
-        """Ever simpler counterexamples."""
-        if self._found.pattern is not None:
-            for simpler in (_fewer, _plainer, _rounded):
+    def simpler_counterexamples(self) -> Iterator[Finding]:
+        """Yield ever simpler counterexamples."""
+        if self._simplest.pattern is not None:
+            for simplification in _SIMPLIFICATIONS:
                 yield from self._with_fewest_copies()
-                while self._takes_any(self._patterns(simpler), self._found.copies):
-                    yield self._found
+                while self._simplify_pattern(simplification):
+                    yield self._simplest
         while True:
-            for simpler in (_fewer, _plainer, _rounded):
-                while self._takes_any(simpler(self._found.candidate)):
-                    yield self._found
-            if not self._takes_searched():
+            for simplification in _SIMPLIFICATIONS:
+                while self._simplify_instance(simplification):
+                    yield self._simplest
+            if not self._climb_to_smaller():
                 return
-            yield self._found
+            yield self._simplest
 
-    def _patterns(self, simpler: Callable[[Candidate], Iterator[Candidate]]) -> Iterator[Pattern]:
-        pattern = self._found.pattern
-        assert pattern is not None
-        return (replace(pattern, base=base) for base in simpler(pattern.base))
+    @property
+    def _is_exhausted(self) -> bool:
+        return self._instances_left < 0 or self._work_left < 0 or time.time() >= self._deadline
+
+    def _take_instance(self) -> bool:
+        """Count one more instance, and say whether it may be tried."""
+        self._instances_left -= 1
+        return not self._is_exhausted
 
     def _with_fewest_copies(self) -> Iterator[Finding]:
+        """Double from one copy on, since few are cheap to score, and then bisect."""
         too_few = 0
-        while self._found.pattern is not None and too_few + 1 < self._found.copies:
-            copies = min(2 * too_few + 1, (too_few + self._found.copies) // 2)
-            if self._takes_any([self._found.pattern], copies):
-                yield self._found
+        while (pattern := self._simplest.pattern) and too_few + 1 < self._simplest.copies:
+            copies = min(2 * too_few + 1, (too_few + self._simplest.copies) // 2)
+            if self._take_instance() and self._try(pattern.grown(copies), pattern, copies):
+                yield self._simplest
             else:
                 too_few = copies
 
-    def _takes_any(self, subjects: Iterable[Candidate | Pattern], copies: int = 1) -> bool:
-        """Keeps the first that refutes the claim too."""
-        probe, label = self._probe, self._rng.getrandbits
-        for subject in subjects:
-            if not self._spend(1, 0.0):
+    def _simplify_pattern(self, simplification: Simplification) -> bool:
+        """Move to the first simpler base that refutes the claim too, and say if there was one."""
+        pattern, copies = self._simplest.pattern, self._simplest.copies
+        assert pattern is not None
+        for base in simplification(pattern.base):
+            if not self._take_instance():
                 break
-            pattern = subject if isinstance(subject, Pattern) else None
-            candidate = subject.grown(copies) if isinstance(subject, Pattern) else subject
-            finding, work = probe.measure(candidate, label(64), self._found.in_order)
-            if finding is not None and finding.trials and finding.value < (finding.claim or 0.0):
-                finding = probe.settle(finding, label(64), self._task().risk, self._most_trials)
-                work += finding.spent
-            self._spend(0, work)
-            if finding is not None and finding.refutes:
-                self._found = replace(finding, pattern=pattern, copies=copies)
+            simpler = replace(pattern, base=base)
+            if self._try(simpler.grown(copies), simpler, copies):
                 return True
         return False
 
-    def _takes_searched(self) -> bool:
-        """A smaller counterexample may need another x, or another structure."""
-        current = self._found
-        if current.candidate.n > SMALL or not self._spend(0, 0.0):
+    def _simplify_instance(self, simplification: Simplification) -> bool:
+        """Move to the first simpler draft that refutes the claim too, and say if there was one."""
+        for draft in simplification(self._simplest.draft):
+            if not self._take_instance():
+                break
+            if self._try(draft):
+                return True
+        return False
+
+    def _try(self, draft: InstanceDraft, pattern: Pattern | None = None, copies: int = 1) -> bool:
+        """Score a draft, and move to it if it refutes the claim. Say whether it does."""
+        seed = self._rng.getrandbits(64)
+        finding, work = score_draft(self._problem, draft, seed, self._simplest.in_listed_order)
+        self._work_left -= work
+        if finding is None:
             return False
-        smaller = [
-            self._probe.measure(c, 0, current.in_order)[0] for c in _fewer(current.candidate)
-        ]
-        starts = sorted(filter(None, smaller), key=lambda finding: finding.height)
-        for attempt in range(_SEARCHES_FOR_FEWER if starts else 0):
-            start = starts[attempt // 2 % len(starts)].candidate if attempt % 2 == 0 else None
-            outcome = climb(self._probe, self._task(start))
-            if outcome.fault is None and outcome.best is not None and outcome.best.refutes:
-                self._found = outcome.best
+        if finding.is_simulated and finding.value < (finding.claim or 0.0):
+            seed, risk = self._rng.getrandbits(64), risk_of_round(next(self._round_numbers))
+            finding = confirm(self._problem, finding, seed, risk, self._max_trials)
+            self._work_left -= finding.confirmation_work
+        if finding.refutes:
+            self._simplest = replace(finding, pattern=pattern, copies=copies)
+        return finding.refutes
+
+    def _climb_to_smaller(self) -> bool:
+        """Search for a smaller counterexample, which may need another x or structure."""
+        if self._simplest.draft.n > SMALL_SIZE or self._is_exhausted:
+            return False
+        for start in self._climb_starts():
+            plan = RoundPlan(
+                number=next(self._round_numbers),
+                method="climb",
+                max_elements=self._simplest.draft.n - 1,
+                start=start,
+                in_listed_order=self._simplest.in_listed_order,
+            )
+            record = climb(self._problem, plan)
+            if record.fault is None and record.best is not None and record.best.refutes:
+                self._simplest = record.best
                 return True
-            if not self._spend(outcome.drawn, outcome.work):
+            self._instances_left -= record.drawn
+            self._work_left -= record.work
+            if self._is_exhausted:
                 break
         return False
 
-    def _task(self, start: Candidate | None = None) -> Task:
-        fewer, in_order = self._found.candidate.n - 1, self._found.in_order
-        return Task(next(self._numbers), MOST_STEPS, fewer, start, in_order=in_order)
-
-
-def _fewer(candidate: Candidate) -> Iterator[Candidate]:
-    """Of equal neighbors in the order, one is tried."""
-    shape, x = candidate.shape, candidate.x
-    if shape.kind is None or candidate.n == 1:
-        return
-    traits = list(zip(shape.items, x.tolist(), strict=True))
-    for element in np.argsort(x, kind="stable").tolist():
-        if candidate.n <= SMALL or traits[element] not in traits[element + 1 : element + 2]:
-            smaller = candidate.picked([e for e in range(candidate.n) if e != element])
-            yield smaller
-            yield smaller.at(smaller.x, on_boundary=True)
-
-
-def _plainer(candidate: Candidate) -> Iterator[Candidate]:
-    """A user's own constraint keeps its elements, and can only have some of them switched off."""
-    shape = candidate.shape
-    for element, item in enumerate(shape.items):
-        if shape.kind is not None:
-            for simpler in KINDS[shape.kind].simpler(shape.shared, item):
-                yield replace(candidate, shape=shape.with_item(element, simpler)).at(candidate.x)
-        elif candidate.x[element] > 0 and np.count_nonzero(candidate.x) > 1:
-            yield replace(
-                candidate, x=np.where(np.arange(candidate.n) == element, 0.0, candidate.x)
-            )
-
-
-def _rounded(candidate: Candidate) -> Iterator[Candidate]:
-    """Points on a coarser grid: all entries at once, then one at a time."""
-    x, constraint = candidate.x, candidate.shape.limits
-    grids = [_grid(value) for value in x.tolist()]
-    for parts in (each for each in _DENOMINATORS if each < max(grids)):
-        for rounding in (np.round, np.ceil):
-            counts = np.where(x > 0, np.maximum(rounding(x * parts), 1), 0)
-            while (
-                tightest := tightest_at(constraint, counts / parts)
-            ) and tightest.ratio > 1 + 1e-12:
-                excess = np.where(counts > 1, counts - x * parts, -np.inf)[tightest.elements]
-                if excess.max() == -np.inf:
-                    break
-                counts[tightest.elements[excess.argmax()]] -= 1
-            else:
-                yield replace(candidate, x=counts / parts)
-    for element, grid in enumerate(grids):
-        for parts in (each for each in _DENOMINATORS if each < grid):
-            point = x.copy()
-            point[element] = max(round(x[element] * parts), 1) / parts
-            if polytope.gauge(constraint, point) <= 1 + 1e-12:
-                yield replace(candidate, x=point)
-
-
-def _grid(value: float) -> float:
-    return next((parts for parts in _DENOMINATORS if round(value * parts) / parts == value), np.inf)
+    def _climb_starts(self) -> Iterator[InstanceDraft | None]:
+        """By turns one of the best drafts with an element fewer, and None for a random start."""
+        findings = []
+        for draft in with_fewer_elements(self._simplest.draft):
+            finding, _ = score_draft(self._problem, draft, 0, self._simplest.in_listed_order)
+            if finding is not None:
+                findings.append(finding)
+        if not findings:
+            return
+        findings.sort(key=lambda finding: finding.objective)
+        for rank in range(_MAX_CLIMBS // 2):
+            yield findings[rank % len(findings)].draft
+            yield None

@@ -14,8 +14,8 @@ from ocrs_arena._program import solver_work
 
 # Work per test of fit, by the constraint's method. Each allows for the caller's code around it.
 FIT_TEST_WORK = {"load_with": 6_000, "is_feasible": 15_000, "rank": 15_000}
-# Work per instance: more than a whole task is meant to take.
-_MOST_WORK = 4.5e8
+# Work per instance: more than a whole round is meant to take.
+MAX_INSTANCE_WORK = 4.5e8
 
 
 class WorkLimit:
@@ -33,8 +33,8 @@ class WorkLimit:
     def charge(self, work: float) -> None:
         """Count work that is about to be done, and refuse it if that passes the limit."""
         self.charged += work
-        if self.work > _MOST_WORK:
-            self.charged = min(self.charged, _MOST_WORK)  # the rest is never done
+        if self.work > MAX_INSTANCE_WORK:
+            self.charged = min(self.charged, MAX_INSTANCE_WORK)  # the rest is never done
             raise UnsupportedError("the scheme is too slow on an instance of this size")
 
     @contextlib.contextmanager

@@ -80,6 +80,7 @@ class Scores:
     floors: Probabilities | None = None
     floors_are_sampled: bool = False
     is_slow_to_replay: bool = False
+    is_closed_form: bool = False  # a formula gave the class's worst case, with no search
 
 
 class InapplicableError(Exception):

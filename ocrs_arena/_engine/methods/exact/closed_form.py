@@ -1,5 +1,6 @@
 """Closed forms, for thinning on partitions, laminar families and matchings."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -41,7 +42,8 @@ class ClosedForm(Method):
         if isinstance(task, Worst) and task.adversary_class != "random":
             fits = formulas.fit_at_worst(form, present)
             values = np.multiply(fits, keep, out=fits)[task.targets]
-            return in_orders(supply.worst_order, values, self.name, optimal=True)
+            scores = in_orders(supply.worst_order, values, self.name, optimal=True)
+            return replace(scores, is_closed_form=True)
         assert isinstance(form, Partition)
         if isinstance(task, Orders):
             return order_by_order(
@@ -51,7 +53,9 @@ class ClosedForm(Method):
             )
         values = (keep * formulas.fit_in_random_order(form, present))[task.targets]
         strategy = partial(random_strategy, match)
-        return Scores(values=values, strategy=strategy, note=self.name, optimal=True)
+        return Scores(
+            values=values, strategy=strategy, note=self.name, optimal=True, is_closed_form=True
+        )
 
 
 def _thinning(match: Match) -> tuple[Probabilities, NormalForm]:

@@ -1,0 +1,1 @@
+"""How a search draws a constraint of each kind, and changes it a little."""

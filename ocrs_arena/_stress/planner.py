@@ -1,0 +1,141 @@
+"""Choosing the next round of a stress test: its method, and what it starts from.
+
+Rounds are of up to four sorts: a climb or a growth, each in the listed order or against the full
+adversary. Each sort has a fixed share of the work, and the next round is of the sort that is
+furthest behind. It starts at random, or from one of the *elite*, the few best findings so far.
+"""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from random import Random
+from typing import NamedTuple
+
+from ocrs_arena._search.draft import InstanceDraft
+from ocrs_arena._stress.finding import Finding
+from ocrs_arena._stress.problem import SMALL_SIZE, StressProblem
+from ocrs_arena._stress.rounds import ROUND_WORK, RoundMethod, RoundPlan, SearchRecord
+
+# With no more elements than this, there is nothing to gain from repeating a part.
+_TOO_FEW_TO_GROW = 6
+# A few findings, so that the search is not held by one local minimum.
+_ELITE_SIZE = 6
+# Findings whose margins and rooms agree to so many decimals count as copies of one instance.
+_MARGIN_DIGITS, _ROOM_DIGITS = 4, 3
+# The limits on a climb in the listed order. Its states multiply with each element.
+_LISTED_ORDER_SIZES = (5, 6, 6, 8, SMALL_SIZE)
+# Many hard instances have an even x, and a coarse round finds their structure in far fewer steps.
+_COARSE_SHARE = 0.6
+# Of the climbs from an exact finding, this share first runs Nelder-Mead, which noise would mislead.
+_NELDER_MEAD_SHARE = 0.3
+# For each method, the elite that a round may start from. None is a random start.
+_SOURCES: dict[RoundMethod, list[RoundMethod | None]] = {
+    "climb": ["climb", None],
+    "grow": ["grow", "climb", None, None],
+}
+
+
+class _RoundSort(NamedTuple):
+    """A method and an order, which together have a share of the work."""
+
+    method: RoundMethod
+    in_listed_order: bool
+
+
+class RoundPlanner:
+    """Plans rounds, from the records of earlier ones."""
+
+    def __init__(self, problem: StressProblem, rng: Random) -> None:
+        self._problem = problem
+        self._rng = rng
+        self._shares = _work_shares(problem)
+        self._work = dict.fromkeys(self._shares, 0.0)
+        self._elite: dict[RoundMethod, list[Finding]] = {"climb": [], "grow": []}
+        self._last_grown: InstanceDraft | None = None
+
+    @property
+    def best_grown(self) -> Finding | None:
+        """The best finding of all the growth rounds."""
+        return best_of(self._elite["grow"])
+
+    def plan(self, number: int, steps: int, max_elements: int) -> RoundPlan:
+        """Plan a round. Until `absorb` has its record, it counts at the usual work of a round."""
+        sort = min(self._work, key=lambda each: self._work[each] / self._shares[each])
+        self._work[sort] += ROUND_WORK
+        varies_structure = isinstance(self._problem.space, str)
+        if sort.method == "climb" and varies_structure:
+            size = self._rng.choice(_LISTED_ORDER_SIZES) if sort.in_listed_order else SMALL_SIZE
+            max_elements = min(max_elements, size)
+        plan = RoundPlan(
+            number=number,
+            method=sort.method,
+            max_elements=max_elements,
+            steps=steps,
+            start=self._problem.first_draft if number == 0 else None,
+            in_listed_order=sort.in_listed_order,
+            is_coarse=varies_structure and self._rng.random() < _COARSE_SHARE,
+        )
+        return self._with_start(plan)
+
+    def absorb(self, plan: RoundPlan, record: SearchRecord) -> None:
+        """Take in a round's true work, and its best finding."""
+        self._work[_RoundSort(plan.method, plan.in_listed_order)] += record.work - ROUND_WORK
+        self._elite[plan.method] = _elite_of([*self._elite[plan.method], record.best])
+
+    def _with_start(self, plan: RoundPlan) -> RoundPlan:
+        source = self._rng.choice(_SOURCES[plan.method])
+        if plan.method == "grow" and (ungrown := self._best_if_not_yet_grown()):
+            self._last_grown = ungrown.draft
+            return replace(plan, start=_aimed_at_target(ungrown))
+        if source is None or not self._elite[source]:
+            return plan
+        parent = self._draw_from(self._elite[source])
+        if source == "grow":
+            return replace(plan, pattern=parent.pattern)
+        if plan.method == "grow":
+            return replace(plan, start=_aimed_at_target(parent))
+        uses_nelder_mead = not parent.is_simulated and self._rng.random() < _NELDER_MEAD_SHARE
+        return replace(plan, start=parent.draft, uses_nelder_mead=uses_nelder_mead)
+
+    def _best_if_not_yet_grown(self) -> Finding | None:
+        """The best finding of all, if it is a small one that no round has tried to grow."""
+        best_small = best_of(self._elite["climb"])
+        if best_small is None or best_small.draft is self._last_grown:
+            return None
+        return best_small if best_of([best_small, self.best_grown]) is best_small else None
+
+    def _draw_from(self, elite: list[Finding]) -> Finding:
+        """The better of two random members."""
+        first, second = self._rng.randrange(len(elite)), self._rng.randrange(len(elite))
+        return elite[min(first, second)]
+
+
+def best_of(findings: Iterable[Finding | None]) -> Finding | None:
+    """The best finding, and of equal ones the first."""
+    return min(filter(None, findings), key=lambda finding: finding.sort_key, default=None)
+
+
+def _elite_of(findings: Iterable[Finding | None]) -> list[Finding]:
+    """The best few, with one of each score, so that copies do not crowd out the rest."""
+    by_score: dict[tuple[float, float], Finding] = {}
+    for finding in sorted(filter(None, findings), key=lambda finding: finding.sort_key):
+        score = round(finding.margin, _MARGIN_DIGITS), round(finding.room or 0.0, _ROOM_DIGITS)
+        by_score.setdefault(score, finding)
+    return list(by_score.values())[:_ELITE_SIZE]
+
+
+def _aimed_at_target(finding: Finding) -> InstanceDraft:
+    return replace(finding.draft, targets=(finding.target,))
+
+
+def _work_shares(problem: StressProblem) -> dict[_RoundSort, float]:
+    """The sorts of round that are worth running, each with its weight in the work."""
+    methods: list[RoundMethod] = ["climb"]
+    if isinstance(problem.space, str) and problem.max_elements > _TOO_FEW_TO_GROW:
+        methods.append("grow")
+    share_by_order = {True: problem.listed_order_share, False: 1 - problem.listed_order_share}
+    return {
+        _RoundSort(method, in_listed_order): share
+        for in_listed_order, share in share_by_order.items()
+        for method in methods
+        if share > 0
+    }

@@ -1,0 +1,202 @@
+"""What a stress test is asked: the scheme, the instances to search, and the claim to hold it to.
+
+The user's options leave much open. The rest is settled by asking the scheme for its claims on some
+random example instances.
+"""
+
+from dataclasses import dataclass
+from random import Random
+
+from ocrs_arena._engine.scoring.score import check_support, claims_of
+from ocrs_arena._errors import InputError, UnsupportedError
+from ocrs_arena._files.constraint_tables import kind_named
+from ocrs_arena._files.scenario import as_instance, scenario_document
+from ocrs_arena._model.adversary import Adversary
+from ocrs_arena._model.claim import CLASSES, AdversaryClass, Claim, strongest_claim
+from ocrs_arena._model.identity import label_of
+from ocrs_arena._model.instance import Instance
+from ocrs_arena._model.options import Options
+from ocrs_arena._model.scheme import AnyScheme, GreedyScheme, KnownOrderScheme, Scheme
+from ocrs_arena._plugins.registry import Registry
+from ocrs_arena._search.draft import InstanceDraft
+from ocrs_arena._search.random_drafts import random_draft
+from ocrs_arena._search.structure import SearchSpace, fixed_structure
+from ocrs_arena._suggest import suggestion
+from ocrs_arena._tournament.play import ScenarioSpec
+
+SMALL_SIZE = 12
+"""Up to this many elements every target is scored, and a scheme may take as long as it likes."""
+
+# A claim may hold only on rare structures, so a kind needs many examples. A scenario needs few.
+_EXAMPLES_OF_A_KIND, _EXAMPLES_OF_A_SCENARIO = 120, 8
+_MAX_EXAMPLE_ELEMENTS = 8
+# The share of the work that plays each instance in its listed order. A worst fixed order is some
+# instance's listed order, so that is nearly all that an offline adversary needs. Against an
+# adaptive one it is a cheap first guess, and against a random order it says nothing.
+_LISTED_ORDER_SHARES = {"random": 0.0, "offline": 0.9}
+_LISTED_ORDER_SHARE_IF_ADAPTIVE = 0.25
+
+
+@dataclass(frozen=True, kw_only=True)
+class StressProblem:
+    """The parts of a stress test that stay the same from round to round."""
+
+    scheme: AnyScheme
+    adversaries: dict[str, Adversary]
+    """The strongest adversary of each class, and `given`, which keeps the listed order."""
+    space: SearchSpace
+    first_draft: InstanceDraft | None
+    """The user's scenario, with its own x."""
+    element_names: tuple[str, ...] | None
+    max_elements: int
+    varies_batches: bool
+    seed: int
+    against: AdversaryClass | None
+    """None: the class of each of the scheme's claims."""
+    claim: float | None
+    uses_scheme_claims: bool
+    listed_order_share: float
+    """The share of the work that plays each instance with its elements as it lists them."""
+    note: str | None
+
+    def claims_on(self, instance: Instance) -> dict[AdversaryClass, float | None]:
+        """The classes to play an instance against, each with the value to reach, if any."""
+        if not self.uses_scheme_claims:
+            return {self.against or "almighty": self.claim}
+        claims = claims_of(instance, self.scheme)
+        values: dict[AdversaryClass, float | None] = {}
+        for claim in claims:
+            against = self.against or claim.against
+            covering = strongest_claim(claims, against)
+            # Against a stronger class than was claimed, the highest claim is still tried.
+            values[against] = covering.value if covering else max(each.value for each in claims)
+        return values
+
+    def adversary(self, adversary_class: AdversaryClass, in_listed_order: bool) -> Adversary:
+        return self.adversaries["given" if in_listed_order else adversary_class]
+
+
+def is_grown(draft: InstanceDraft) -> bool:
+    """Whether the search made this instance large, so that it may also give it up."""
+    return draft.n > SMALL_SIZE and not draft.structure.is_fixed
+
+
+def stress_problem(
+    registry: Registry,
+    scheme: AnyScheme,
+    *,
+    kind: str | None = None,
+    scenario: ScenarioSpec | None = None,
+    against: AdversaryClass | None = None,
+    claim: float | None = None,
+    max_elements: int,
+    seed: int = 0,
+    batches: bool = False,
+) -> StressProblem:
+    """Check the options of `stress`, and settle what they leave open."""
+    _check_options(kind, scenario, against, seed)
+    claim = None if claim is None else float(Claim(claim).value)
+    given = None if scenario is None else as_instance(scenario)
+    if batches and (given.n if given else max_elements) < 2:
+        raise InputError("a batch needs two elements, but the search may use only one")
+    space = kind_named(kind) if given is None else fixed_structure(given)
+    claims = _claims_on(_examples(space, given, max_elements, batches), scheme)
+    claimed_class = _strongest_claimed_class(scheme, claims, against)
+    strongest_class = against or claimed_class or "almighty"
+    uses_scheme_claims = claim is None and bool(claims)
+    note = None
+    if uses_scheme_claims:
+        note = _note_on_class(against, claimed_class)
+    elif claim is None and (batches or (given and given.batches)):
+        note = "the scheme has no claim that covers these batches; give a claim to test one"
+    return StressProblem(
+        scheme=scheme,
+        adversaries=_adversaries(registry, scheme, reorders_elements=given is None),
+        space=space,
+        first_draft=None
+        if given is None or isinstance(space, str)
+        else InstanceDraft(space, given.x),
+        element_names=given.names if given and "elements" in scenario_document(given) else None,
+        max_elements=given.n if given else max_elements,
+        varies_batches=batches,
+        seed=seed,
+        against=against if uses_scheme_claims else strongest_class,
+        claim=claim,
+        uses_scheme_claims=uses_scheme_claims,
+        listed_order_share=0.0 if given else _listed_order_share(scheme, strongest_class),
+        note=note,
+    )
+
+
+def _check_options(
+    kind: str | None, scenario: ScenarioSpec | None, against: AdversaryClass | None, seed: int
+) -> None:
+    if (kind is None) == (scenario is None):
+        raise InputError(
+            "give either a kind of constraint to search, or a scenario whose x to vary"
+        )
+    if against not in (None, *CLASSES):
+        hint = suggestion(str(against), CLASSES)
+        raise InputError(f"there is no class {against!r}.{hint} Choose from: {', '.join(CLASSES)}.")
+    Options(seed=seed)  # refuses a bad seed
+
+
+def _examples(
+    space: SearchSpace, given: Instance | None, max_elements: int, batches: bool
+) -> list[Instance]:
+    """Instances like those that the search will try. They are the same for every seed."""
+    rng = Random(0)
+    size = min(max_elements, _MAX_EXAMPLE_ELEMENTS)
+    examples = [] if given is None else [given]
+    for _ in range(_EXAMPLES_OF_A_KIND if given is None else _EXAMPLES_OF_A_SCENARIO):
+        examples.append(random_draft(space, size, rng, batches).instance())
+    return [example for example in examples if example.batches or not batches]
+
+
+def _claims_on(examples: list[Instance], scheme: AnyScheme) -> list[Claim]:
+    """All the scheme's claims on these. If it supports none of them, its reason is raised."""
+    claims, refusals = [], []
+    for instance in examples:
+        try:
+            check_support(instance, scheme)
+            claims += claims_of(instance, scheme)
+        except UnsupportedError as refusal:
+            refusals.append(refusal)
+    if refusals and len(refusals) == len(examples):
+        raise refusals[0]
+    return claims
+
+
+def _strongest_claimed_class(
+    scheme: AnyScheme, claims: list[Claim], against: AdversaryClass | None
+) -> AdversaryClass | None:
+    """A scheme that must be told the order is taken to claim `offline`, and can face no more."""
+    claimed = max((claim.against for claim in claims), key=CLASSES.index, default=None)
+    if not isinstance(scheme, KnownOrderScheme):
+        return claimed
+    if against not in (None, "random", "offline"):
+        raise UnsupportedError(f"{label_of(scheme)} needs the order, and {against} has none")
+    return claimed or "offline"
+
+
+def _note_on_class(against: AdversaryClass | None, claimed: AdversaryClass | None) -> str | None:
+    if against and claimed and CLASSES.index(against) > CLASSES.index(claimed):
+        return f"the scheme's own claim covers adversaries up to {claimed}, and not {against}"
+    return None
+
+
+def _adversaries(
+    registry: Registry, scheme: AnyScheme, reorders_elements: bool
+) -> dict[str, Adversary]:
+    adversaries = {name: registry.create("adversary", name) for name in (*CLASSES, "given")}
+    if reorders_elements and isinstance(scheme, KnownOrderScheme):
+        # Each order costs such a scheme a new plan, and the search tries other orders anyway.
+        adversaries["offline"] = adversaries["given"]
+    return adversaries
+
+
+def _listed_order_share(scheme: AnyScheme, against: AdversaryClass) -> float:
+    """Only a scheme with states is much cheaper to play in one order than in all."""
+    if not isinstance(scheme, Scheme) or isinstance(scheme, GreedyScheme | KnownOrderScheme):
+        return 0.0
+    return _LISTED_ORDER_SHARES.get(against, _LISTED_ORDER_SHARE_IF_ADAPTIVE)
