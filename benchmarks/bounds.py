@@ -51,12 +51,13 @@ def main() -> int:
                 seconds = time.perf_counter() - began
                 run(folder, sys.executable, "-I", "-S", "checker.py", "found.json")
                 bound = Fraction(json.loads(Path(folder, "found.json").read_text())["bound"])
-                met += bound <= Fraction(goal or 1) and seconds <= allowed
+                if bound <= Fraction(goal or 1) and seconds <= allowed:
+                    met += 1
                 cells.append(f"{float(bound):.6f} ({seconds:.1f})")
             score = f"{met} of {given.seeds}" if goal else ""
             is_missed |= goal is not None and met < given.seeds - 1
             print(f"| `{options}` | {goal or ''} | {allowed} s | {score} | {', '.join(cells)} |")
-    return int(is_missed)
+    return 1 if is_missed else 0
 
 
 if __name__ == "__main__":

@@ -33,6 +33,7 @@ def timed(
 
 
 def spread(numbers: list[float], digits: int) -> str:
+    """The median, and the most in brackets."""
     if not numbers:
         return ""
     return f"{statistics.median(numbers):.{digits}f} ({max(numbers):.{digits}f})"
@@ -48,7 +49,7 @@ if __name__ == "__main__":
         runs = [timed(scheme, kind, claim, seed) for seed in seeds]
         won = [run for run in runs if run[1] is not None and run[2] <= LIMIT]
         cells = [
-            f"`{scheme}`, {kind}" + f", claim {claim}" * (claim is not None),
+            f"`{scheme}`, {kind}" + ("" if claim is None else f", claim {claim}"),
             f"{len(won)} of {len(runs)}",
             spread([first for _, first, _ in won], 1),
             spread([whole for _, _, whole in won], 1),

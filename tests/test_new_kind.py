@@ -100,9 +100,10 @@ def test_the_search_for_a_bound_finds_a_hard_instance(scheme_class, monkeypatch)
     monkeypatch.setattr(annealing, "ANNEALING_ROUND_WORK", 3e7)
     problem = bound_problem(scheme_class, "bookings", False, "degree", None, 4, seed=0)
     found = annealing.anneal(problem, annealing.AnnealingPlan(0, None, 1.0)).polished
-    x = [max(element.x * (1 - 1e-5), 1e-6) for element in found.elements]
+    descent = problem.descent_from(found)
+    x = (descent.point[: len(found.elements)] * (1 - 1e-5)).clip(1e-6)
     optimum = arena.optimal(arena.Instance(found.constraint(), x), scheme_class)
-    assert optimum.value == pytest.approx(found.value, abs=2e-3)
+    assert optimum.value == pytest.approx(descent.value(), abs=2e-3)
     assert optimum.value < 0.69
 
 

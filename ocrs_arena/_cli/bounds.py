@@ -1,4 +1,4 @@
-"""`ocrs-arena bound` and `ocrs-arena verify`."""
+"""The commands `ocrs-arena bound`, which finds certificates, and `verify`, which checks them."""
 
 import contextlib
 from collections.abc import Callable, Iterator
@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
 
 class Polytope(StrEnum):
+    """Where the x of a matching may lie: within the limits on degrees, or in the hull."""
+
     DEGREE = "degree"
     HULL = "hull"
 
@@ -69,7 +71,7 @@ def bound(
     destination = output.Destination(chosen_format, out, draws=True)
     if chosen_format is not output.Format.JSON and "json" not in map(format_of, out or ()):
         output.note("To keep the certificate, add --out FILE.json.")
-    with _live() as show:
+    with _progress_lines() as show:
 
         def progress(so_far: "BoundResult") -> None:
             if so_far.certificate and so_far.found_in == so_far.rounds:
@@ -102,16 +104,17 @@ def bound(
 
 
 @contextlib.contextmanager
-def _live() -> Iterator[Callable[["BoundResult"], None]]:
-    """A line for each new best, and on a terminal also a running count."""
+def _progress_lines() -> Iterator[Callable[["BoundResult"], None]]:
+    """Yield a function that prints each new best, and on a terminal also a running count."""
     from ocrs_arena._certificates.checker import rounded_up
+    from ocrs_arena._layout.wording import counted
 
     screen = output.console(stderr=True)
     with screen.status("searching") if screen.is_terminal else contextlib.nullcontext() as status:
 
         def show(so_far: "BoundResult") -> None:
             if (best := so_far.certificate) and so_far.found_in == so_far.rounds:
-                size = f"{len(best.x)} element{'s' * (len(best.x) > 1)}"
+                size = counted(len(best.x), "element")
                 screen.print(f"{so_far.seconds:6.1f} s: {rounded_up(best.bound)} with {size}")
             if status is not None:
                 status.update(f"searching: {so_far.instances:,} instances, {so_far.seconds:.0f} s")
@@ -137,7 +140,6 @@ def verify(
 ) -> None:
     """Check certificates in exact arithmetic, and say what they prove."""
     from ocrs_arena._certificates import checker
-    from ocrs_arena._layout.blocks import Line
     from ocrs_arena._text import write_file
 
     files = certificates or []
@@ -154,18 +156,27 @@ def verify(
         output.note(f"Wrote {checker_file}")
     if not files:
         return
-    checked = [(file, *checker.verdict(file)) for file in files]
-    rows = [{"file": f, "verdict": checker.VERDICTS[s], "message": text} for f, s, text in checked]
-    tones: tuple[Tone, ...] = "good", "bad", "doubt"
-    verdicts.deliver(
-        lambda: {"format": 1, "certificates": rows},
-        lambda: [Line(f"{f}: {checker.VERDICTS[s]}: {text}", tones[s]) for f, s, text in checked],
-        lambda: rows,
-    )
-    if worst := max(status for _, status, _ in checked):
-        raise typer.Exit(worst)
+    if worst_status := _check_and_report(files, verdicts):
+        raise typer.Exit(worst_status)
     if pictured:
         from ocrs_arena._certificates.certificate import Certificate
         from ocrs_arena._report.certificate import certificate_output
 
         pictures.send(certificate_output(Certificate(checker.load(files[0]))), show=False)
+
+
+def _check_and_report(files: list[str], destination: output.Destination) -> int:
+    """Check each certificate, deliver the verdicts, and return the highest exit status."""
+    from ocrs_arena._certificates import checker
+    from ocrs_arena._layout.blocks import Line
+
+    tone_of_status: tuple[Tone, ...] = "good", "bad", "doubt"
+    rows, lines, statuses = [], [], []
+    for file in files:
+        status, message = checker.verdict(file)
+        verdict = checker.VERDICTS[status]
+        rows.append({"file": file, "verdict": verdict, "message": message})
+        lines.append(Line(f"{file}: {verdict}: {message}", tone_of_status[status]))
+        statuses.append(status)
+    destination.deliver(lambda: {"format": 1, "certificates": rows}, lambda: lines, lambda: rows)
+    return max(statuses)

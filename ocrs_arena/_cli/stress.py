@@ -1,4 +1,4 @@
-"""`ocrs-arena stress`."""
+"""The command `ocrs-arena stress`: its options, its progress line and its output files."""
 
 import contextlib
 import math
@@ -14,6 +14,9 @@ from ocrs_arena._errors import InputError
 
 if TYPE_CHECKING:
     from ocrs_arena._stress.result import StressResult
+
+# Far more than any formula needs. A longer one could nest deeply enough to exhaust the parser.
+_MAX_CLAIM_LENGTH = 200
 
 
 def stress(
@@ -59,29 +62,18 @@ def stress(
     debug: output.DebugOption = False,
 ) -> None:
     """Hunt for an instance that breaks a scheme's claim, and shrink it."""
-    from ocrs_arena._files.scenario import save_scenario
-    from ocrs_arena._report.formats import IMAGES, format_of, save_report
-    from ocrs_arena._report.stress import stress_blocks
+    from ocrs_arena._report.formats import save_report
     from ocrs_arena._stress import search
-    from ocrs_arena._text import check_writable
 
     output.protect([scheme, scenario, *(plugins or ())], out)
-    files, images = list[Path](), list[Path]()
-    for file in dict.fromkeys(out or ()):
-        check_writable(file)
-        (images if format_of(file) in IMAGES else files).append(file)
-
-    def save(found: "StressResult") -> list[str]:
-        instance = found.instance
-        return output.write_each(files, partial(save_scenario, instance)) if instance else []
-
+    scenario_files, images = _split_by_format(out or [])
     adversary_class: Any = against
-    with output.plugin_prints_aside(), _live() as show:
+    with output.plugin_prints_aside(), _progress_line() as show:
 
         def progress(so_far: "StressResult") -> None:
             show(so_far)
             if so_far.verdict == "refuted":
-                save(so_far)
+                _save_instance(so_far, scenario_files)
 
         result = search.stress(
             scheme,
@@ -99,27 +91,57 @@ def stress(
             scheduler=scheduler,
             progress=progress,
         )
-    failures = save(result) + output.write_each(images, partial(save_report, result))
-    record = {
-        key: value for key, value in result.to_dict().items() if key not in ("scenario", "trend")
-    }
-    output.Destination(chosen_format, None).deliver(
-        result.to_dict, lambda: stress_blocks(result), lambda: [record]
-    )
+    failures = _save_instance(result, scenario_files)
+    failures += output.write_each(images, partial(save_report, result))
+    _print_result(result, chosen_format)
     output.raise_any(failures)
-    for file in files if result.instance else ():
+    if result.instance is not None:
         players = "-s", scheme, "-a", result.adversary, *(f"--plugin={p}" for p in plugins or ())
-        output.note(f"Wrote {file}. To confirm: {output.command('run', file, *players)}")
+        for file in scenario_files:
+            output.note(f"Wrote {file}. To confirm: {output.command('run', file, *players)}")
     for file in images:
         output.note(f"Wrote {file}")
-    if result.verdict == "refuted" or result.interrupted:
-        raise typer.Exit(
-            output.FAILURE_FOUND if result.verdict == "refuted" else output.INTERRUPTED
-        )
+    if result.verdict == "refuted":
+        raise typer.Exit(output.FAILURE_FOUND)
+    if result.interrupted:
+        raise typer.Exit(output.INTERRUPTED)
+
+
+def _split_by_format(files: list[Path]) -> tuple[list[Path], list[Path]]:
+    """The files that get the instance, and those that get the trend. Each must be writable."""
+    from ocrs_arena._report.formats import IMAGES, format_of
+    from ocrs_arena._text import check_writable
+
+    scenario_files, images = [], []
+    for file in dict.fromkeys(files):
+        check_writable(file)
+        if format_of(file) in IMAGES:
+            images.append(file)
+        else:
+            scenario_files.append(file)
+    return scenario_files, images
+
+
+def _save_instance(result: "StressResult", files: list[Path]) -> list[str]:
+    """Write the result's instance, if it has one, and return the failures."""
+    from ocrs_arena._files.scenario import save_scenario
+
+    if result.instance is None:
+        return []
+    return output.write_each(files, partial(save_scenario, result.instance))
+
+
+def _print_result(result: "StressResult", chosen_format: output.Format | None) -> None:
+    from ocrs_arena._report.stress import stress_blocks
+
+    nested = ("scenario", "trend")
+    flat_row = {key: value for key, value in result.to_dict().items() if key not in nested}
+    destination = output.Destination(chosen_format, None)
+    destination.deliver(result.to_dict, lambda: stress_blocks(result), lambda: [flat_row])
 
 
 def claim_value(text: str) -> float:
-    """Arithmetic on numbers, e, sqrt and exp. The text is parsed, and never run."""
+    """The number that a formula in numbers, e, sqrt and exp gives. It is parsed, and never run."""
     import ast
     import operator
 
@@ -146,14 +168,15 @@ def claim_value(text: str) -> float:
         raise ValueError
 
     try:
-        spelt = text.strip()[:200].replace("^", "**").replace("%", "/100")
+        spelt = text.strip()[:_MAX_CLAIM_LENGTH].replace("^", "**").replace("%", "/100")
         return value(ast.parse(spelt, mode="eval").body)
     except (SyntaxError, ValueError, ArithmeticError):
         raise InputError(f"write the claim as 0.25, 1/4, 1/e or 1/(2*e); got {text!r}") from None
 
 
 @contextlib.contextmanager
-def _live() -> Iterator[Callable[["StressResult"], None]]:
+def _progress_line() -> Iterator[Callable[["StressResult"], None]]:
+    """Yield a function that shows the result so far, if there is a terminal."""
     from rich.text import Text
 
     from ocrs_arena._report.stress import stress_score

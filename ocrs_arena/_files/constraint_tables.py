@@ -61,6 +61,8 @@ class KindTable:
     """The keys that list rows, each with an entry for each element."""
     element_sets: tuple[str, ...] = ()
     """The keys that list sets of elements."""
+    column_roles: tuple[str, ...] = ()
+    """The columns that its data files may have, besides those of every kind."""
     label_keys: tuple[str, ...] = ()
     """The keys whose entries are names, even where they look like numbers."""
     check: Callable[[Any, str], None] | None = None
@@ -156,7 +158,8 @@ def _data_source(kind: str, keys: schema.FileKeys, place: str) -> str | None:
 
 def _read_into(context: Context, kind: str, keys: schema.FileKeys) -> None:
     """Read the table's data, and add what it says about the elements to the context."""
-    data = read_data(kind, keys, _path(keys.file, context.folder), context.notes)
+    path = _path(keys.file, context.folder)
+    data = read_data(kind, KINDS[kind].column_roles, keys, path, context.notes)
     context.data = data
     context.names = context.names or data.names
     context.n = data.n
@@ -331,21 +334,42 @@ def _lacks_size(table: Fields, place: str) -> bool:
 _TABLES = (
     KindTable(SingleItem, schema.SingleItemKeys, _single_item),
     KindTable(Uniform, schema.UniformKeys, _uniform, check=_check_rank),
-    KindTable(Partition, schema.PartitionKeys, _partition, element_sets=("parts",)),
+    KindTable(
+        Partition,
+        schema.PartitionKeys,
+        _partition,
+        element_sets=("parts",),
+        column_roles=("part", "capacity"),
+    ),
     KindTable(Laminar, schema.LaminarKeys, _laminar, element_sets=("sets",)),
     KindTable(
         Transversal,
         schema.TransversalKeys,
         _transversal,
         element_lists=("neighbors",),
+        column_roles=("source", "target", "neighbors"),
         label_keys=("neighbors",),
     ),
-    KindTable(Graphic, schema.EdgeKeys, _graphic, element_lists=("edges",), label_keys=("edges",)),
+    KindTable(
+        Graphic,
+        schema.EdgeKeys,
+        _graphic,
+        element_lists=("edges",),
+        column_roles=("source", "target"),
+        label_keys=("edges",),
+    ),
     KindTable(Linear, schema.LinearKeys, _linear, element_lists=("vectors",)),
     KindTable(
-        Matching, schema.EdgeKeys, _matching, element_lists=("edges",), label_keys=("edges",)
+        Matching,
+        schema.EdgeKeys,
+        _matching,
+        element_lists=("edges",),
+        column_roles=("source", "target"),
+        label_keys=("edges",),
     ),
-    KindTable(Knapsack, schema.KnapsackKeys, _knapsack, element_lists=("sizes",)),
+    KindTable(
+        Knapsack, schema.KnapsackKeys, _knapsack, element_lists=("sizes",), column_roles=("size",)
+    ),
     KindTable(Packing, schema.PackingKeys, _packing, element_matrices=("rows",)),
     KindTable(Intersection, schema.IntersectionKeys, _intersection),
 )

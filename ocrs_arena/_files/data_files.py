@@ -18,22 +18,16 @@ from ocrs_arena._files.schema import FileKeys, tidy_keys
 from ocrs_arena._files.tables.rows import TableOptions
 from ocrs_arena._suggest import suggestion
 
-# The columns that a kind takes, besides the common ones.
-_ROLES_OF = {
-    "partition": ("part", "capacity"),
-    "knapsack": ("size",),
-    "transversal": ("source", "target", "neighbors"),
-    "graphic": ("source", "target"),
-    "matching": ("source", "target"),
-}
 # A file that lists each edge in both directions has half of its edges repeated. From half of that
 # on, the note mentions it.
 _SHARE_OF_REPEATS_FOR_HINT = 0.25
 
 
-def read_data(kind: str, keys: FileKeys, path: Path | None, notes: list[str]) -> ElementData:
+def read_data(
+    kind: str, kind_roles: tuple[str, ...], keys: FileKeys, path: Path | None, notes: list[str]
+) -> ElementData:
     """The elements in the file or, with no path, in the data set that `keys.graph` names."""
-    roles = (*COMMON_ROLES, *_ROLES_OF.get(kind, ()))
+    roles = (*COMMON_ROLES, *kind_roles)
     options = _table_options(kind, roles, keys)
     if path is None:
         contents = FileContents(networks.bundled_network(getattr(keys, "graph", "")))

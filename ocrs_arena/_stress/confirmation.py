@@ -11,7 +11,7 @@ from dataclasses import replace
 
 from ocrs_arena._stress.finding import Finding
 from ocrs_arena._stress.problem import StressProblem
-from ocrs_arena._stress.scoring import SCREENING, play
+from ocrs_arena._stress.scoring import SCREENING, SCREENING_TRIALS, play
 
 RISK = 1e-3
 """The most probability with which a whole search refutes a true claim."""
@@ -47,7 +47,7 @@ def rescore(problem: StressProblem, finding: Finding, seed: int) -> Finding:
     if finding.trials is None:
         return finding
     affordable = int(RESCORE_WORK / finding.work * finding.trials)
-    trials = min(max(affordable, SCREENING.trials), _MAX_RESCORE_TRIALS)
+    trials = min(max(affordable, SCREENING_TRIALS), _MAX_RESCORE_TRIALS)
     return _play_again(problem, finding, trials, CONFIDENCE, seed)
 
 

@@ -30,7 +30,8 @@ from ocrs_arena._stress.listed_order import scores_in_listed_order
 from ocrs_arena._stress.problem import SMALL_SIZE, StressProblem, is_grown
 from ocrs_arena._stress.work_limit import WorkLimit
 
-SCREENING = Options(trials=400, effort=0.02, confidence=0.9)
+SCREENING_TRIALS = 400
+SCREENING = Options(trials=SCREENING_TRIALS, effort=0.02, confidence=0.9)
 """The options of a first score, which need only tell better instances from worse ones."""
 # A grown instance seldom has an exact value, so little is spent on seeking one.
 _GROWN_EFFORT = 0.005

@@ -23,7 +23,9 @@ def with_fewer_elements(draft: InstanceDraft) -> Iterator[InstanceDraft]:
         if draft.n > SMALL_SIZE and _equals_next(draft, element):
             continue  # of a run of copies, one is enough to try
         smaller = draft.with_elements([each for each in range(draft.n) if each != element])
-        yield smaller
+        # A row is rounded down to what its elements can reach, so fewer may allow less.
+        if polytope.gauge(smaller.structure.x_constraint, smaller.x) <= 1 + polytope.TOLERANCE:
+            yield smaller
         yield smaller.with_x(smaller.x, on_boundary=True)
 
 

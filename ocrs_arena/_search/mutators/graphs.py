@@ -186,7 +186,7 @@ def _with_sides_by_parity(edges: list[list[int]]) -> list[list[int]]:
     """The same bipartite graph, renumbered so that one side is even and the other odd."""
     import networkx as nx
 
-    graph: Any = nx.Graph(edges)
+    graph: Any = nx.Graph([(u, v) for u, v in edges])
     if not nx.is_bipartite(graph):
         raise InputError("the graph to start from is not bipartite")
     sides = nx.bipartite.color(graph)
