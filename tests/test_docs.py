@@ -6,6 +6,8 @@ import shlex
 import subprocess
 import sys
 from contextlib import redirect_stdout
+from functools import reduce
+from itertools import combinations, permutations
 from pathlib import Path
 
 import pytest
@@ -90,6 +92,49 @@ def test_the_counterexamples_have_their_stated_values():
     for scenario, value, claim in rows:
         result = arena.evaluate(scenario, "livanos-transversal", "almighty")
         assert (f"{result.value:.6f}", f"{result.claim:.6f}") == (value, claim)
+
+
+def test_the_worked_example_of_the_floors_is_right():
+    """The figures of lp.md that its block does not print, by brute force and in sixteenths."""
+    sizes, capacity, target_size = {"a": 10, "b": 10, "c": 13, "d": 7}, 21, 2
+    active_sets = ["".join(each) for count in range(5) for each in combinations(sizes, count)]
+    # By active set: the precedences that cost it 1.
+    priced = {"abc": ["ac", "bc"], "acd": ["ca"], "bcd": ["cb"]}
+
+    def with_element(load, element):
+        return load + sizes[element] if load + sizes[element] <= capacity else load
+
+    def chance_at(load):
+        return 1 if load + target_size <= capacity else 0
+
+    def chance(order):
+        return chance_at(reduce(with_element, order, 0))
+
+    def with_payments(order, active):
+        """An arrival pays only for preceding one that still fits."""
+        load, paid = 0, 0
+        for place, first in enumerate(order):
+            waiting = [each for each in order[place:] if load + sizes[each] <= capacity]
+            if first in waiting:
+                paid += len({first + other for other in waiting} & set(priced.get(active, ())))
+            load = with_element(load, first)
+        return chance_at(load) + paid
+
+    def with_repeats(arrivals, load):
+        if not arrivals:
+            return chance_at(load)
+        if_active = min(with_repeats(arrivals - 1, with_element(load, each)) for each in sizes)
+        return (if_active + with_repeats(arrivals - 1, load)) / 2
+
+    blockable = [active for active in active_sets if not all(map(chance, permutations(active)))]
+    assert blockable == ["ab", "cd", "abc", "abd", "acd", "bcd", "abcd"]
+    assert [active for active in blockable if chance(sorted(active, key="cabd".index))] == ["abc"]
+    cheapest = [
+        min(with_payments(order, active) for order in permutations(active))
+        for active in active_sets
+    ]
+    assert sum(cheapest) == 12
+    assert with_repeats(4, 0) == 5 / 16
 
 
 def test_every_public_name_is_in_the_manual():
