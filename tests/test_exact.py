@@ -25,7 +25,7 @@ from ocrs_arena.adversaries.lookahead import Lookahead
 import ocrs_arena as arena
 from ocrs_arena._engine.methods.exact.every_active_set import EveryActiveSet
 from ocrs_arena._engine.methods.exact.table_search import TableSearch
-from ocrs_arena._engine.methods.tasks import Worst
+from ocrs_arena._engine.methods.tasks import BestResponseTask
 from ocrs_arena._engine.rules.referee import Realization, play
 from ocrs_arena._engine.scoring.guarded import score
 from ocrs_arena._engine.tables.belief_search import BeliefSearch
@@ -74,7 +74,7 @@ every_case = pytest.mark.parametrize(
 
 
 def by_method(method, match, adversary):
-    return method.score(match, Worst(match.targets, adversary)).values
+    return method.score(match, BestResponseTask(match.targets, adversary)).values
 
 
 @every_case

@@ -7,7 +7,7 @@ import pytest
 
 import ocrs_arena as arena
 from ocrs_arena._constraints.base import Matroid
-from ocrs_arena._engine.greedy.supply import supply_for
+from ocrs_arena._engine.greedy.game_source import greedy_source_for
 from ocrs_arena._engine.rules.match import Match
 from ocrs_arena._engine.rules.work import PLUGIN_CALL
 from ocrs_arena._engine.scoring.forecast import forecast
@@ -115,8 +115,8 @@ def test_a_match_that_is_scored_in_parts_gives_every_true_value():
 
 
 def games_of(instance, present):
-    supply = supply_for(match_of(instance, "first-fit", "almighty"))
-    return supply.games([instance.constraint], np.zeros(len(present), dtype=np.int64), present)
+    source = greedy_source_for(match_of(instance, "first-fit", "almighty"))
+    return source.games([instance.constraint], np.zeros(len(present), dtype=np.int64), present)
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -10,7 +10,7 @@ import ocrs_arena as arena
 from ocrs_arena._engine.rules.referee import play
 from ocrs_arena._engine.rules.sample import Sample
 from ocrs_arena._engine.scoring.runners import runners_for
-from ocrs_arena._engine.simulation.runner import Deals
+from ocrs_arena._engine.simulation.runner import RealizationBatch
 from ocrs_arena._engine.tables.memo import Memo, distinct
 
 
@@ -35,7 +35,7 @@ def test_the_referee_replays_each_try_to_its_score(steps, batched):
         tries=[Prioritised(), ActiveFirst()], orders=[range(6)], steps=steps
     )
     runner, sample = runners_for(match, hindsight, [5])[5], Sample(match, "test", 0, 150)
-    values = runner.values(deals := Deals.of(sample, 5), None)
+    values = runner.values(deals := RealizationBatch.of(sample, 5), None)
     games = (play(match.states, deals.realization(g), runner.strategy(None)) for g in range(150))
     assert [5 in game.accepted for game in games] == (deals.coins[:, 5] < values).tolist()
 

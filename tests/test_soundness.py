@@ -11,7 +11,7 @@ from styles import Prioritised, Stepwise, Vectorised, queue
 import ocrs_arena as arena
 from ocrs_arena._engine.rules.splitting import HandOver, Shares
 from ocrs_arena._engine.simulation.estimate import estimate
-from ocrs_arena._engine.simulation.tally import Counter, Tally
+from ocrs_arena._engine.simulation.tally import Tally, TrialCounter
 
 PAIRS = arena.Instance(arena.Uniform(5, 2), [0.5, 0.5, 0.4, 0.3, 0.3])
 SINGLE = arena.Instance(arena.SingleItem(5), [0.3, 0.25, 0.2, 0.15, 0.1])
@@ -216,7 +216,7 @@ def test_parts_add_up_to_the_trials_though_their_work_differs():
             return Tally(np.array([sample.size]))
 
         try:
-            return estimate(match, match.targets, Counter(count, is_shared=True)).total
+            return estimate(match, match.targets, TrialCounter(count, is_shared=True)).total
         except HandOver as interim:
             return interim.args[0]
 

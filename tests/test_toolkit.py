@@ -12,7 +12,7 @@ from games import PATIENT, Automaton, Thinning, make_match, random_instance, ref
 
 import ocrs_arena as arena
 from ocrs_arena._engine.greedy.compiled_games import CompiledGames
-from ocrs_arena._engine.greedy.supply import supply_for
+from ocrs_arena._engine.greedy.game_source import greedy_source_for
 
 BUILT_INS = Path(__file__).parents[1] / "adversaries"
 
@@ -150,8 +150,8 @@ def test_a_users_rows_get_the_compiled_games_of_a_built_in():
 
     mine, built_in = (arena.Instance(c, "uniform") for c in (Budget(), arena.Knapsack(sizes, 10)))
     assert mine.x == pytest.approx(built_in.x)
-    supply = supply_for(make_match(mine, "halving", "almighty"))
-    assert isinstance(supply.one_game(mine.constraint, [0, 1]), CompiledGames)
+    source = greedy_source_for(make_match(mine, "halving", "almighty"))
+    assert isinstance(source.one_game(mine.constraint, [0, 1]), CompiledGames)
     for adversary in ("online", "almighty", "lp-almighty:search_steps=0"):
         own, theirs = (arena.evaluate(each, "halving", adversary) for each in (mine, built_in))
         assert own.per_element == pytest.approx(theirs.per_element)

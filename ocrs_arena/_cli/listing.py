@@ -35,7 +35,7 @@ def list_known(
 ) -> None:
     """Show the schemes, the adversaries, and the built-in scenarios, families and suites."""
     from ocrs_arena._files.scenario import builtin_families, builtin_suites
-    from ocrs_arena._model.adversary import class_of
+    from ocrs_arena._model.adversary import class_name_of
     from ocrs_arena._plugins.registry import Registry
 
     output.protect(plugins or (), out)
@@ -47,7 +47,7 @@ def list_known(
     shelves = {
         "schemes": [_plugin_row(*item) for item in sorted(registry.entries["scheme"].items())],
         "adversaries": [
-            _plugin_row(name, entry) | {"class": class_of(entry.plugin)}
+            _plugin_row(name, entry) | {"class": class_name_of(entry.plugin)}
             for name, entry in sorted(registry.entries["adversary"].items())
         ],
         "scenarios": _scenario_rows(),

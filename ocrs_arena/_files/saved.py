@@ -13,7 +13,7 @@ from pydantic import BaseModel, TypeAdapter, ValidationError, field_validator
 
 from ocrs_arena._errors import InputError
 from ocrs_arena._files.documents import check_format, read_document
-from ocrs_arena._model.claim import AdversaryClass
+from ocrs_arena._model.adversary_classes import ClassName
 from ocrs_arena._model.game_record import Cause, GameRecord
 from ocrs_arena._model.instance import Instance
 from ocrs_arena._model.result import Result
@@ -59,7 +59,7 @@ class ReplayKeys(BaseModel):
 
     scheme: str
     adversary: str
-    adversary_class: AdversaryClass
+    adversary_class: ClassName
     target: int
     setup: str
     steps: list[StepKeys]

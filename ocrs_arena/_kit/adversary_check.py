@@ -16,7 +16,7 @@ from ocrs_arena._engine.scoring.score import play_match, targets_of
 from ocrs_arena._errors import BrokenRuleError, IllegalMoveError, UnsupportedError
 from ocrs_arena._files.scenario import builtin_suite
 from ocrs_arena._kit.findings import CheckResult, add_fault
-from ocrs_arena._model.adversary import Adversary, OfflineAdversary, SearchAdversary, class_of
+from ocrs_arena._model.adversary import Adversary, OfflineAdversary, SearchAdversary, class_name_of
 from ocrs_arena._model.claim import TOLERANCE
 from ocrs_arena._model.coins import Coins
 from ocrs_arena._model.instance import Instance
@@ -115,7 +115,10 @@ def _try_search(
     instance: Instance, scheme: AnyScheme, new: Callable[[], Adversary], result: CheckResult
 ) -> None:
     """Floors and proofs are the adversary's word, so they are held against the exact values."""
-    strongest, targets = Registry().create("adversary", class_of(new())), targets_of(instance, None)
+    strongest, targets = (
+        Registry().create("adversary", class_name_of(new())),
+        targets_of(instance, None),
+    )
     truths = score(Match(instance, scheme, strongest, targets, Options())).values
     # With next to no budget, the adversary's own search takes over from the exact methods.
     for effort in (0.02, 1e-6):
@@ -160,7 +163,7 @@ def _mixes_rows(instance: Instance, scheme: AnyScheme, adversary: Adversary) -> 
 
 
 def _measure(new: Callable[[], Adversary], result: CheckResult) -> None:
-    adversary_class, options = class_of(new()), Options(trials=2000, effort=0.2)
+    adversary_class, options = class_name_of(new()), Options(trials=2000, effort=0.2)
     strongest = Registry().create("adversary", adversary_class)
     for instance in builtin_suite("sparring"):
         for scheme in (_Eager(), _Moody()):

@@ -7,7 +7,7 @@ import numpy as np
 
 from ocrs_arena._arrays import Probabilities
 from ocrs_arena._engine.guard.scheme_guard import SchemeGuard
-from ocrs_arena._engine.rules.selector import Selector
+from ocrs_arena._engine.rules.bound_crs import BoundCRS
 from ocrs_arena._engine.simulation.intervals import clopper_pearson
 from ocrs_arena._errors import NotExactError
 from ocrs_arena._model.claim import TOLERANCE
@@ -26,7 +26,7 @@ def can_be_active(instance: Instance, elements: frozenset[int]) -> bool:
 
 def monotonicity_fault(instance: Instance, scheme: OfflineCRS) -> str | None:
     """Exact where the coins can be enumerated, and otherwise on intervals that must not overlap."""
-    selector = Selector(instance, scheme, SchemeGuard(scheme, instance))
+    selector = BoundCRS(instance, scheme, SchemeGuard(scheme, instance))
     coins = SampledCoins(np.random.default_rng(0))
 
     @cache

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
 from typing import Any, NoReturn, TypeVar
 
-from ocrs_arena._model.claim import AdversaryClass
+from ocrs_arena._model.adversary_classes import AdversaryClass, ClassName, class_named
 from ocrs_arena._model.views import AlmightyView, OfflineView, OnlineView
 
 ONLINE_STYLES = ("next_element", "arrivals", "next_elements")
@@ -78,7 +78,7 @@ class AlmightyAdversary(Adversary, ABC):
 class SearchAdversary(Adversary, ABC):
     """An adversary of `adversary_class` that works out its play with the toolkit."""
 
-    adversary_class: AdversaryClass
+    adversary_class: ClassName
 
     @abstractmethod
     def respond(self, toolkit: Any) -> Any:
@@ -130,6 +130,10 @@ def style_of(adversary: Adversary) -> str:
 
 
 def class_of(adversary: Adversary | type[Adversary]) -> AdversaryClass:
+    return class_named(class_name_of(adversary))
+
+
+def class_name_of(adversary: Adversary | type[Adversary]) -> ClassName:
     """The class that an adversary's knowledge puts it in: that of the view that it is shown."""
     sort = adversary if isinstance(adversary, type) else type(adversary)
     if issubclass(sort, OnlineAdversary):
@@ -138,5 +142,5 @@ def class_of(adversary: Adversary | type[Adversary]) -> AdversaryClass:
         return "almighty"
     if issubclass(sort, OfflineAdversary):
         return "offline"
-    declared: AdversaryClass = getattr(adversary, "adversary_class")  # noqa: B009
+    declared: ClassName = getattr(adversary, "adversary_class")  # noqa: B009
     return declared

@@ -1,16 +1,14 @@
-"""Adversary classes, the claims that schemes make against them, and verdicts."""
+"""The claims that schemes make, and the verdicts on them."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import Literal
 
 from ocrs_arena._errors import InputError
+from ocrs_arena._model.adversary_classes import CLASS_NAMES, ClassName, class_named
 
-AdversaryClass = Literal["random", "offline", "online", "online-informed", "almighty"]
 Verdict = Literal["holds", "refuted", "undecided", "no-claim"]
 
-# From the weakest to the strongest.
-CLASSES: tuple[AdversaryClass, ...] = get_args(AdversaryClass)
 TOLERANCE = 1e-9
 
 
@@ -19,7 +17,7 @@ class Claim:
     """A promise that every element scores at least `value` against a class and all weaker ones."""
 
     value: float
-    against: AdversaryClass = "almighty"
+    against: ClassName = "almighty"
     conditions: str = ""
     source: str = ""
     batches: bool = False
@@ -28,14 +26,16 @@ class Claim:
     def __post_init__(self) -> None:
         if not 0 <= self.value <= 1:
             raise InputError(f"a claim's value must lie in [0, 1], got {self.value}")
-        if self.against not in CLASSES:
-            raise InputError(f"a claim is against one of {', '.join(CLASSES)}: {self.against!r}")
+        if self.against not in CLASS_NAMES:
+            raise InputError(
+                f"a claim is against one of {', '.join(CLASS_NAMES)}: {self.against!r}"
+            )
 
 
-def strongest_claim(claims: Iterable[Claim], adversary_class: AdversaryClass) -> Claim | None:
+def strongest_claim(claims: Iterable[Claim], adversary_class: ClassName) -> Claim | None:
     """The highest claim that covers this class."""
-    strength = CLASSES.index(adversary_class)
-    covering = (claim for claim in claims if CLASSES.index(claim.against) >= strength)
+    opponent = class_named(adversary_class)
+    covering = (claim for claim in claims if class_named(claim.against).covers(opponent))
     return max(covering, key=lambda claim: claim.value, default=None)
 
 

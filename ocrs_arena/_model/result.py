@@ -4,7 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, fields
 from typing import Any, Literal
 
-from ocrs_arena._model.claim import AdversaryClass, Verdict
+from ocrs_arena._model.adversary_classes import ClassName
+from ocrs_arena._model.claim import Verdict
 from ocrs_arena._model.game_record import GameRecord
 
 Status = Literal["ok", "unsupported", "error", "timeout"]
@@ -36,7 +37,7 @@ class Result:
     scenario: str
     scheme: str
     adversary: str
-    adversary_class: AdversaryClass
+    adversary_class: ClassName
     status: Status = "ok"
     message: str | None = None
     value: float | None = None

@@ -4,16 +4,9 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from ocrs_arena._layout.blocks import Block, Line, Sheet, Tone, sheet
+from ocrs_arena._model.adversary_classes import class_named
 from ocrs_arena._tournament.replays import Replay
 
-_KNOWLEDGE_BY_CLASS = {
-    "random": "The order was drawn at random.",
-    "offline": "The adversary fixed the order before play, knowing no activity and no coin.",
-    "online": "Before each move, the adversary knew which earlier arrivals were active.",
-    "online-informed": "Before each move, the adversary knew which earlier arrivals were active, "
-    "and which were accepted.",
-    "almighty": "The adversary knew the active set, the set-up and every coin from the start.",
-}
 _ENDING_BY_CAUSE = {
     "constraint": "is lost: the constraint has no room for it {place}.",
     "family": "is lost: the scheme's family has no room for it {place}.",
@@ -40,7 +33,7 @@ def replay_blocks(replay: Replay) -> Iterator[Block]:
 
 def _steps_table(replay: Replay) -> Sheet:
     """A row for each element. Only the first of a batch has the step's number."""
-    is_adaptive = replay.adversary_class in ("online", "online-informed")
+    is_adaptive = class_named(replay.adversary_class).is_online
     headers = ["step", "element", "P[accept]", "coin U", "decision"]
     if is_adaptive:
         headers.append("adversary knew")
@@ -49,7 +42,7 @@ def _steps_table(replay: Replay) -> Sheet:
     accepted: list[int] = []
     for number, arrivals in enumerate(replay.arrivals(), 1):
         known = f"active {_set_text(replay, active)}"
-        if replay.adversary_class == "online-informed":
+        if class_named(replay.adversary_class).sees_decisions:
             known += f", accepted {_set_text(replay, accepted)}"
         for arrival in arrivals:
             is_first = arrival is arrivals[0]
@@ -82,7 +75,7 @@ def _arrival_cells(replay: Replay, arrival: dict[str, Any]) -> list[str | Line]:
 
 def knowledge(replay: Replay) -> str:
     """A sentence on what the adversary knew, and another on batches if there are any."""
-    known = _KNOWLEDGE_BY_CLASS[replay.adversary_class]
+    known = class_named(replay.adversary_class).knowledge
     return f"{known} {_BATCH_RULE}" if replay.batches else known
 
 

@@ -13,7 +13,8 @@ import numpy as np
 
 from ocrs_arena._layout.blocks import Block, Cell, Line, sheet
 from ocrs_arena._layout.wording import counted, interval_text, score_text
-from ocrs_arena._model.claim import CLASSES, TOLERANCE, AdversaryClass
+from ocrs_arena._model.adversary_classes import CLASS_NAMES, ClassName
+from ocrs_arena._model.claim import TOLERANCE
 from ocrs_arena._model.result import Result
 
 # For each game, by scenario and scheme: the result of each adversary that played it.
@@ -42,14 +43,14 @@ class AdversaryLeaderboard:
     Each of `games` has a `scenario`, a `scheme` and the `strongest` value seen there.
     """
 
-    adversary_class: AdversaryClass
+    adversary_class: ClassName
     games: list[dict[str, str | float]]
     standings: list[AdversaryStanding]
 
 
 def adversary_leaderboards(matches: Iterable[Result]) -> list[AdversaryLeaderboard]:
     """A board for each class. If no game had all of a class, a board for each largest group."""
-    by_class: dict[AdversaryClass, _ResultsByGame] = {each: defaultdict(dict) for each in CLASSES}
+    by_class: dict[ClassName, _ResultsByGame] = {each: defaultdict(dict) for each in CLASS_NAMES}
     for match in matches:
         if match.status == "ok":
             by_class[match.adversary_class][match.scenario, match.scheme][match.adversary] = match
@@ -72,7 +73,7 @@ def _largest_groups(games: _ResultsByGame) -> list[tuple[str, ...]]:
 
 
 def _board(
-    adversary_class: AdversaryClass, rivals: tuple[str, ...], games: _ResultsByGame
+    adversary_class: ClassName, rivals: tuple[str, ...], games: _ResultsByGame
 ) -> AdversaryLeaderboard:
     records = [[results[adversary] for results in games.values()] for adversary in rivals]
 

@@ -8,7 +8,8 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from ocrs_arena._model.claim import CLASSES, TOLERANCE, AdversaryClass
+from ocrs_arena._model.adversary_classes import CLASS_NAMES, ClassName
+from ocrs_arena._model.claim import TOLERANCE
 from ocrs_arena._model.result import Result
 
 # For each scenario and adversary: the result of each scheme that played there.
@@ -34,16 +35,14 @@ class Standing:
 class Leaderboard:
     """A ranking of schemes that all played all of `scenarios` against one class of adversary."""
 
-    adversary_class: AdversaryClass
+    adversary_class: ClassName
     scenarios: list[str]
     standings: list[Standing]
 
 
 def leaderboards(matches: Iterable[Result]) -> list[Leaderboard]:
     """One board for each class and each group of schemes that met on some scenario."""
-    by_class: dict[AdversaryClass, _ResultsByContest] = {
-        each: defaultdict(dict) for each in CLASSES
-    }
+    by_class: dict[ClassName, _ResultsByContest] = {each: defaultdict(dict) for each in CLASS_NAMES}
     for match in matches:
         if match.status == "ok":
             by_class[match.adversary_class][match.scenario, match.adversary][match.scheme] = match
@@ -55,7 +54,7 @@ def leaderboards(matches: Iterable[Result]) -> list[Leaderboard]:
 
 
 def _board(
-    adversary_class: AdversaryClass, schemes: tuple[str, ...], contests: _ResultsByContest
+    adversary_class: ClassName, schemes: tuple[str, ...], contests: _ResultsByContest
 ) -> Leaderboard:
     shared = {key: results for key, results in contests.items() if results.keys() >= set(schemes)}
     scenarios = list(dict.fromkeys(scenario for scenario, _ in shared))

@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from ocrs_arena._model.claim import TOLERANCE, AdversaryClass
+from ocrs_arena._model.adversary_classes import ClassName
+from ocrs_arena._model.claim import TOLERANCE
 from ocrs_arena._search.draft import InstanceDraft
 from ocrs_arena._stress.patterns import Pattern
 
@@ -20,7 +21,7 @@ class Finding:
     """The first four fields say what was played, and the others what came of it."""
 
     draft: InstanceDraft
-    adversary_class: AdversaryClass
+    adversary_class: ClassName
     in_listed_order: bool
     """Played in the instance's listed order, and not by the strongest adversary of the class."""
     claim: float | None

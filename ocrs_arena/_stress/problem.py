@@ -12,7 +12,8 @@ from ocrs_arena._errors import InputError, UnsupportedError
 from ocrs_arena._files.constraint_tables import kind_named
 from ocrs_arena._files.scenario import as_instance, scenario_document
 from ocrs_arena._model.adversary import Adversary
-from ocrs_arena._model.claim import CLASSES, AdversaryClass, Claim, strongest_claim
+from ocrs_arena._model.adversary_classes import CLASS_NAMES, ClassName
+from ocrs_arena._model.claim import Claim, strongest_claim
 from ocrs_arena._model.identity import label_of
 from ocrs_arena._model.instance import Instance
 from ocrs_arena._model.options import Options
@@ -51,7 +52,7 @@ class StressProblem:
     max_elements: int
     varies_batches: bool
     seed: int
-    against: AdversaryClass | None
+    against: ClassName | None
     """None: the class of each of the scheme's claims."""
     claim: float | None
     uses_scheme_claims: bool
@@ -59,12 +60,12 @@ class StressProblem:
     """The share of the work that plays each instance with its elements as it lists them."""
     note: str | None
 
-    def claims_on(self, instance: Instance) -> dict[AdversaryClass, float | None]:
+    def claims_on(self, instance: Instance) -> dict[ClassName, float | None]:
         """The classes to play an instance against, each with the value to reach, if any."""
         if not self.uses_scheme_claims:
             return {self.against or "almighty": self.claim}
         claims = claims_of(instance, self.scheme)
-        values: dict[AdversaryClass, float | None] = {}
+        values: dict[ClassName, float | None] = {}
         for claim in claims:
             against = self.against or claim.against
             covering = strongest_claim(claims, against)
@@ -72,7 +73,7 @@ class StressProblem:
             values[against] = covering.value if covering else max(each.value for each in claims)
         return values
 
-    def adversary(self, adversary_class: AdversaryClass, in_listed_order: bool) -> Adversary:
+    def adversary(self, adversary_class: ClassName, in_listed_order: bool) -> Adversary:
         return self.adversaries["given" if in_listed_order else adversary_class]
 
 
@@ -87,7 +88,7 @@ def stress_problem(
     *,
     kind: str | None = None,
     scenario: ScenarioSpec | None = None,
-    against: AdversaryClass | None = None,
+    against: ClassName | None = None,
     claim: float | None = None,
     max_elements: int,
     seed: int = 0,
@@ -129,15 +130,17 @@ def stress_problem(
 
 
 def _check_options(
-    kind: str | None, scenario: ScenarioSpec | None, against: AdversaryClass | None, seed: int
+    kind: str | None, scenario: ScenarioSpec | None, against: ClassName | None, seed: int
 ) -> None:
     if (kind is None) == (scenario is None):
         raise InputError(
             "give either a kind of constraint to search, or a scenario whose x to vary"
         )
-    if against not in (None, *CLASSES):
-        hint = suggestion(str(against), CLASSES)
-        raise InputError(f"there is no class {against!r}.{hint} Choose from: {', '.join(CLASSES)}.")
+    if against not in (None, *CLASS_NAMES):
+        hint = suggestion(str(against), CLASS_NAMES)
+        raise InputError(
+            f"there is no class {against!r}.{hint} Choose from: {', '.join(CLASS_NAMES)}."
+        )
     Options(seed=seed)  # refuses a bad seed
 
 
@@ -168,10 +171,10 @@ def _claims_on(examples: list[Instance], scheme: AnyScheme) -> list[Claim]:
 
 
 def _strongest_claimed_class(
-    scheme: AnyScheme, claims: list[Claim], against: AdversaryClass | None
-) -> AdversaryClass | None:
+    scheme: AnyScheme, claims: list[Claim], against: ClassName | None
+) -> ClassName | None:
     """A scheme that must be told the order is taken to claim `offline`, and can face no more."""
-    claimed = max((claim.against for claim in claims), key=CLASSES.index, default=None)
+    claimed = max((claim.against for claim in claims), key=CLASS_NAMES.index, default=None)
     if not isinstance(scheme, KnownOrderScheme):
         return claimed
     if against not in (None, "random", "offline"):
@@ -179,8 +182,8 @@ def _strongest_claimed_class(
     return claimed or "offline"
 
 
-def _note_on_class(against: AdversaryClass | None, claimed: AdversaryClass | None) -> str | None:
-    if against and claimed and CLASSES.index(against) > CLASSES.index(claimed):
+def _note_on_class(against: ClassName | None, claimed: ClassName | None) -> str | None:
+    if against and claimed and CLASS_NAMES.index(against) > CLASS_NAMES.index(claimed):
         return f"the scheme's own claim covers adversaries up to {claimed}, and not {against}"
     return None
 
@@ -188,14 +191,14 @@ def _note_on_class(against: AdversaryClass | None, claimed: AdversaryClass | Non
 def _adversaries(
     registry: Registry, scheme: AnyScheme, reorders_elements: bool
 ) -> dict[str, Adversary]:
-    adversaries = {name: registry.create("adversary", name) for name in (*CLASSES, "given")}
+    adversaries = {name: registry.create("adversary", name) for name in (*CLASS_NAMES, "given")}
     if reorders_elements and isinstance(scheme, KnownOrderScheme):
         # Each order costs such a scheme a new plan, and the search tries other orders anyway.
         adversaries["offline"] = adversaries["given"]
     return adversaries
 
 
-def _listed_order_share(scheme: AnyScheme, against: AdversaryClass) -> float:
+def _listed_order_share(scheme: AnyScheme, against: ClassName) -> float:
     """Only a scheme with states is much cheaper to play in one order than in all."""
     if not isinstance(scheme, Scheme) or isinstance(scheme, GreedyScheme | KnownOrderScheme):
         return 0.0

@@ -14,7 +14,7 @@ from numbers import Integral
 
 from ocrs_arena._errors import ArenaError, IllegalMoveError, InputError
 from ocrs_arena._files.scenario import scenario_text
-from ocrs_arena._model.claim import AdversaryClass
+from ocrs_arena._model.adversary_classes import ClassName
 from ocrs_arena._plugins.registry import Registry
 from ocrs_arena._search.driver import RoundSearch, check_count, seconds_allowed
 from ocrs_arena._stress.climb import climb
@@ -45,7 +45,7 @@ def stress(
     constraint: str | None = None,
     *,
     scenario: ScenarioSpec | None = None,
-    against: AdversaryClass | None = None,
+    against: ClassName | None = None,
     claim: float | None = None,
     max_elements: int = DEFAULT_ELEMENTS,
     batches: bool = False,

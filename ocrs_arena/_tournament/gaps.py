@@ -6,6 +6,7 @@ from functools import cache
 
 from ocrs_arena._engine.rules.game import GreedyGame, game_sort
 from ocrs_arena._errors import UnsupportedError
+from ocrs_arena._model.adversary_classes import class_named
 from ocrs_arena._model.instance import Instance
 from ocrs_arena._model.result import Result
 from ocrs_arena._model.scheme import AnyScheme, GreedyScheme, KnownOrderScheme, OfflineCRS
@@ -44,7 +45,7 @@ def gap_finder(
 def _scheme_class(instance: Instance, scheme: AnyScheme, match: Result) -> SchemeClass:
     """The narrowest class of schemes whose best score bounds this match's."""
     # Under a random order, only the offline optimum bounds an online scheme.
-    if isinstance(scheme, OfflineCRS) or match.adversary_class == "random":
+    if isinstance(scheme, OfflineCRS) or not class_named(match.adversary_class).chooses_order:
         return "crs"
     if not isinstance(scheme, GreedyScheme) or isinstance(scheme, KnownOrderScheme):
         return "known-order"

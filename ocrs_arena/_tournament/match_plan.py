@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 from ocrs_arena._files.networks import distinct
 from ocrs_arena._files.scenario import builtin_suite, builtin_suites
-from ocrs_arena._model.adversary import Adversary, class_of
+from ocrs_arena._model.adversary import Adversary, class_name_of
 from ocrs_arena._model.identity import label_of
 from ocrs_arena._model.instance import Instance
 from ocrs_arena._model.options import Options
@@ -65,7 +65,7 @@ class MatchPlan:
         """The matches, in the order of the results: by scenario first."""
         places = {scenario: place for place, scenario in enumerate(self.instances)}
         strongest = {
-            label: self._registry.create("adversary", class_of(adversary))
+            label: self._registry.create("adversary", class_name_of(adversary))
             for label, adversary in self.adversaries.items()
         }
         return [
@@ -84,7 +84,7 @@ class MatchPlan:
     def _add_pairs(self, suite: dict[str, Any], instances: list[Instance]) -> None:
         instance_of_spec = dict(zip(suite["scenarios"], instances, strict=True))
         for label, adversary in self.adversaries.items():
-            for scenario_spec, scheme in suite["pairs"].get(class_of(adversary), ()):
+            for scenario_spec, scheme in suite["pairs"].get(class_name_of(adversary), ()):
                 instance = instance_of_spec[scenario_spec]
                 self.instances.setdefault(instance.name, instance)
                 self.schemes.setdefault(scheme, self._registry.create("scheme", scheme))
@@ -109,7 +109,7 @@ def _adversaries(
             specs = [*DEFAULT_ADVERSARIES, *from_files]
     players = [registry.create("adversary", spec) for spec in specs]
     if with_strongest:
-        for adversary_class in dict.fromkeys(map(class_of, players)):
+        for adversary_class in dict.fromkeys(map(class_name_of, players)):
             if adversary_class not in map(label_of, players):
                 players.append(registry.create("adversary", adversary_class))
     return _by_label(players, label_of)

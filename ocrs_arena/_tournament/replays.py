@@ -9,7 +9,7 @@ from typing import Any
 from ocrs_arena._engine.scoring.score import play_match, targets_of
 from ocrs_arena._errors import InputError
 from ocrs_arena._files.scenario import as_instance, scenario_document
-from ocrs_arena._model.claim import AdversaryClass
+from ocrs_arena._model.adversary_classes import ClassName
 from ocrs_arena._model.game_record import GameRecord
 from ocrs_arena._model.instance import Instance
 from ocrs_arena._model.options import Options
@@ -33,7 +33,7 @@ class Replay:
     scenario: dict[str, Any]
     scheme: str
     adversary: str
-    adversary_class: AdversaryClass
+    adversary_class: ClassName
     game: GameRecord
 
     @classmethod

@@ -13,6 +13,7 @@ from ocrs_arena._constraints.relaxation import greedy_separations
 from ocrs_arena._engine.rules.work import Budget
 from ocrs_arena._errors import InputError, NotExactError
 from ocrs_arena._model.adversary import Adversary
+from ocrs_arena._model.adversary_classes import class_named
 from ocrs_arena._model.instance import Instance, lp_point, outcomes_of, point_limits
 from ocrs_arena._model.options import Options
 from ocrs_arena._model.result import Collected, Result
@@ -92,7 +93,7 @@ def _arrival_order(
     """
     if isinstance(scheme, OfflineCRS):
         return "any order", False
-    if match.adversary_class == "random":
+    if not class_named(match.adversary_class).chooses_order:
         return "a uniformly random order", False
     if not getattr(adversary, "targeted", True) and match.order is not None:
         batches = dict.fromkeys(map(instance.batch_of, match.order))

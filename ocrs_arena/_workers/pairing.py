@@ -13,7 +13,7 @@ from ocrs_arena._engine.rules.splitting import HandOver, Shares
 from ocrs_arena._engine.scoring.forecast import Forecast, forecast
 from ocrs_arena._engine.scoring.score import check_support, play_match, targets_of
 from ocrs_arena._errors import UnsupportedError
-from ocrs_arena._model.adversary import Adversary, class_of
+from ocrs_arena._model.adversary import Adversary, class_name_of
 from ocrs_arena._model.instance import Instance
 from ocrs_arena._model.options import Options
 from ocrs_arena._model.result import Result, Status
@@ -120,7 +120,7 @@ class Pairing:
             scenario=self.labels.scenario,
             scheme=self.labels.scheme,
             adversary=self.labels.adversary,
-            adversary_class=class_of(self.adversary),
+            adversary_class=class_name_of(self.adversary),
             status=status,
             message=message,
             seconds=time.perf_counter() - began,

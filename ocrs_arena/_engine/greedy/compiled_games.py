@@ -13,7 +13,7 @@ from ocrs_arena._constraints.algorithms.span_kernels import (
 from ocrs_arena._constraints.base import Constraint, Shape
 from ocrs_arena._engine.greedy.blocking import fit_despite_blocking, fit_in_knapsack, workspace
 from ocrs_arena._engine.greedy.feasibility import Feasibility
-from ocrs_arena._engine.greedy.games import Games
+from ocrs_arena._engine.greedy.games import GreedyGameSet
 from ocrs_arena._engine.greedy.kernels import fit_in_order, fit_in_rows, fit_last_in_matroid
 from ocrs_arena._engine.rules.match import Match
 from ocrs_arena._engine.rules.work import COMPILED_STEP, MANY_TARGETS
@@ -30,7 +30,7 @@ def allowed_in(shapes: list[Shape], family_of: Indices, n: int) -> Flags | None:
     return np.array(flags)[family_of if len(shapes) > 1 else family_of[:1]]
 
 
-class CompiledGames(Games):
+class CompiledGames(GreedyGameSet):
     def __init__(
         self, match: Match, families: Sequence[Constraint], family_of: Indices, present: Flags,
         shapes: list[Shape], test: Feasibility,

@@ -17,7 +17,7 @@ from ocrs_arena._engine.rules.match import Match
 SEARCH_STEPS = 50_000
 
 
-class Games(ABC):
+class GreedyGameSet(ABC):
     """Game i has the family `families[family_of[i]]`.
 
     Answers are flags [game, element], meaningful for the elements asked about.
@@ -52,7 +52,7 @@ class Games(ABC):
             fit[:, own], unsure[:, own] = answers[0][:, own], answers[1][:, own]
         return fit, unsure
 
-    def given(self, target: int) -> "Games":
+    def given(self, target: int) -> "GreedyGameSet":
         """The games in which the target is active, so that no other member of its batch is."""
         if len(members := self.match.steps.members(target)) == 1:
             return self

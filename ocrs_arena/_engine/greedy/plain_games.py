@@ -6,13 +6,13 @@ import numpy as np
 
 from ocrs_arena._arrays import Flags, Indices
 from ocrs_arena._constraints.base import Constraint, Matroid
-from ocrs_arena._engine.greedy.games import Games
+from ocrs_arena._engine.greedy.games import GreedyGameSet
 from ocrs_arena._engine.rules.game import GreedyGame
 from ocrs_arena._engine.rules.match import Match
 from ocrs_arena._engine.rules.work import COMPILED_STEP, PLUGIN_CALL
 
 
-class PlainGames(Games):
+class PlainGames(GreedyGameSet):
     def __init__(
         self, match: Match, families: Sequence[Constraint], family_of: Indices, present: Flags,
         game: GreedyGame,

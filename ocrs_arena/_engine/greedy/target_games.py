@@ -4,7 +4,7 @@ import numpy as np
 
 from ocrs_arena._arrays import Flags, Indices, Probabilities
 from ocrs_arena._constraints.base import Constraint
-from ocrs_arena._engine.greedy.supply import Listing, Supply
+from ocrs_arena._engine.greedy.game_source import GreedyGameSource, Listing
 
 
 class GreedyGames:
@@ -20,11 +20,13 @@ class GreedyGames:
     weights: Probabilities
     is_sampled: bool
 
-    def __init__(self, supply: Supply, listing: Listing, target: int, is_sampled: bool) -> None:
+    def __init__(
+        self, source: GreedyGameSource, listing: Listing, target: int, is_sampled: bool
+    ) -> None:
         self.families, self.family_of, self.present, self.weights = listing
-        self.present[:, list(supply.game.steps.members(target))] = False
-        self.is_sampled, self._supply, self._target = is_sampled, supply, target
-        self._games = supply.games(self.families, self.family_of, self.present)
+        self.present[:, list(source.game.steps.members(target))] = False
+        self.is_sampled, self._source, self._target = is_sampled, source, target
+        self._games = source.games(self.families, self.family_of, self.present)
 
     def may_block(self) -> Flags:
         """Return the games in which some order leaves the target no room, or might."""
@@ -34,7 +36,7 @@ class GreedyGames:
     def blocking_set(self, game: int) -> list[int]:
         """Return a feasible set of present elements that leaves no room, if a search finds one."""
         family, present = self.families[self.family_of[game]], np.flatnonzero(self.present[game])
-        return self._supply.one_game(family, present.tolist()).blocking_set(self._target)
+        return self._source.one_game(family, present.tolist()).blocking_set(self._target)
 
     def blame(self) -> Indices | None:
         """Return how often each element is in such a set, where that is cheap to know."""

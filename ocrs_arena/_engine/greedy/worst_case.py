@@ -6,15 +6,17 @@ import numpy as np
 
 from ocrs_arena._arrays import Flags, Indices
 from ocrs_arena._constraints.base import Constraint
-from ocrs_arena._engine.greedy.games import Games
-from ocrs_arena._engine.greedy.supply import Supply
+from ocrs_arena._engine.greedy.game_source import GreedyGameSource
+from ocrs_arena._engine.greedy.games import GreedyGameSet
 from ocrs_arena._engine.rules.match import Match
-from ocrs_arena._engine.rules.referee import Strategy, Transcript, completed
+from ocrs_arena._engine.rules.referee import Strategy, Transcript, completed_order
 from ocrs_arena._errors import IllegalMoveError
 from ocrs_arena._model.response import Hindsight
 
 
-def fit_at_worst(games: Games, targets: Indices, aid: Hindsight) -> tuple[Flags, Flags, int]:
+def fit_at_worst(
+    games: GreedyGameSet, targets: Indices, aid: Hindsight
+) -> tuple[Flags, Flags, int]:
     """Whether each target fits, where that is not proven, and how many games the aid settled."""
     games.most_steps, settled = aid.steps, 0
     fit, unsure = games.fit_at_worst(targets)
@@ -30,18 +32,20 @@ def fit_at_worst(games: Games, targets: Indices, aid: Hindsight) -> tuple[Flags,
     return fit, unsure, settled
 
 
-def blocking_strategy(match: Match, supply: Supply, target: int, aid: Hindsight) -> Strategy:
+def blocking_strategy(
+    match: Match, source: GreedyGameSource, target: int, aid: Hindsight
+) -> Strategy:
     def moves(game: Transcript) -> Iterator[int]:
-        world, keep = game.realization, supply.game.keep.tolist()
+        world, keep = game.realization, source.game.keep.tolist()
         present = [e for e in range(match.n) if world.is_active(e) and world.is_below(e, keep[e])]
-        family = supply.game.family_at(match.states.positions[world.start])
-        own = supply.one_game(family, present)
+        family = source.game.family_at(match.states.positions[world.start])
+        own = source.one_game(family, present)
         own.most_steps = aid.steps
         if aid.settle is not None and own.search(np.array([target]))[1][0, target]:
             blockers = _settled(match, aid, family, present, target)[0] or []
         else:
             blockers = own.blocking_set(target)
-        return completed([*blockers, target], match.n)
+        return completed_order([*blockers, target], match.n)
 
     return moves
 

@@ -22,8 +22,8 @@ from ocrs_arena._model.scheme import AnyScheme
 
 Answer = TypeVar("Answer")
 
-# How many of a cheap scheme's moves and set-ups are asked again: about a tenth of a second of each.
-_MOST_MOVES, _MOST_SETUPS = 50_000, 2_000
+# How many of a cheap scheme's moves and set-ups are asked again: up to a tenth of a second of each.
+_MOST_MOVES, _MOST_SETUPS = 50_000, 800
 _FEWEST_RUNS, _LONGEST_RUN = 4, 16
 # A fair hidden coin survives k rounds with probability 2^-k. So where the questions are few, they
 # are asked in more rounds, up to this many calls for moves and for set-ups.

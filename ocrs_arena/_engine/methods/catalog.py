@@ -15,11 +15,17 @@ from ocrs_arena._engine.methods.sampled.plays import OwnGames
 from ocrs_arena._engine.methods.sampled.selections import Selections
 from ocrs_arena._engine.methods.sampled.solved_play import SolvedPlay
 from ocrs_arena._engine.methods.sampled.worst_of_orders import WorstOfOrders
-from ocrs_arena._engine.methods.tasks import InapplicableError, Method, Scores, Task, Worst
+from ocrs_arena._engine.methods.tasks import (
+    BestResponseTask,
+    InapplicableError,
+    Scores,
+    ScoringMethod,
+    Task,
+)
 from ocrs_arena._engine.rules.match import Match
 from ocrs_arena._errors import NotExactError
 
-METHODS: list[Method] = [
+METHODS: list[ScoringMethod] = [
     EverySelection(),
     ClosedForm(),
     EveryOrder(),
@@ -32,17 +38,17 @@ METHODS: list[Method] = [
     Selections(),
     SampledGreedy(),
     RandomOrders(),
-    SolvedPlay(lambda match, task: walk(match, task, exactly=True)),
+    SolvedPlay(lambda match, task: score_task(match, task, exactly=True)),
     FixedOrders(),
     WorstOfOrders(),
     OwnGames(),
 ]
 
 
-def walk(match: Match, task: Task, exactly: bool = False) -> tuple[Scores | None, str]:
+def score_task(match: Match, task: Task, exactly: bool = False) -> tuple[Scores | None, str]:
     """The first method that applies and fits the budget, and why none before it was exact."""
     wanted, refusal = "exact" if exactly else match.options.method, ""
-    if wanted == "simulate" and isinstance(task, Worst) and task.is_floor:
+    if wanted == "simulate" and isinstance(task, BestResponseTask) and task.is_floor:
         wanted = "auto"  # the option is about the score
     for method in METHODS:
         if wanted not in ("auto", "exact" if method.is_exact else "simulate"):

@@ -5,14 +5,14 @@ from functools import partial
 import numpy as np
 
 from ocrs_arena._arrays import Flags, Indices, Probabilities
-from ocrs_arena._engine.greedy.games import Games
-from ocrs_arena._engine.greedy.supply import Supply, supply_for
+from ocrs_arena._engine.greedy.game_source import GreedyGameSource, greedy_source_for
+from ocrs_arena._engine.greedy.games import GreedyGameSet
 from ocrs_arena._engine.greedy.worst_case import blocking_strategy, fit_at_worst
 from ocrs_arena._engine.methods.tasks import (
-    Orders,
+    BestResponseTask,
+    OrdersTask,
     Scores,
     Task,
-    Worst,
     in_orders,
     needs,
     only,
@@ -24,23 +24,25 @@ from ocrs_arena._engine.rules.sample import Sample
 Answers = tuple[Flags, Flags | None, int]
 
 
-def check_greedy(match: Match, task: Task, is_sampled: bool) -> Supply:
+def check_greedy(match: Match, task: Task, is_sampled: bool) -> GreedyGameSource:
     """Raises unless greedy games answer this task."""
-    needs(isinstance(task, Worst | Orders), "it scores no adaptive plays")
-    supply = needs(supply_for(match), "the scheme is not greedy")
-    if isinstance(task, Worst) and task.adversary_class == "random":
+    needs(isinstance(task, BestResponseTask | OrdersTask), "it scores no adaptive plays")
+    source = needs(greedy_source_for(match), "the scheme is not greedy")
+    if isinstance(task, BestResponseTask) and task.adversary_class == "random":
         needs(is_sampled, "it does not list orders")
-    elif isinstance(task, Worst) and task.adversary_class != "almighty":
-        needs(supply.seems_ordered, "no one order is the worst in every game")
-    return supply
+    elif isinstance(task, BestResponseTask) and task.adversary_class != "almighty":
+        needs(source.seems_ordered, "no one order is the worst in every game")
+    return source
 
 
-def answers(games: Games, task: Task, targets: Indices, sample: Sample | None = None) -> Answers:
+def answers(
+    games: GreedyGameSet, task: Task, targets: Indices, sample: Sample | None = None
+) -> Answers:
     """Flags [game, element] for which targets fit and where that is unsure; the games settled."""
     steps = games.match.steps
-    if isinstance(task, Worst) and task.adversary_class != "random":
+    if isinstance(task, BestResponseTask) and task.adversary_class != "random":
         return fit_at_worst(games, targets, task.aid)
-    if not isinstance(task, Orders):
+    if not isinstance(task, OrdersTask):
         assert sample is not None
         return games.fit_in_order(sample.orders, targets), None, 0
     if games.is_matroid and has_targets_last(games.match, task):
@@ -56,19 +58,19 @@ def answers(games: Games, task: Task, targets: Indices, sample: Sample | None = 
     return fit, None, 0
 
 
-def has_targets_last(match: Match, task: Orders) -> bool:
+def has_targets_last(match: Match, task: OrdersTask) -> bool:
     return all((match.steps.leader[own] == order[-1]).all() for order, own in task.plan)
 
 
 def greedy_scores(match: Match, task: Task, values: Probabilities, is_ordered: bool) -> Scores:
-    supply = needs(supply_for(match), "")
-    if isinstance(task, Orders):
+    source = needs(greedy_source_for(match), "")
+    if isinstance(task, OrdersTask):
         return in_orders(task.order, values)
-    task = only(task, Worst)
+    task = only(task, BestResponseTask)
     if task.adversary_class == "random":
         return Scores(values=values, strategy=partial(random_strategy, match), optimal=True)
     if is_ordered:
-        return in_orders(supply.worst_order, values, optimal=True)
+        return in_orders(source.worst_order, values, optimal=True)
     needs(task.adversary_class == "almighty", "no one order is the worst for every family")
-    strategy = partial(blocking_strategy, match, supply, aid=task.aid)
+    strategy = partial(blocking_strategy, match, source, aid=task.aid)
     return Scores(values=values, strategy=strategy, optimal=True)

@@ -10,10 +10,10 @@ import numpy as np
 
 from ocrs_arena._arrays import Indices, Probabilities
 from ocrs_arena._engine.rules.match import Match
-from ocrs_arena._engine.rules.referee import Strategy, Transcript, following
+from ocrs_arena._engine.rules.referee import Strategy, Transcript, fixed_order_strategy
 from ocrs_arena._engine.rules.work import MANY_TARGETS
 from ocrs_arena._engine.simulation.runner import Runner
-from ocrs_arena._model.claim import AdversaryClass
+from ocrs_arena._model.adversary_classes import ClassName
 from ocrs_arena._model.response import Hindsight
 
 
@@ -25,22 +25,22 @@ class Task:
 
 
 @dataclass(frozen=True, eq=False)
-class Worst(Task):
+class BestResponseTask(Task):
     """The best response of a class. For a floor, it is a stronger class than the adversary's."""
 
-    adversary_class: AdversaryClass
+    adversary_class: ClassName
     aid: Hindsight = field(default_factory=Hindsight)
     is_floor: bool = False
 
 
 @dataclass(frozen=True, eq=False)
-class Orders(Task):
+class OrdersTask(Task):
     """Fixed orders of steps, each with the targets that it is played against."""
 
     plan: list[tuple[Indices, Indices]]
 
     @classmethod
-    def of(cls, orders: dict[int, Indices]) -> "Orders":
+    def of(cls, orders: dict[int, Indices]) -> "OrdersTask":
         sharing: dict[bytes, list[int]] = {}
         for target, order in orders.items():
             sharing.setdefault(order.tobytes(), []).append(target)
@@ -58,7 +58,7 @@ class Orders(Task):
 
 
 @dataclass(frozen=True, eq=False)
-class Plays(Task):
+class PlaysTask(Task):
     """Adaptive plays. `shared` is set where all targets have one and the same `Hindsight`."""
 
     runners: dict[int, Runner]
@@ -87,7 +87,7 @@ class InapplicableError(Exception):
     """A method does not fit this game or this task. The message says why."""
 
 
-class Method(ABC):
+class ScoringMethod(ABC):
     name: ClassVar[str]
     is_exact: ClassVar[bool] = True
     too_costly: ClassVar[str] = ""
@@ -104,7 +104,11 @@ class Method(ABC):
 
 Sort = TypeVar("Sort", bound=Task)
 Thing = TypeVar("Thing")
-_WORDS = {Worst: "the best response", Orders: "fixed orders", Plays: "adaptive plays"}
+_WORDS = {
+    BestResponseTask: "the best response",
+    OrdersTask: "fixed orders",
+    PlaysTask: "adaptive plays",
+}
 
 
 def only(task: Task, sort: type[Sort]) -> Sort:
@@ -123,13 +127,13 @@ def in_orders(
     order: Callable[[int], Indices], values: Probabilities, note: str = "", optimal: bool = False
 ) -> Scores:
     def strategy(target: int) -> Strategy:
-        return following(order(target).tolist())
+        return fixed_order_strategy(order(target).tolist())
 
     return Scores(values=values, strategy=strategy, order=order, note=note, optimal=optimal)
 
 
 def order_by_order(
-    match: Match, task: Orders, value_of: Callable[[Indices, Indices], Probabilities]
+    match: Match, task: OrdersTask, value_of: Callable[[Indices, Indices], Probabilities]
 ) -> Scores:
     values = np.empty(match.n)
     for order, targets in task.plan:
@@ -146,7 +150,7 @@ def random_strategy(match: Match, target: int) -> Strategy:
     return moves
 
 
-def own_strategies(match: Match, task: Plays) -> Callable[[int], Strategy]:
+def own_strategies(match: Match, task: PlaysTask) -> Callable[[int], Strategy]:
     return lambda target: task.runners[target].strategy(
         cache(partial(match.rng, "adversary", target))
     )

@@ -16,7 +16,7 @@ from ocrs_arena._engine.rules.states import States
 from ocrs_arena._engine.rules.steps import Steps
 from ocrs_arena._engine.rules.work import MANY_TARGETS, PLUGIN_CALL, Budget
 from ocrs_arena._errors import NotExactError
-from ocrs_arena._model.adversary import Adversary, LPResponse, SearchAdversary, class_of
+from ocrs_arena._model.adversary import Adversary, LPResponse, SearchAdversary, class_name_of
 from ocrs_arena._model.identity import instance_digest, label_of, name_of
 from ocrs_arena._model.instance import Instance
 from ocrs_arena._model.options import Options
@@ -47,7 +47,7 @@ class Match:
         self.budget = Budget(options.effort)
         self.is_large = len(targets) > MANY_TARGETS
         self.is_crs = isinstance(scheme, OfflineCRS)
-        self.is_told = isinstance(scheme, KnownOrderScheme) and not self.is_crs
+        self.knows_order = isinstance(scheme, KnownOrderScheme) and not self.is_crs
         self.kept: dict[object, Any] = {}
         self.log: list[str] = []
         """What became of each method that was tried."""
@@ -95,11 +95,11 @@ class Match:
 
     @cached_property
     def game(self) -> Game:
-        """A known-order scheme has no structure until it is `told` an order."""
+        """A known-order scheme has no structure until it is `with_known_order` an order."""
         assert isinstance(self.scheme, Scheme)
         guard = self.guard.scheme
         prepared = guard.prepare("prepare", self.scheme.prepare, self.instance)
-        return (Game if self.is_told else bind)(self.instance, self.scheme, prepared, guard)
+        return (Game if self.knows_order else bind)(self.instance, self.scheme, prepared, guard)
 
     @cached_property
     def states(self) -> States:
@@ -112,7 +112,7 @@ class Match:
         """The price of one call of `plan`, besides its linear programs."""
         return 8e6 * max(self.n / 6, 1) ** 2
 
-    def told(self, order: Iterable[int]) -> "Match":
+    def with_known_order(self, order: Iterable[int]) -> "Match":
         """The match as it is played under one order of steps, which some schemes are told."""
         if not isinstance(self.scheme, KnownOrderScheme):
             return self
@@ -138,7 +138,7 @@ class Match:
     def _owners(self) -> dict[Stream, str]:
         adversary, opponent = self.adversary, label_of(self.adversary)
         if isinstance(adversary, SearchAdversary):  # a search is the same under any name
-            sort = "lp" if isinstance(adversary, LPResponse) else class_of(adversary)
+            sort = "lp" if isinstance(adversary, LPResponse) else class_name_of(adversary)
             opponent = sort + opponent.removeprefix(name_of(adversary))
         return {"activity": "", "scheme": label_of(self.scheme), "adversary": opponent}
 

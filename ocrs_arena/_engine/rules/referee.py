@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ocrs_arena._engine.rules.states import States
-from ocrs_arena._engine.rules.steps import ACCEPTED, IDLE, fate
+from ocrs_arena._engine.rules.steps import ACCEPTED, IDLE, member_outcome
 from ocrs_arena._engine.rules.work import PYTHON_STEP
 from ocrs_arena._errors import BrokenRuleError, IllegalMoveError
 from ocrs_arena._model.instance import Instance
@@ -87,7 +87,9 @@ def play(
         arrived.add(members[0])
         game.outcome = outcome = realization.outcome(states, state, members)
         for place, element in enumerate(members):
-            game.arrivals.append((element, fate(outcome, place), states.chance[state, element]))
+            game.arrivals.append(
+                (element, member_outcome(outcome, place), states.chance[state, element])
+            )
         if target in members:
             break
         state = states.after[state, members[0], outcome]
@@ -142,7 +144,7 @@ def legal_move(move: Any, named: Collection[int], n: int, player: str, call: str
     )
 
 
-def completed(prefix: Iterable[int], n: int) -> Iterator[int]:
+def completed_order(prefix: Iterable[int], n: int) -> Iterator[int]:
     """The prefix, then all other elements by index."""
     sent = set()
     for element in prefix:
@@ -151,7 +153,7 @@ def completed(prefix: Iterable[int], n: int) -> Iterator[int]:
     yield from (element for element in range(n) if element not in sent)
 
 
-def following(order: Iterable[int]) -> Strategy:
+def fixed_order_strategy(order: Iterable[int]) -> Strategy:
     """The strategy that plays one fixed order."""
     fixed = list(order)
     return lambda _: fixed

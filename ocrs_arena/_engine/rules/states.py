@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 from ocrs_arena._engine.rules.game import Game
-from ocrs_arena._engine.rules.steps import ACCEPTED, IDLE, REJECTED, fate
+from ocrs_arena._engine.rules.steps import ACCEPTED, IDLE, REJECTED, member_outcome
 from ocrs_arena._engine.rules.work import PLUGIN_CALL, PYTHON_STEP
 from ocrs_arena._errors import NotExactError
 from ocrs_arena._model.coins import Coins, enumerate_outcomes
@@ -141,6 +141,6 @@ class States:
         position, held = self.positions[state], self._held[state]
         for place, element in enumerate(self.members(int(step))):
             self.work += self._call
-            position = self.game.after(position, element, own := fate(outcome, place))
+            position = self.game.after(position, element, own := member_outcome(outcome, place))
             held = (*held, element) if own == ACCEPTED else held
         return self._number(position, held)

@@ -20,7 +20,7 @@ IDLE, REJECTED, ACCEPTED = 0, 1, 2
 NOBODY = -1
 
 
-def fate(outcome: int, place: int) -> int:
+def member_outcome(outcome: int, place: int) -> int:
     """What becomes of the member at `place`."""
     return outcome - 2 * place if (outcome - 1) // 2 == place else IDLE
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from ocrs_arena._arrays import Indices
 from ocrs_arena._constraints.normal_form import normal_form
 from ocrs_arena._engine.rules.work import COMPILED_STEP, MANY_TARGETS, PLUGIN_CALL, Budget
-from ocrs_arena._model.adversary import Adversary, SearchAdversary, class_of, style_of
+from ocrs_arena._model.adversary import Adversary, SearchAdversary, class_name_of, style_of
 from ocrs_arena._model.instance import Instance
 from ocrs_arena._model.options import Options
 from ocrs_arena._model.scheme import (
@@ -67,7 +67,7 @@ def forecast(
     """The expected cost of a match, to within a small factor. The scheme must support the game."""
     budget, is_large = Budget(options.effort), len(targets) > MANY_TARGETS
     prepare = PLUGIN_CALL * scheme.prepare_cost_on(instance)
-    cost = _scheme_cost(instance, scheme, class_of(adversary), len(targets))
+    cost = _scheme_cost(instance, scheme, class_name_of(adversary), len(targets))
     if _plays_for_each_target(adversary) and not isinstance(scheme, OfflineCRS):
         cost = _against_plugin(cost, instance, adversary, len(targets))
     most = budget.large_match if is_large else budget.search + budget.race
@@ -122,7 +122,7 @@ def _against_plugin(cost: _Cost, instance: Instance, adversary: Adversary, targe
     n, style = instance.n, style_of(adversary)
     call = PLUGIN_CALL * getattr(adversary, "call_cost", 1.0)
     game, fixed = max(cost.trial, _COMPILED_WORK * n), 0.0
-    if class_of(adversary) == "offline":
+    if class_name_of(adversary) == "offline":
         fixed = cost.least / _FEWEST_SHARED_GAMES + call * n / 10
     elif style == "next_elements":
         fixed = _ARRAY_STEP_WORK * n

@@ -8,11 +8,17 @@ import numpy as np
 from ocrs_arena._constraints.base import Constraint, Restriction
 from ocrs_arena._constraints.transversal import Transversal
 from ocrs_arena._engine.methods.tasks import Scores
+from ocrs_arena._engine.rules.bound_crs import BoundCRS
 from ocrs_arena._engine.rules.game import GreedyGame
 from ocrs_arena._engine.rules.match import Match
-from ocrs_arena._engine.rules.referee import Realization, Strategy, Transcript, following, play
+from ocrs_arena._engine.rules.referee import (
+    Realization,
+    Strategy,
+    Transcript,
+    fixed_order_strategy,
+    play,
+)
 from ocrs_arena._engine.rules.sample import Sample
-from ocrs_arena._engine.rules.selector import Selector
 from ocrs_arena._engine.rules.steps import ACCEPTED, IDLE
 from ocrs_arena._model.game_record import Cause, GameRecord
 from ocrs_arena._model.scheme import OfflineCRS
@@ -31,7 +37,7 @@ def lost_game(match: Match, scores: Scores, target: int, attempts: int) -> GameR
     scheme = match.scheme
     if isinstance(scheme, OfflineCRS):
         games = _selections(
-            match, Selector(match.instance, scheme, match.guard.scheme), target, attempts
+            match, BoundCRS(match.instance, scheme, match.guard.scheme), target, attempts
         )
     else:
         games = _games(match, scores, target, attempts)
@@ -45,10 +51,10 @@ def lost_game(match: Match, scores: Scores, target: int, attempts: int) -> GameR
 
 def staged(match: Match, strategy: Strategy) -> tuple[Match, Strategy]:
     """What the referee needs for one game. A known-order scheme is first told the order."""
-    if not match.is_told:
+    if not match.knows_order:
         return match, strategy
     order = list(strategy(Transcript(Realization(0, (), ()))))
-    return match.told(match.steps.of_order(order)), following(order)
+    return match.with_known_order(match.steps.of_order(order)), fixed_order_strategy(order)
 
 
 def _active_sets(match: Match, target: int, attempts: int) -> Iterator[list[bool]]:
@@ -101,7 +107,7 @@ def _record(match: Match, game: Transcript, target: int) -> GameRecord:
 
 
 def _selections(
-    match: Match, selector: Selector, target: int, attempts: int
+    match: Match, selector: BoundCRS, target: int, attempts: int
 ) -> Iterator[GameRecord]:
     coins = Sample(match, "replay", 0, 1).setup_coins()
     for flags in _active_sets(match, target, attempts):

@@ -5,8 +5,8 @@ from functools import cached_property
 import numpy as np
 
 from ocrs_arena._arrays import Indices, Probabilities
-from ocrs_arena._engine.greedy.games import Games
-from ocrs_arena._engine.greedy.supply import supply_for
+from ocrs_arena._engine.greedy.game_source import greedy_source_for
+from ocrs_arena._engine.greedy.games import GreedyGameSet
 from ocrs_arena._engine.methods.exact.forward_pass import forward_values
 from ocrs_arena._engine.rules.match import Match
 from ocrs_arena._engine.rules.sample import Sample
@@ -48,7 +48,7 @@ class OrderValues:
         match.work += 10 * PYTHON_STEP
         if match.is_large:
             match.work += _LISTED_WORK * match.n
-        if match.is_told:
+        if match.knows_order:
             return self._when_told(order)[targets]
         if has_table(match) and match.is_large and len(targets) > 1:
             match.work += _WHOLE_PASS_WORK * table_for(match).chance.size
@@ -63,9 +63,9 @@ class OrderValues:
             except NotExactError:
                 self._is_pass_cheap = False
         arrivals = match.steps.up_to(order, targets)[None]
-        if (supply := supply_for(match)) is not None:
+        if (source := greedy_source_for(match)) is not None:
             fit = self._greedy_games.fit_in_order(arrivals, targets)[:, targets]
-            return np.asarray(supply.game.keep[targets] * fit.mean(axis=0))
+            return np.asarray(source.game.keep[targets] * fit.mean(axis=0))
         return wins_in_order(self._sample, arrivals, targets) / self._sample.size
 
     def _on_table(self, order: Indices, target: int) -> float:
@@ -77,7 +77,7 @@ class OrderValues:
         """A plan is dear, so each is valued for all the targets at once."""
         match, key = self._match, order.tobytes()
         if key not in self._planned:
-            told, values = match.told(order), np.zeros(match.n)
+            told, values = match.with_known_order(order), np.zeros(match.n)
             try:
                 values[match.targets] = forward_values(told, order, match.targets, _TOLD_PASS_WORK)
             except NotExactError:
@@ -89,16 +89,16 @@ class OrderValues:
         return self._planned[key]
 
     @cached_property
-    def _greedy_games(self) -> Games:
-        match, supply = self._match, supply_for(self._match)
-        assert supply is not None
-        probe, before = supply.sampled(Sample(match, "size", 0, 8)), match.work
+    def _greedy_games(self) -> GreedyGameSet:
+        match, source = self._match, greedy_source_for(self._match)
+        assert source is not None
+        probe, before = source.sampled(Sample(match, "size", 0, 8)), match.work
         probe.fit_in_order(match.steps.leaders[None], match.targets[:1])
         # Enough is left for a hundred valuations of each target, or of the few that are searched.
         searched = MANY_TARGETS / 4 if match.is_large else len(match.targets)
         share = match.budget.search / searched / 100
         size = int(np.clip(8 * share / (match.work - before), 200, 20_000))
-        return supply.sampled(Sample(match, "training", 0, size))
+        return source.sampled(Sample(match, "training", 0, size))
 
     @cached_property
     def _sample(self) -> Sample:

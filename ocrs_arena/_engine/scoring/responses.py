@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from ocrs_arena._arrays import Indices, Probabilities
-from ocrs_arena._engine.greedy.supply import supply_for
-from ocrs_arena._engine.methods.catalog import walk
-from ocrs_arena._engine.methods.tasks import Orders, Plays, Scores, Task, Worst
+from ocrs_arena._engine.greedy.game_source import greedy_source_for
+from ocrs_arena._engine.methods.catalog import score_task
+from ocrs_arena._engine.methods.tasks import BestResponseTask, OrdersTask, PlaysTask, Scores, Task
 from ocrs_arena._engine.rules.match import Match
 from ocrs_arena._engine.rules.referee import legal_order
 from ocrs_arena._engine.scoring.parts import joined, parts_of
@@ -24,7 +24,7 @@ from ocrs_arena._model.adversary import (
     OfflineAdversary,
     OnlineAdversary,
     SearchAdversary,
-    class_of,
+    class_name_of,
 )
 from ocrs_arena._model.claim import TOLERANCE
 from ocrs_arena._model.identity import name_of
@@ -38,10 +38,12 @@ _SAMPLING_SLACK = 0.02
 
 def score_response(match: Match) -> Scores:
     """The scores of the adversary's response, before the guard's last checks."""
-    adversary_class = class_of(match.adversary)
+    adversary_class = class_name_of(match.adversary)
     if match.is_crs:
-        return _with_floors(match, _walked(match, Worst(match.targets, adversary_class)), None)
-    if match.is_told and adversary_class not in ("random", "offline"):
+        return _with_floors(
+            match, _walked(match, BestResponseTask(match.targets, adversary_class)), None
+        )
+    if match.knows_order and adversary_class not in ("random", "offline"):
         raise UnsupportedError(
             f"{name_of(match.scheme)} needs the order in advance, "
             "and an adaptive adversary has none"
@@ -109,7 +111,7 @@ def _scored(match: Match, response: Response) -> Scores:
     plays: Any = response.plays
     if isinstance(plays, Answer):
         check_sight(match, plays.adversary_class)
-        is_own = plays.adversary_class == class_of(match.adversary)
+        is_own = plays.adversary_class == class_name_of(match.adversary)
         return plays.scores if is_own else replace(plays.scores, optimal=False, floors=None)
     if not isinstance(plays, Mapping):
         return _walked(match, _shared_task(match, plays), response.note)
@@ -130,7 +132,7 @@ def _scored_by_target(
     solved = None
     if len(parts) > 1 and parts[-1].has_shared_orders and match.options.method != "simulate":
         # An exact pass cannot be cut short, so it goes first, and simulation gets what is left.
-        solved = walk(match, tasks[-1], exactly=True)[0]
+        solved = score_task(match, tasks[-1], exactly=True)[0]
     if solved is None:
         return joined(targets, parts, [_walked(match, task, note) for task in tasks])
     others = (replace(task, share=task.share / (1 - tasks[-1].share)) for task in tasks[:-1])
@@ -140,12 +142,12 @@ def _scored_by_target(
 def _shared_task(match: Match, play: Any) -> Task:
     if is_order(play):
         check_sight(match, "offline")
-        return Orders(match.targets, [(order_of_steps(match, play), match.targets)])
+        return OrdersTask(match.targets, [(order_of_steps(match, play), match.targets)])
     shared = play if isinstance(play, Hindsight) else None
-    if shared and not shared.tries and not shared.orders and supply_for(match):
+    if shared and not shared.tries and not shared.orders and greedy_source_for(match):
         check_sight(match, "almighty")
-        return Worst(match.targets, "almighty", shared)
-    return Plays(match.targets, runners_for(match, play, match.targets.tolist()), shared)
+        return BestResponseTask(match.targets, "almighty", shared)
+    return PlaysTask(match.targets, runners_for(match, play, match.targets.tolist()), shared)
 
 
 def _task(match: Match, targets: Indices, plays: Mapping[int, Any]) -> Task:
@@ -154,11 +156,11 @@ def _task(match: Match, targets: Indices, plays: Mapping[int, Any]) -> Task:
         given = {target: plays[target] for target in targets.tolist()}
         distinct = {id(order): order for order in given.values()}
         checked = {key: order_of_steps(match, order) for key, order in distinct.items()}
-        return Orders.of({target: checked[id(order)] for target, order in given.items()})
+        return OrdersTask.of({target: checked[id(order)] for target, order in given.items()})
     runners: dict[int, Runner] = {}
     for target in targets.tolist():
         runners |= runners_for(match, plays[target], [target])
-    return Plays(targets, runners)
+    return PlaysTask(targets, runners)
 
 
 def _sources(match: Match, given: Mapping[int, Any], what: str) -> list[int]:
@@ -172,10 +174,10 @@ def _sources(match: Match, given: Mapping[int, Any], what: str) -> list[int]:
 
 
 def _walked(match: Match, task: Task, note: str = "") -> Scores:
-    scores, refusal = walk(match, task)
+    scores, refusal = score_task(match, task)
     if scores is None:
         raise NotExactError(refusal)
-    if isinstance(task, Worst):
+    if isinstance(task, BestResponseTask):
         match.refusal = refusal
         return scores
     is_news = refusal and refusal != match.refusal

@@ -6,14 +6,17 @@ from typing import Any
 from ocrs_arena._arrays import Indices
 from ocrs_arena._engine.rules.match import Match
 from ocrs_arena._engine.rules.referee import legal_order
-from ocrs_arena._engine.simulation.almighty import OneOrder, Priorities
-from ocrs_arena._engine.simulation.hindsight import Search
+from ocrs_arena._engine.simulation.almighty import AlmightyOrderRunner, PrioritiesRunner
+from ocrs_arena._engine.simulation.hindsight import HindsightRunner
+from ocrs_arena._engine.simulation.online_runner import OnlineRunner
 from ocrs_arena._engine.simulation.runner import OrderRunner, Runner
-from ocrs_arena._engine.simulation.scripts import Script
-from ocrs_arena._engine.simulation.stepwise import Believer, ManyGames
+from ocrs_arena._engine.simulation.vectorised_online import (
+    BeliefPolicyRunner,
+    VectorisedOnlineRunner,
+)
 from ocrs_arena._errors import IllegalMoveError
-from ocrs_arena._model.adversary import AlmightyAdversary, OnlineAdversary, class_of, style_of
-from ocrs_arena._model.claim import CLASSES, AdversaryClass
+from ocrs_arena._model.adversary import AlmightyAdversary, OnlineAdversary, class_name_of, style_of
+from ocrs_arena._model.adversary_classes import CLASS_NAMES, ClassName
 from ocrs_arena._model.response import BeliefPolicy, Hindsight
 
 
@@ -21,9 +24,9 @@ def order_of_steps(match: Match, order: Iterable[int]) -> Indices:
     return match.steps.of_order(legal_order(order, match.instance, match.opponent))
 
 
-def check_sight(match: Match, needed: AdversaryClass) -> None:
-    own = class_of(match.adversary)
-    if CLASSES.index(needed) > CLASSES.index(own):
+def check_sight(match: Match, needed: ClassName) -> None:
+    own = class_name_of(match.adversary)
+    if CLASS_NAMES.index(needed) > CLASS_NAMES.index(own):
         raise IllegalMoveError(
             f"{match.opponent} is of the class {own}, but returns a play of the class {needed}."
         )
@@ -35,18 +38,21 @@ def is_order(play: object) -> bool:
 
 def runners_for(match: Match, play: Any, targets: list[int]) -> dict[int, Runner]:
     if isinstance(play, OnlineAdversary):
-        check_sight(match, class_of(play))
-        scripts = {target: Script(match, target, play) for target in targets}
+        check_sight(match, class_name_of(play))
+        scripts = {target: OnlineRunner(match, target, play) for target in targets}
         is_vectorised = style_of(play) == "next_elements"
-        return {t: ManyGames(script) if is_vectorised else script for t, script in scripts.items()}
+        return {
+            t: VectorisedOnlineRunner(script) if is_vectorised else script
+            for t, script in scripts.items()
+        }
     if isinstance(play, AlmightyAdversary):
         check_sight(match, "almighty")
-        sort = OneOrder if style_of(play) == "order" else Priorities
+        sort = AlmightyOrderRunner if style_of(play) == "order" else PrioritiesRunner
         return {target: sort(match, target, play) for target in targets}
     if isinstance(play, BeliefPolicy):
         check_sight(match, "online")
-        informed = class_of(match.adversary) != "online"
-        return {target: Believer(match, target, play, informed) for target in targets}
+        informed = class_name_of(match.adversary) != "online"
+        return {target: BeliefPolicyRunner(match, target, play, informed) for target in targets}
     if isinstance(play, Hindsight):
         check_sight(match, "almighty")
         if not (play.steps or len(play.tries) or len(play.orders)):
@@ -55,7 +61,10 @@ def runners_for(match: Match, play: Any, targets: list[int]) -> dict[int, Runner
             )
         tries = [runners_for(match, each, targets) for each in play.tries]
         orders = [order_of_steps(match, order) for order in play.orders]
-        return {t: Search(match, t, [own[t] for own in tries], orders, play.steps) for t in targets}
+        return {
+            t: HindsightRunner(match, t, [own[t] for own in tries], orders, play.steps)
+            for t in targets
+        }
     check_sight(match, "offline")
     order = order_of_steps(match, play)
     return {target: OrderRunner(match, target, order) for target in targets}

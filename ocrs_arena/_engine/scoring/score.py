@@ -17,7 +17,7 @@ from ocrs_arena._engine.scoring.lost_game import lost_game, staged
 from ocrs_arena._errors import IllegalMoveError, InputError, NotExactError, UnsupportedError
 from ocrs_arena._model.adversary import (
     Adversary,
-    class_of,
+    class_name_of,
 )
 from ocrs_arena._model.claim import Claim, judge, strongest_claim
 from ocrs_arena._model.identity import label_of, name_of
@@ -75,7 +75,7 @@ def play_match(
     """With `attempts`, also seek a lost game: if that is cheap, or else if asked to `insist`."""
     began = time.perf_counter()
     check_support(instance, scheme)
-    adversary_class = class_of(adversary)
+    adversary_class = class_name_of(adversary)
     claim = strongest_claim(claims_of(instance, scheme), adversary_class)
     match = Match(instance, scheme, adversary, targets, options, shares)
     try:

@@ -9,21 +9,21 @@ from typing import Any
 import numpy as np
 
 from ocrs_arena._arrays import Probabilities
-from ocrs_arena._engine.greedy.supply import supply_for
+from ocrs_arena._engine.greedy.game_source import greedy_source_for
 from ocrs_arena._engine.greedy.target_games import GreedyGames
-from ocrs_arena._engine.methods.catalog import walk
-from ocrs_arena._engine.methods.tasks import Scores, Worst
+from ocrs_arena._engine.methods.catalog import score_task
+from ocrs_arena._engine.methods.tasks import BestResponseTask, Scores
 from ocrs_arena._engine.rules.match import Match
 from ocrs_arena._engine.rules.sample import Sample, samples
 from ocrs_arena._engine.scoring.order_values import OrderValues
 from ocrs_arena._engine.scoring.runners import order_of_steps, runners_for
 from ocrs_arena._engine.simulation.intervals import clopper_pearson
-from ocrs_arena._engine.simulation.runner import Deals
+from ocrs_arena._engine.simulation.runner import RealizationBatch
 from ocrs_arena._engine.tables.tabulate import has_table, knows_state, table_for
 from ocrs_arena._engine.tables.target_table import TargetTable
 from ocrs_arena._errors import InputError, NotExactError
-from ocrs_arena._model.adversary import SearchAdversary, class_of
-from ocrs_arena._model.claim import CLASSES, AdversaryClass
+from ocrs_arena._model.adversary import SearchAdversary, class_name_of
+from ocrs_arena._model.adversary_classes import CLASS_NAMES, ClassName
 from ocrs_arena._model.instance import Instance
 from ocrs_arena._model.response import Play, Response, Solved
 from ocrs_arena._model.scheme import AnyScheme
@@ -36,7 +36,7 @@ _SEARCH_SHARE = 0.7
 
 @dataclass(frozen=True)
 class Answer(Solved):
-    adversary_class: AdversaryClass
+    adversary_class: ClassName
     scores: Scores
 
 
@@ -48,7 +48,7 @@ class Toolkit:
 
     instance: Instance
     scheme: AnyScheme
-    adversary_class: AdversaryClass
+    adversary_class: ClassName
     effort: float
     budget: float
     """The work that a search should take, for all targets together."""
@@ -58,11 +58,15 @@ class Toolkit:
     """Whether the match has over 100 targets, too many to search for each. See `left`."""
 
     def __init__(self, match: Match) -> None:
-        self.instance, self.scheme, self.knows_order = match.instance, match.scheme, match.is_told
-        self.adversary_class, self.effort = class_of(match.adversary), match.options.effort
+        self.instance, self.scheme, self.knows_order = (
+            match.instance,
+            match.scheme,
+            match.knows_order,
+        )
+        self.adversary_class, self.effort = class_name_of(match.adversary), match.options.effort
         self.budget, self._match, self._orders = match.budget.search, match, OrderValues(match)
         self.is_large = match.is_large
-        self._best: dict[AdversaryClass, Response | None] = {}
+        self._best: dict[ClassName, Response | None] = {}
 
     @cached_property
     def targets(self) -> list[int]:
@@ -85,10 +89,20 @@ class Toolkit:
         return max(_SEARCH_SHARE * self._match.budget.large_match - self.spent, 0.0)
 
     @property
+    def is_greedy(self) -> bool:
+        """Whether the scheme is greedy, so that `greedy_games` applies."""
+        return greedy_source_for(self._match) is not None
+
+    @property
     def keep(self) -> Probabilities | None:
+        """An older name of `keep_probabilities`."""
+        return self.keep_probabilities
+
+    @property
+    def keep_probabilities(self) -> Probabilities | None:
         """A greedy scheme's chance of keeping each element. None for any other scheme."""
-        supply = supply_for(self._match)
-        return None if supply is None else supply.game.keep.copy()
+        source = greedy_source_for(self._match)
+        return None if source is None else source.game.keep.copy()
 
     @property
     def knows_state(self) -> bool:
@@ -114,22 +128,27 @@ class Toolkit:
     def sample(self, target: int, games: int, label: str = "") -> AlmightyGamesView:
         """Return sampled games. Its state numbers hold until the toolkit is next used."""
         sample = Sample(self._match, f"toolkit {label}", 0, games)
-        deals, rng = Deals.of(sample, target), cache(partial(sample.adversary_rng, target))
-        return AlmightyGamesView(self.instance, self.scheme, target, rng, deals.active, deals)
+        realizations, rng = (
+            RealizationBatch.of(sample, target),
+            cache(partial(sample.adversary_rng, target)),
+        )
+        return AlmightyGamesView(
+            self.instance, self.scheme, target, rng, realizations.active, realizations
+        )
 
     def greedy_games(
         self, target: int, games: int, label: str = "", most_listed: int = 0
     ) -> GreedyGames:
         """Return all games of a greedy scheme if they are at most `most_listed`, else a sample."""
         match = self._match
-        if (supply := supply_for(match)) is None:
-            raise InputError("greedy_games needs a greedy scheme. Ask whether keep is None.")
-        if supply.active_sets <= most_listed and match.states.has_starts:
-            count = len(supply.every_family) * int(supply.active_sets)
+        if (source := greedy_source_for(match)) is None:
+            raise InputError("greedy_games needs a greedy scheme. Ask toolkit.is_greedy first.")
+        if source.active_sets <= most_listed and match.states.has_starts:
+            count = len(source.every_family) * int(source.active_sets)
             if count <= most_listed:
-                return GreedyGames(supply, supply.numbered(np.arange(count)), target, False)
-        drawn = supply.drawn(Sample(match, f"toolkit {label}", 0, games))
-        return GreedyGames(supply, drawn, target, True)
+                return GreedyGames(source, source.numbered(np.arange(count)), target, False)
+        drawn = source.drawn(Sample(match, f"toolkit {label}", 0, games))
+        return GreedyGames(source, drawn, target, True)
 
     def value(self, order: Iterable[int], target: int) -> float:
         """Return the target's value under an order: exact if cheap, else on one fixed sample."""
@@ -144,7 +163,7 @@ class Toolkit:
         runner, parts = runners_for(self._match, play, [target])[target], []
         for sample in samples(self._match, f"toolkit {label}", games):
             rng = cache(partial(sample.adversary_rng, target))
-            parts.append(runner.values(Deals.of(sample, target), rng))
+            parts.append(runner.values(RealizationBatch.of(sample, target), rng))
         return np.concatenate(parts)
 
     def lower_limit(self, share: float, games: int) -> float:
@@ -152,21 +171,23 @@ class Toolkit:
         risk = (1 - self._match.options.confidence) / len(self._match.targets)
         return float(clopper_pearson(np.array(math.ceil(share * games - 1e-6)), games, risk)[0])
 
-    def best_response(self, adversary_class: AdversaryClass | None = None) -> Response | None:
+    def best_response(self, adversary_class: ClassName | None = None) -> Response | None:
         """Return the strongest play of a class, by default the adversary's; None past the budget.
 
         The floors of a stronger class are floors for the adversary's own, too.
         """
         asked = adversary_class or self.adversary_class
-        if asked not in CLASSES:
-            raise InputError(f"a class is one of {', '.join(CLASSES)}, got {asked!r}")
+        if asked not in CLASS_NAMES:
+            raise InputError(f"a class is one of {', '.join(CLASS_NAMES)}, got {asked!r}")
         if asked not in self._best:
             self._best[asked] = self._best_response(asked)
         return self._best[asked]
 
-    def _best_response(self, asked: AdversaryClass) -> Response | None:
+    def _best_response(self, asked: ClassName) -> Response | None:
         match, is_own = self._match, asked == self.adversary_class
-        scores, refusal = walk(match, Worst(match.targets, asked, is_floor=not is_own))
+        scores, refusal = score_task(
+            match, BestResponseTask(match.targets, asked, is_floor=not is_own)
+        )
         if is_own:
             match.refusal = refusal
         if scores is None:
@@ -174,7 +195,7 @@ class Toolkit:
                 raise NotExactError(refusal)
             return None
         floors = next(own for own in (scores.floors, scores.low, scores.values) if own is not None)
-        is_weaker = CLASSES.index(asked) < CLASSES.index(self.adversary_class)
+        is_weaker = CLASS_NAMES.index(asked) < CLASS_NAMES.index(self.adversary_class)
         return Response(
             Answer(asked, scores),
             None if is_weaker else Floors(match, floors),

@@ -12,15 +12,15 @@ from ocrs_arena._engine.rules.referee import (
     Realization,
     Strategy,
     Transcript,
-    completed,
-    following,
+    completed_order,
+    fixed_order_strategy,
     legal_order,
     play,
 )
 from ocrs_arena._engine.rules.work import PYTHON_STEP
+from ocrs_arena._engine.simulation.independent_rows import RowRandomness, VectorisedRunner
 from ocrs_arena._engine.simulation.online_game import read_only
-from ocrs_arena._engine.simulation.runner import Deals, Randomness, Runner, padded
-from ocrs_arena._engine.simulation.separate_games import RowRandomness, VectorisedRunner
+from ocrs_arena._engine.simulation.runner import Randomness, RealizationBatch, Runner, padded
 from ocrs_arena._errors import IllegalMoveError
 from ocrs_arena._model.adversary import AlmightyAdversary
 from ocrs_arena._model.views import AlmightyGamesView, AlmightyView
@@ -38,9 +38,9 @@ class _Almighty(Runner):
         self._adversary: Any = adversary
 
 
-class OneOrder(_Almighty):
-    def orders(self, deals: Deals, rng: Randomness) -> Indices:
-        steps, games = self.match.steps, map(deals.realization, range(len(deals)))
+class AlmightyOrderRunner(_Almighty):
+    def orders(self, realizations: RealizationBatch, rng: Randomness) -> Indices:
+        steps, games = self.match.steps, map(realizations.realization, range(len(realizations)))
         orders = (self._order(world, rng) for world in games)
         orders = (steps.of_order(order).tolist() for order in orders) if steps.batches else orders
         goal = steps.members(self.target)[0]
@@ -58,7 +58,7 @@ class OneOrder(_Almighty):
 
         def try_order(order: Iterable[int]) -> frozenset[int]:
             moves = legal_order(order, match.instance, match.opponent, whole=False)
-            return play(states, world, following(moves)).accepted
+            return play(states, world, fixed_order_strategy(moves)).accepted
 
         active = frozenset(filter(world.is_active, range(match.n)))
         state = match.game.first_state(states.positions[world.start])
@@ -73,14 +73,14 @@ class OneOrder(_Almighty):
         return legal_order(order, match.instance, match.opponent)
 
 
-class Priorities(_Almighty, VectorisedRunner):
-    def orders_together(self, deals: Deals, rng: RowRandomness) -> Indices:
+class PrioritiesRunner(_Almighty, VectorisedRunner):
+    def orders_together(self, realizations: RealizationBatch, rng: RowRandomness) -> Indices:
         match, steps = self.match, self.match.steps
-        rng.games = np.arange(len(deals))
+        rng.games = np.arange(len(realizations))
         view = AlmightyGamesView(
-            match.instance, match.scheme, self.target, rng, deals.active, deals
+            match.instance, match.scheme, self.target, rng, realizations.active, realizations
         )
-        keys = self._checked(self._adversary.priorities(view), deals.active.shape)
+        keys = self._checked(self._adversary.priorities(view), realizations.active.shape)
         plugin_work = _PRIORITIES_WORK + _PRIORITIES_WORK_PER_ELEMENT * keys.size
         match.work += self._adversary.call_cost * plugin_work + 20 * keys.size
         if steps.batches:
@@ -95,7 +95,7 @@ class Priorities(_Almighty, VectorisedRunner):
     def strategy(self, rng: Randomness) -> Strategy:
         def moves(game: Transcript) -> Iterable[int]:
             (order,) = self.orders(_OneDeal(self.match, self.target, game.realization), rng)
-            return completed(order.tolist(), self.match.n)
+            return completed_order(order.tolist(), self.match.n)
 
         return moves
 
@@ -117,7 +117,7 @@ class Priorities(_Almighty, VectorisedRunner):
         return keys
 
 
-class _OneDeal(Deals):
+class _OneDeal(RealizationBatch):
     """Asks for the coins only if the plugin does, since enumerated games have none."""
 
     def __init__(self, match: Match, target: int, world: Realization) -> None:

@@ -16,9 +16,9 @@ from ocrs_arena._engine.simulation.race import OVERTIME, Limits, race
 from ocrs_arena._engine.simulation.tally import (
     DEFAULT_WIDTH,
     FEWEST_TRIALS,
-    Counter,
     Estimate,
     Tally,
+    TrialCounter,
 )
 
 _WORK_PER_PART = 10e9
@@ -38,7 +38,9 @@ _LEAST_SHARE = 0.3
 _UNTOUCHED_SHARE = 0.05
 
 
-def estimate(match: Match, targets: Indices, counter: Counter, is_floor: bool = False) -> Estimate:
+def estimate(
+    match: Match, targets: Indices, counter: TrialCounter, is_floor: bool = False
+) -> Estimate:
     """A floor has samples and a budget of its own, whatever the options ask of the score."""
     options, budget = match.options, match.budget.simulation
     risk = (1 - options.confidence) / len(match.targets)
@@ -105,7 +107,7 @@ def _race_limits(match: Match, budget: float) -> Limits:
     return Limits(match.budget.race, OVERTIME * match.budget.race)
 
 
-def _concluded(total: Tally, trials: int, risk: float, counter: Counter) -> Estimate:
+def _concluded(total: Tally, trials: int, risk: float, counter: TrialCounter) -> Estimate:
     """By wins and losses alone."""
     total = total if counter.is_binary else replace(total, wins=total.flips)
     low, high = clopper_pearson(total.wins, trials, risk)
@@ -114,7 +116,7 @@ def _concluded(total: Tally, trials: int, risk: float, counter: Counter) -> Esti
     return Estimate(total, np.full(len(low), trials), low, high, sure)
 
 
-def _pilot(match: Match, targets: Indices, counter: Counter, most_work: float) -> float:
+def _pilot(match: Match, targets: Indices, counter: TrialCounter, most_work: float) -> float:
     """The work of one trial for all the targets."""
     for size in (1, 8, 64, 256):
         before = match.spent
@@ -125,7 +127,7 @@ def _pilot(match: Match, targets: Indices, counter: Counter, most_work: float) -
     return max(work, 1.0) / size
 
 
-def _variance_share(match: Match, targets: Indices, counter: Counter, trials: int) -> float:
+def _variance_share(match: Match, targets: Indices, counter: TrialCounter, trials: int) -> float:
     """Of a fair coin's variance: how much the targets that may be the worst are likely to have."""
     parts = list(samples(match, "variance", trials // 40 + 1))
     wins = sum(counter.count(sample, targets).wins for sample in parts)
@@ -138,7 +140,7 @@ def _rounded(trials: float) -> int:
     return max(int(float(f"{trials:.2g}")), FEWEST_TRIALS)
 
 
-def _total(match: Match, targets: Indices, counter: Counter, trials: int) -> Tally:
+def _total(match: Match, targets: Indices, counter: TrialCounter, trials: int) -> Tally:
     """Every worker sees the same first chunk, and so agrees on whether to split the rest."""
 
     def count(sample: Sample) -> Tally:

@@ -4,14 +4,14 @@ import numpy as np
 
 from ocrs_arena._arrays import Flags, Indices, Probabilities
 from ocrs_arena._constraints.base import Constraint
-from ocrs_arena._engine.greedy.supply import Supply
+from ocrs_arena._engine.greedy.game_source import GreedyGameSource
 from ocrs_arena._engine.rules.game import AttenuationGame, GreedyGame
 from ocrs_arena._engine.rules.match import Match, per_match
 from ocrs_arena._engine.rules.sample import Sample
 from ocrs_arena._engine.rules.work import COMPILED_STEP, PLUGIN_CALL
-from ocrs_arena._engine.tables.chain import chain_for
 from ocrs_arena._engine.tables.passes import count_wins
 from ocrs_arena._engine.tables.tabulate import has_table, table_for
+from ocrs_arena._engine.tables.transitions import transitions_for
 from ocrs_arena._model.coins import Coins
 from ocrs_arena._model.instance import Instance
 from ocrs_arena._model.scheme import GreedyScheme
@@ -33,16 +33,16 @@ def wins_in_order(sample: Sample, orders: Indices, targets: Indices) -> Indices:
         match.work += 3 * COMPILED_STEP * sample.size * orders.shape[1] * steps.width
         starts = sample.listed_starts
         return count_wins(table.chance, table.after, members, starts, codes, coins, orders)[targets]
-    chain, states, games = chain_for(match), sample.starts(), np.arange(sample.size)
+    transitions, states, games = transitions_for(match), sample.starts(), np.arange(sample.size)
     wins, is_asked = np.zeros(match.n, dtype=np.int64), np.isin(np.arange(match.n + 1), targets)
     for position, column in enumerate(np.broadcast_to(orders, (sample.size, orders.shape[1])).T, 1):
         rows, places = np.nonzero(is_asked[steps.member_table[column]])
         elements = steps.member_table[column[rows], places]
-        is_won = coins[rows, elements] < chain.chance(states[rows], elements)
+        is_won = coins[rows, elements] < transitions.chance(states[rows], elements)
         wins += np.bincount(elements[is_won], minlength=match.n)
         if position < orders.shape[1]:
-            states = chain.after(
-                states, column, chain.outcomes(states, column, games, codes, coins)
+            states = transitions.after(
+                states, column, transitions.outcomes(states, column, games, codes, coins)
             )
     return wins[targets]
 
@@ -57,7 +57,7 @@ class Attenuation:
 
     def __init__(self, match: Match, game: AttenuationGame) -> None:
         self._match, self._game = match, game
-        self._supply = Supply(
+        self._source = GreedyGameSource(
             match, GreedyGame(game.instance, _Whole(), game.instance, match.guard.scheme)
         )
         self._keeps: dict[bytes, Probabilities] = {}
@@ -75,7 +75,7 @@ class Attenuation:
     def won(self, sample: Sample, order: Indices, targets: Indices) -> Flags:
         """The same wins as the referee's, for the targets."""
         is_kept, shared = sample.coins < self.keep(order), np.zeros(sample.size, dtype=np.int64)
-        games = self._supply.games([self._game.constraint], shared, sample.active & is_kept)
+        games = self._source.games([self._game.constraint], shared, sample.active & is_kept)
         self._match.work += is_kept.size
         return games.fit_in_order(order[None], targets) & is_kept
 

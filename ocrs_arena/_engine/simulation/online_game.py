@@ -9,7 +9,7 @@ import numpy as np
 from ocrs_arena._arrays import Flags, Indices
 from ocrs_arena._engine.rules.match import Match
 from ocrs_arena._engine.rules.referee import legal_move
-from ocrs_arena._engine.rules.steps import ACCEPTED, IDLE, fate
+from ocrs_arena._engine.rules.steps import ACCEPTED, IDLE, member_outcome
 from ocrs_arena._engine.simulation.runner import Randomness
 from ocrs_arena._errors import BrokenRuleError, IllegalMoveError
 from ocrs_arena._model.adversary import OnlineAdversary, style_of
@@ -47,7 +47,10 @@ class OnlineGame:
     def tell(self, step: int, signal: int) -> None:
         key = step, signal, self._adversary.informed
         if (arrivals := self._known.get(key)) is None:
-            fates = ((e, fate(signal, at)) for at, e in enumerate(self._match.steps.members(step)))
+            fates = (
+                (e, member_outcome(signal, at))
+                for at, e in enumerate(self._match.steps.members(step))
+            )
             arrivals = self._known[key] = tuple(
                 Arrival(e, own != IDLE, own == ACCEPTED if key[2] else None) for e, own in fates
             )

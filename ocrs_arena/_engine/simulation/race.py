@@ -15,9 +15,9 @@ from ocrs_arena._engine.simulation.intervals import bernstein, clopper_pearson
 from ocrs_arena._engine.simulation.tally import (
     DEFAULT_WIDTH,
     FEWEST_TRIALS,
-    Counter,
     Estimate,
     Tally,
+    TrialCounter,
 )
 
 _STAGES = [round(FEWEST_TRIALS * 1.6**stage) for stage in range(20)]
@@ -36,7 +36,7 @@ class Limits(NamedTuple):
 
 
 class _Entrant:
-    def __init__(self, match: Match, target: int, counter: Counter, risk: float) -> None:
+    def __init__(self, match: Match, target: int, counter: TrialCounter, risk: float) -> None:
         self._match, self._target, self._counter, self._risk = match, target, counter, risk
         self.stage, self.trials, self._scatter, self._price = -1, 0, 0.0, 0.0
         self.total = Tally(np.zeros(1))
@@ -67,7 +67,7 @@ class _Entrant:
 
 
 def race(
-    match: Match, targets: Indices, counter: Counter, risk: float, price: float, limits: Limits
+    match: Match, targets: Indices, counter: TrialCounter, risk: float, price: float, limits: Limits
 ) -> Estimate:
     """`price` is the work of one game. Ends at the default width, or with the budget."""
     budget, scale = limits.usual, np.broadcast_to(counter.scale, len(targets))

@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 
 from ocrs_arena._arrays import Flags, Indices, Probabilities
-from ocrs_arena._engine.greedy.supply import supply_for
+from ocrs_arena._engine.greedy.game_source import greedy_source_for
 from ocrs_arena._engine.rules.match import Match
-from ocrs_arena._engine.rules.referee import Realization, Strategy, Transcript, completed
+from ocrs_arena._engine.rules.referee import Realization, Strategy, Transcript, completed_order
 from ocrs_arena._engine.rules.sample import Sample
-from ocrs_arena._engine.tables.chain import chain_for
+from ocrs_arena._engine.tables.transitions import transitions_for
 
 Randomness = Callable[[], np.random.Generator]
 
 
-class Deals:
+class RealizationBatch:
     """The randomness of some games in which the target is active. It serves as `Realizations`."""
 
     def __init__(
@@ -29,28 +29,28 @@ class Deals:
             shown.flags.writeable = False
 
     @classmethod
-    def of(cls, sample: Sample, target: int) -> "Deals":
+    def of(cls, sample: Sample, target: int) -> "RealizationBatch":
         match = sample.match
         match.work += 8 * sample.active.size
         active = match.steps.with_active(sample.active, target)
         return cls(match, target, sample.starts(), active, sample.coins)
 
     @classmethod
-    def one(cls, match: Match, target: int, world: Realization) -> "Deals":
+    def one(cls, match: Match, target: int, world: Realization) -> "RealizationBatch":
         active = np.array([[world.is_active(element) for element in range(match.n)]])
         return cls(match, target, np.array([world.start]), active, np.array([world.coins()]))
 
     def __len__(self) -> int:
         return len(self.starts)
 
-    def only(self, games: Indices) -> "Deals":
+    def only(self, games: Indices) -> "RealizationBatch":
         rows = self.starts[games], self.active[games], self.coins[games]
-        return Deals(self.match, self.target, *rows)
+        return RealizationBatch(self.match, self.target, *rows)
 
-    def without_the_targets_coin(self) -> "Deals":
+    def without_the_targets_coin(self) -> "RealizationBatch":
         coins = self.coins.copy()
         coins[:, self.target] = 0.5
-        return Deals(self.match, self.target, self.starts, self.active, coins)
+        return RealizationBatch(self.match, self.target, self.starts, self.active, coins)
 
     def realization(self, game: int) -> Realization:
         rows = self.active[game].tolist(), self.coins[game].tolist()
@@ -61,17 +61,17 @@ class Deals:
         return self.match.steps.codes(self.active)
 
     def chance(self, states: Any, elements: Any) -> Probabilities:
-        return chain_for(self.match).chance(*_aligned(states, elements))
+        return transitions_for(self.match).chance(*_aligned(states, elements))
 
     def after(self, games: Any, states: Any, elements: Any) -> Indices:
         games, states, elements = _aligned(games, states, elements)
-        chain, steps = chain_for(self.match), self.match.steps.leader[elements]
-        outcomes = chain.outcomes(states, steps, games, self.codes, self.coins)
-        return chain.after(states, steps, outcomes)
+        transitions, steps = transitions_for(self.match), self.match.steps.leader[elements]
+        outcomes = transitions.outcomes(states, steps, games, self.codes, self.coins)
+        return transitions.after(states, steps, outcomes)
 
     def outcomes(self, state: int, element: int) -> list[tuple[int, float]]:
         step = self.match.steps.leader[[element]]
-        (row,), weights, after = chain_for(self.match).moves(np.array([state]), step)
+        (row,), weights, after = transitions_for(self.match).moves(np.array([state]), step)
         return [
             pair for pair in zip(after[row].tolist(), weights[row].tolist(), strict=True) if pair[1]
         ]
@@ -79,11 +79,11 @@ class Deals:
     def chances_under(self, orders: Indices) -> Probabilities:
         """The target's chance in each game. Each order of steps is padded with -1 after it."""
         match, target = self.match, self.target
-        if (supply := supply_for(match)) is not None:
-            keep, positions = supply.game.keep, match.states.positions
+        if (source := greedy_source_for(match)) is not None:
+            keep, positions = source.game.keep, match.states.positions
             starts, family_of = np.unique(self.starts, return_inverse=True)
-            families = [supply.game.family_at(positions[start]) for start in starts.tolist()]
-            games = supply.games(families, family_of, self.active & (self.coins < keep))
+            families = [source.game.family_at(positions[start]) for start in starts.tolist()]
+            games = source.games(families, family_of, self.active & (self.coins < keep))
             fits: Flags = games.fit_in_order(orders, np.array([target]))[:, target]
             return np.where(fits, float(keep[target]), 0.0)
         states, going = self.starts.copy(), np.arange(len(self))
@@ -135,12 +135,16 @@ class Runner(ABC):
         """Of the last games: the wins that a longer search might have turned into losses."""
 
     @abstractmethod
-    def orders(self, deals: Deals, rng: Randomness) -> Indices:
+    def orders(self, realizations: RealizationBatch, rng: Randomness) -> Indices:
         """For each game, its steps up to the target's, padded with -1."""
 
-    def values(self, deals: Deals, rng: Randomness) -> Probabilities:
-        chances = deals.chances_under(self.orders(deals, rng))
-        return (deals.coins[:, self.target] < chances).astype(float) if self.sees_coins else chances
+    def values(self, realizations: RealizationBatch, rng: Randomness) -> Probabilities:
+        chances = realizations.chances_under(self.orders(realizations, rng))
+        return (
+            (realizations.coins[:, self.target] < chances).astype(float)
+            if self.sees_coins
+            else chances
+        )
 
     def afresh(self) -> "Runner":
         """The same play, without the answers that were remembered."""
@@ -150,8 +154,10 @@ class Runner(ABC):
         """One game at a time, for the referee."""
 
         def moves(game: Transcript) -> list[int]:
-            (order,) = self.orders(Deals.one(self.match, self.target, game.realization), rng)
-            return list(completed(order[order >= 0].tolist(), self.match.n))
+            (order,) = self.orders(
+                RealizationBatch.one(self.match, self.target, game.realization), rng
+            )
+            return list(completed_order(order[order >= 0].tolist(), self.match.n))
 
         return moves
 
@@ -161,7 +167,7 @@ class OrderRunner(Runner):
         super().__init__(match, target)
         self._order = match.steps.up_to(order, np.array([target]))
 
-    def orders(self, deals: Deals, rng: Randomness) -> Indices:
+    def orders(self, realizations: RealizationBatch, rng: Randomness) -> Indices:
         return self._order[None]
 
 

@@ -30,7 +30,7 @@ class Tally:
 
 
 @dataclass(frozen=True)
-class Counter:
+class TrialCounter:
     """A target's value is its `scale` times its mean win."""
 
     count: Callable[[Sample, Indices], Tally]

@@ -10,12 +10,12 @@ from numpy.typing import NDArray
 
 from ocrs_arena._arrays import Indices, Probabilities
 from ocrs_arena._compile import inline, kernel, plain_while_small
-from ocrs_arena._engine.rules.referee import Strategy, Transcript, completed
+from ocrs_arena._engine.rules.referee import Strategy, Transcript, completed_order
 from ocrs_arena._engine.rules.work import COMPILED_STEP
 from ocrs_arena._engine.tables.passes import Successors
 from ocrs_arena._engine.tables.target_table import TargetTable
 from ocrs_arena._errors import NotExactError
-from ocrs_arena._model.claim import AdversaryClass
+from ocrs_arena._model.adversary_classes import ClassName
 
 Keys = NDArray[np.uint64]
 
@@ -31,7 +31,7 @@ class BeliefSearch:
         self,
         table: TargetTable,
         groups: list[list[int]],
-        adversary_class: AdversaryClass,
+        adversary_class: ClassName,
         work: float,
     ) -> None:
         self._table, self._groups, self._class = table, groups, adversary_class
@@ -65,7 +65,7 @@ class BeliefSearch:
 
     def strategy(self, n: int) -> Strategy:
         decisions: dict[tuple[int, ...], tuple[int, Probabilities]] = {}
-        return lambda game: completed(self._moves(game, decisions), n)
+        return lambda game: completed_order(self._moves(game, decisions), n)
 
     def _moves(
         self, game: Transcript | None, decisions: dict[tuple[int, ...], tuple[int, Probabilities]]

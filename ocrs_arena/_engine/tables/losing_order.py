@@ -20,7 +20,7 @@ def outcome_of(chance: Any, state: int, step: int, members: Any, codes: Any, coi
 
 
 @either_way
-def attack(
+def find_losing_order(
     chance: Any,
     after: Any,
     floor: Any,
@@ -96,7 +96,7 @@ def attack(
 
 
 @kernel
-def attack_batch(
+def find_losing_orders(
     chance: Any,
     after: Any,
     floor: Probabilities,
@@ -113,7 +113,7 @@ def attack_batch(
     """Returns each game's verdict, and the steps taken."""
     verdicts, total_steps = np.empty(len(starts), dtype=np.int64), 0
     for trial in range(len(starts)):
-        verdicts[trial], _, steps = attack(
+        verdicts[trial], _, steps = find_losing_order(
             chance, after, floor, twins, labels, members, hint,
             starts[trial], codes[trial], coins[trial], target, most_steps,
         )  # fmt: skip

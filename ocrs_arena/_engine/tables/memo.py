@@ -38,7 +38,7 @@ class Memo:
             self.columns[place][self._count - len(rows) : self._count] = rows
 
 
-def distinct(keys: Indices) -> tuple[Indices, Indices]:
+def distinct_keys(keys: Indices) -> tuple[Indices, Indices]:
     """Where each distinct key first stands, and each key's number among those."""
     slots = np.full(2 << len(keys).bit_length(), -1, dtype=np.int32)
     numbers, count = _numbered(keys, slots, np.empty(len(keys), dtype=np.int64), 0)

@@ -102,7 +102,7 @@ def knows_state(match: Match, adversary_class: str) -> bool:
 @per_match
 def table_for(match: Match) -> Table:
     """Raises if there is none within the budget."""
-    if match.is_told:
+    if match.knows_order:
         raise NotExactError("a known-order scheme can only be followed along its order")
     states = match.states
     starts = states.starts  # if these cannot be listed, the games under way keep their states

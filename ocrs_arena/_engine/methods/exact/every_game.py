@@ -7,9 +7,9 @@ from functools import cache, partial
 import numpy as np
 
 from ocrs_arena._engine.methods.tasks import (
-    Method,
-    Plays,
+    PlaysTask,
     Scores,
+    ScoringMethod,
     Task,
     needs,
     only,
@@ -29,18 +29,18 @@ _GAME_WORK, _ARRIVAL_WORK = 10 * PYTHON_STEP, 5 * PYTHON_STEP
 _OVERRUN, _WHOLE_GAME_OVERRUN = 1.5, 8
 
 
-class EveryGame(Method):
+class EveryGame(ScoringMethod):
     name = "every game enumerated"
 
     def price(self, match: Match, task: Task) -> float:
-        runners = only(task, Plays).runners.values()
+        runners = only(task, PlaysTask).runners.values()
         needs(all(runner.can_be_enumerated for runner in runners), "the play is no plain plugin")
         if match.guard.adversary_fault:
             raise NotExactError(match.guard.adversary_fault)
         return float(PLUGIN_CALL * len(runners))
 
     def score(self, match: Match, task: Task) -> Scores:
-        task = only(task, Plays)
+        task = only(task, PlaysTask)
         work = match.budget.plain_exact / len(task.runners)
         values = [_enumerated(match, runner, work) for runner in task.runners.values()]
         return Scores(values=np.array(values), strategy=own_strategies(match, task))

@@ -8,10 +8,10 @@ import numpy as np
 
 from ocrs_arena._engine.methods.exact.forward_pass import forward_values
 from ocrs_arena._engine.methods.tasks import (
-    Method,
+    BestResponseTask,
     Scores,
+    ScoringMethod,
     Task,
-    Worst,
     in_orders,
     needs,
     only,
@@ -21,13 +21,13 @@ from ocrs_arena._engine.rules.match import Match
 from ocrs_arena._errors import NotExactError
 
 
-class EveryOrder(Method):
+class EveryOrder(ScoringMethod):
     name = "every order"
     too_costly = "the scheme would have to plan for too many orders"
 
     def price(self, match: Match, task: Task) -> float:
-        only(task, Worst)
-        needs(match.is_told, "the scheme is not told the order")
+        only(task, BestResponseTask)
+        needs(match.knows_order, "the scheme is not told the order")
         return math.factorial(min(len(match.steps.leaders), 20)) * match.plan_work
 
     def score(self, match: Match, task: Task) -> Scores:
@@ -37,11 +37,13 @@ class EveryOrder(Method):
             match.spent + 2 * match.budget.exact,
         )
         for order, values in zip(orders, every, strict=True):
-            values[:] = forward_values(told := match.told(order), order, task.targets, 1e9)
+            values[:] = forward_values(
+                told := match.with_known_order(order), order, task.targets, 1e9
+            )
             match.work += told.states.work
             if match.spent > limit:
                 raise NotExactError(self.too_costly)
-        if only(task, Worst).adversary_class == "random":
+        if only(task, BestResponseTask).adversary_class == "random":
             strategy = partial(random_strategy, match)
             return Scores(
                 values=every.mean(axis=0), strategy=strategy, note=self.name, optimal=True

@@ -5,10 +5,10 @@ from itertools import product
 
 import numpy as np
 
-from ocrs_arena._engine.methods.tasks import Method, Scores, Task, needs
+from ocrs_arena._engine.methods.tasks import Scores, ScoringMethod, Task, needs
+from ocrs_arena._engine.rules.bound_crs import BoundCRS
 from ocrs_arena._engine.rules.match import Match, per_match
-from ocrs_arena._engine.rules.referee import following
-from ocrs_arena._engine.rules.selector import Selector
+from ocrs_arena._engine.rules.referee import fixed_order_strategy
 from ocrs_arena._engine.rules.steps import NOBODY
 from ocrs_arena._engine.rules.work import PLUGIN_CALL
 from ocrs_arena._errors import NotExactError
@@ -18,12 +18,12 @@ NOTE = "the order makes no difference to an offline CRS"
 
 
 @per_match
-def selector_for(match: Match) -> Selector:
+def bound_crs_for(match: Match) -> BoundCRS:
     assert isinstance(match.scheme, OfflineCRS)
-    return Selector(match.instance, match.scheme, match.guard.scheme)
+    return BoundCRS(match.instance, match.scheme, match.guard.scheme)
 
 
-class EverySelection(Method):
+class EverySelection(ScoringMethod):
     name = "every selection enumerated"
     too_costly = "there are too many active sets and coins to enumerate"
 
@@ -33,7 +33,7 @@ class EverySelection(Method):
         return 20 * PLUGIN_CALL * 2.0 ** min(exponent, 99)
 
     def score(self, match: Match, task: Task) -> Scores:
-        x, budget, selector = match.instance.x, match.budget.exact, selector_for(match)
+        x, budget, selector = match.instance.x, match.budget.exact, bound_crs_for(match)
         choices, values = match.steps.choices(x), np.zeros(match.n)
         sure, count = np.flatnonzero(x >= 1).tolist(), math.prod(map(len, choices))
         # The largest sets come first, since they show soonest whether the budget will do.
@@ -43,5 +43,5 @@ class EverySelection(Method):
             values += weight * selector.chances(active, match.budget.setups)
             if selector.work > budget * min(0.2 + 8 * done / count, 1):
                 raise NotExactError(self.too_costly)
-        moves, own = following(range(match.n)), values[task.targets] / x[task.targets]
+        moves, own = fixed_order_strategy(range(match.n)), values[task.targets] / x[task.targets]
         return Scores(values=own, strategy=lambda _: moves, note=NOTE, optimal=True)

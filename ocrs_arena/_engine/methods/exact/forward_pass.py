@@ -6,9 +6,9 @@ import numpy as np
 
 from ocrs_arena._arrays import Indices, Probabilities
 from ocrs_arena._engine.methods.tasks import (
-    Method,
-    Orders,
+    OrdersTask,
     Scores,
+    ScoringMethod,
     Task,
     needs,
     only,
@@ -25,23 +25,23 @@ _FEW_STATES = 10
 _CALLS_PER_STATE = 3
 
 
-class ForwardPass(Method):
+class ForwardPass(ScoringMethod):
     name = "forward pass"
 
     def price(self, match: Match, task: Task) -> float:
-        orders = len(only(task, Orders).plan)
+        orders = len(only(task, OrdersTask).plan)
         if not match.is_large:
             return 2.0 * PLUGIN_CALL * orders
         needs(orders == 1 or not has_table(match), "the pass on the table is faster")
         return _CALLS_PER_STATE * match.call_work * match.n * orders
 
     def score(self, match: Match, task: Task) -> Scores:
-        task = only(task, Orders)
-        work = match.budget.plain_exact / (1 if match.is_told else len(task.plan))
+        task = only(task, OrdersTask)
+        work = match.budget.plain_exact / (1 if match.knows_order else len(task.plan))
         ceiling = match.budget.large_match / len(task.plan) if match.is_large else math.inf
 
         def values_under(order: Indices, targets: Indices) -> Probabilities:
-            return forward_values(match.told(order), order, targets, work, ceiling)
+            return forward_values(match.with_known_order(order), order, targets, work, ceiling)
 
         return order_by_order(match, task, values_under)
 

@@ -9,9 +9,9 @@ from ocrs_arena._arrays import Flags, Indices
 from ocrs_arena._constraints.algorithms.span_kernels import set_labels
 from ocrs_arena._engine.guard.guard import MIXES_ROWS
 from ocrs_arena._engine.methods.tasks import (
-    Method,
-    Plays,
+    PlaysTask,
     Scores,
+    ScoringMethod,
     Task,
     needs,
     only,
@@ -19,40 +19,42 @@ from ocrs_arena._engine.methods.tasks import (
 )
 from ocrs_arena._engine.rules.match import Match
 from ocrs_arena._engine.rules.work import PLUGIN_CALL
+from ocrs_arena._engine.simulation.independent_rows import GROUP_SIZE, other_companies
 from ocrs_arena._engine.simulation.online_game import legal_elements
-from ocrs_arena._engine.simulation.separate_games import GROUP_SIZE, other_companies
-from ocrs_arena._engine.simulation.stepwise import Believer
-from ocrs_arena._engine.tables.chain import chain_for
-from ocrs_arena._engine.tables.memo import distinct
+from ocrs_arena._engine.simulation.vectorised_online import BeliefPolicyRunner
+from ocrs_arena._engine.tables.memo import distinct_keys
 from ocrs_arena._engine.tables.tabulate import has_table, knows_state
+from ocrs_arena._engine.tables.transitions import transitions_for
 from ocrs_arena._errors import NotExactError
 
 # The work of asking the policy about a few positions.
 _CALL_WORK = 100_000
 
 
-class StatePass(Method):
+class StatePass(ScoringMethod):
     name = "pass over the policy's positions"
 
     def price(self, match: Match, task: Task) -> float:
-        for runner in only(task, Plays).runners.values():
-            needs(isinstance(runner, Believer), "the play is no BeliefPolicy")
-            sight = "online-informed" if cast(Believer, runner).informed else "online"
+        for runner in only(task, PlaysTask).runners.values():
+            needs(isinstance(runner, BeliefPolicyRunner), "the play is no BeliefPolicy")
+            sight = "online-informed" if cast(BeliefPolicyRunner, runner).informed else "online"
             needs(knows_state(match, sight), "the adversary does not know the scheme's state")
         if match.guard.adversary_fault:
             raise NotExactError(match.guard.adversary_fault)
         return float(PLUGIN_CALL * match.n)
 
     def score(self, match: Match, task: Task) -> Scores:
-        task = only(task, Plays)
+        task = only(task, PlaysTask)
         work = match.budget.plain_exact / (1 if has_table(match) else len(task.runners))
-        values = [_value(match, cast(Believer, each), work) for each in task.runners.values()]
+        values = [
+            _value(match, cast(BeliefPolicyRunner, each), work) for each in task.runners.values()
+        ]
         return Scores(values=np.array(values), strategy=own_strategies(match, task))
 
 
-def _value(match: Match, runner: Believer, work: float) -> float:
+def _value(match: Match, runner: BeliefPolicyRunner, work: float) -> float:
     match.states.trim()
-    chain, steps, limit, value = chain_for(match), match.steps, match.spent + work, 0.0
+    transitions, steps, limit, value = transitions_for(match), match.steps, match.spent + work, 0.0
     states, masses = np.array(list(match.states.starts)), np.ones(1)
     remaining, labels = np.ones((1, match.n), dtype=np.bool_), np.zeros(1, dtype=np.int64)
     while len(states):
@@ -65,21 +67,21 @@ def _value(match: Match, runner: Believer, work: float) -> float:
                 partial(_ask_again, runner, remaining, states, sent)
             )
         ends = sent == steps.leader[runner.target]
-        value += masses[ends] @ chain.chance(states[ends], np.full(ends.sum(), runner.target))
+        value += masses[ends] @ transitions.chance(states[ends], np.full(ends.sum(), runner.target))
         going = np.flatnonzero(~ends)
-        row, weights, after = chain.moves(states[going], sent[going])
+        row, weights, after = transitions.moves(states[going], sent[going])
         among, outcomes = np.nonzero(weights[row])
         parents, states = going[among], after[row[among], outcomes].astype(np.int64)
         masses = masses[parents] * weights[row[among], outcomes]
         labels = labels[parents] ^ set_labels(match.n)[sent[parents]]
-        firsts, merged = distinct(labels + states)
+        firsts, merged = distinct_keys(labels + states)
         parents, states, labels = parents[firsts], states[firsts], labels[firsts]
         masses = np.bincount(merged, masses).astype(np.float64)
         remaining = remaining[parents] & (steps.leader != sent[parents, None])
     return float(value)
 
 
-def _moves(runner: Believer, remaining: Flags, states: Indices) -> Indices:
+def _moves(runner: BeliefPolicyRunner, remaining: Flags, states: Indices) -> Indices:
     """The step that the policy sends in each position."""
 
     def no_rng() -> np.random.Generator:
@@ -90,7 +92,9 @@ def _moves(runner: Believer, remaining: Flags, states: Indices) -> Indices:
     return runner.match.steps.leader[legal_elements(answer, remaining, runner.match)]
 
 
-def _ask_again(runner: Believer, remaining: Flags, states: Indices, sent: Indices) -> None:
+def _ask_again(
+    runner: BeliefPolicyRunner, remaining: Flags, states: Indices, sent: Indices
+) -> None:
     """Each answer stands for all games in its position, so it must not depend on anything else."""
     match, era = runner.match, runner.match.states.era
 

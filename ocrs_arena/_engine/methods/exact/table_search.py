@@ -7,21 +7,21 @@ from functools import partial
 import numpy as np
 
 from ocrs_arena._arrays import Indices
-from ocrs_arena._engine.greedy.supply import supply_for
+from ocrs_arena._engine.greedy.game_source import greedy_source_for
 from ocrs_arena._engine.methods.tasks import (
-    Method,
+    BestResponseTask,
     Scores,
+    ScoringMethod,
     Task,
-    Worst,
     in_orders,
     needs,
     only,
     random_strategy,
 )
 from ocrs_arena._engine.rules.match import Match
-from ocrs_arena._engine.rules.referee import Strategy, completed
+from ocrs_arena._engine.rules.referee import Strategy, completed_order
 from ocrs_arena._engine.rules.work import COMPILED_STEP
-from ocrs_arena._engine.simulation.hindsight import Search
+from ocrs_arena._engine.simulation.hindsight import HindsightRunner
 from ocrs_arena._engine.tables.almighty_value import almighty_value
 from ocrs_arena._engine.tables.belief_search import BeliefSearch
 from ocrs_arena._engine.tables.tabulate import knows_state, table_for
@@ -34,21 +34,21 @@ from ocrs_arena._engine.tables.target_table import (
 from ocrs_arena._errors import NotExactError
 
 
-class TableSearch(Method):
+class TableSearch(ScoringMethod):
     name = "exhaustive search"
     too_costly = "the orders of so many elements are past the work budget"
 
     def price(self, match: Match, task: Task) -> float:
-        task, x = only(task, Worst), match.instance.x
-        needs(not match.is_crs and not match.is_told, "the scheme has no table")
-        if task.adversary_class == "almighty" and supply_for(match) and np.sum(x < 1) > 30:
+        task, x = only(task, BestResponseTask), match.instance.x
+        needs(not match.is_crs and not match.knows_order, "the scheme has no table")
+        if task.adversary_class == "almighty" and greedy_source_for(match) and np.sum(x < 1) > 30:
             raise NotExactError("there are too many active sets to enumerate")
         # Only elements with equal x can be interchangeable.
         counts = Counts(x[match.steps.leaders].tolist()).values()
         return COMPILED_STEP * 2.0 ** min(sum(math.log2(count + 1) for count in counts) - 1, 99)
 
     def score(self, match: Match, task: Task) -> Scores:
-        whole, adversary_class = table_for(match), only(task, Worst).adversary_class
+        whole, adversary_class = table_for(match), only(task, BestResponseTask).adversary_class
         stand_in = whole.representatives(task.targets)
         solved = list(dict.fromkeys(stand_in.values()))
         work, values, orders = match.budget.exact / len(solved), {}, {}
@@ -66,7 +66,7 @@ class TableSearch(Method):
                 search = BeliefSearch(table, groups, adversary_class, work)
                 values[target] = search.value()
                 if adversary_class == "offline":
-                    orders[target] = match.steps.of_order(completed(search.order(), match.n))
+                    orders[target] = match.steps.of_order(completed_order(search.order(), match.n))
 
         def order(target: int) -> Indices:
             own, other = orders[stand_in[target]], stand_in[target]
@@ -77,7 +77,7 @@ class TableSearch(Method):
                 return random_strategy(match, target)
             if adversary_class == "almighty":
                 rng = partial(match.rng, "adversary")
-                return Search(match, target, [], [], 1 << 62).strategy(rng)
+                return HindsightRunner(match, target, [], [], 1 << 62).strategy(rng)
             table, groups = target_table(whole, target), twin_groups(whole, target)
             return BeliefSearch(table, groups, adversary_class, np.inf).strategy(match.n)
 

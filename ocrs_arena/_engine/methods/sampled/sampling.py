@@ -6,19 +6,19 @@ from dataclasses import replace
 import numpy as np
 
 from ocrs_arena._arrays import Probabilities
-from ocrs_arena._engine.methods.tasks import Method, Scores
+from ocrs_arena._engine.methods.tasks import Scores, ScoringMethod
 from ocrs_arena._engine.rules.match import Match
-from ocrs_arena._engine.simulation.tally import DEFAULT_WIDTH, Counter, Estimate
+from ocrs_arena._engine.simulation.tally import DEFAULT_WIDTH, Estimate, TrialCounter
 
 
-class SampledMethod(Method):
+class SampledMethod(ScoringMethod):
     """It fits its trials to the budget, so it is never too costly."""
 
     is_exact = False
 
 
 def sampled_scores(
-    match: Match, counter: Counter, found: Estimate, scores: Callable[[Probabilities], Scores]
+    match: Match, counter: TrialCounter, found: Estimate, scores: Callable[[Probabilities], Scores]
 ) -> Scores:
     total, scale, games = found.total, counter.scale, found.trials.sum()
     own = scores(scale * total.wins / found.trials)

@@ -3,14 +3,14 @@
 import numpy as np
 
 from ocrs_arena._arrays import Indices, Probabilities
-from ocrs_arena._engine.methods.exact.every_selection import NOTE, selector_for
+from ocrs_arena._engine.methods.exact.every_selection import NOTE, bound_crs_for
 from ocrs_arena._engine.methods.sampled.sampling import SampledMethod, sampled_scores
 from ocrs_arena._engine.methods.tasks import Scores, Task, needs
 from ocrs_arena._engine.rules.match import Match
-from ocrs_arena._engine.rules.referee import following
+from ocrs_arena._engine.rules.referee import fixed_order_strategy
 from ocrs_arena._engine.rules.sample import Sample
 from ocrs_arena._engine.simulation.estimate import estimate
-from ocrs_arena._engine.simulation.tally import Counter, Tally
+from ocrs_arena._engine.simulation.tally import Tally, TrialCounter
 
 
 class Selections(SampledMethod):
@@ -21,7 +21,7 @@ class Selections(SampledMethod):
         return 0.0
 
     def score(self, match: Match, task: Task) -> Scores:
-        selector, moves = selector_for(match), following(range(match.n))
+        selector, moves = bound_crs_for(match), fixed_order_strategy(range(match.n))
 
         def count(sample: Sample, targets: Indices) -> Tally:
             """One selection answers for the targets that are active anyway."""
@@ -40,5 +40,5 @@ class Selections(SampledMethod):
         def scores(values: Probabilities) -> Scores:
             return Scores(values=values, strategy=lambda _: moves, note=NOTE, optimal=True)
 
-        counter = Counter(count, is_shared=False)
+        counter = TrialCounter(count, is_shared=False)
         return sampled_scores(match, counter, estimate(match, task.targets, counter), scores)

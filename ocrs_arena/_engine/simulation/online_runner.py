@@ -13,10 +13,10 @@ import numpy as np
 
 from ocrs_arena._arrays import Flags, Indices, Probabilities
 from ocrs_arena._engine.rules.match import Match
-from ocrs_arena._engine.rules.referee import Realization, Strategy, completed
+from ocrs_arena._engine.rules.referee import Realization, Strategy, completed_order
 from ocrs_arena._engine.rules.work import PYTHON_STEP
 from ocrs_arena._engine.simulation.online_game import OnlineGame
-from ocrs_arena._engine.simulation.runner import Deals, Randomness, Runner, padded
+from ocrs_arena._engine.simulation.runner import Randomness, RealizationBatch, Runner, padded
 from ocrs_arena._errors import ArenaError
 from ocrs_arena._model.adversary import OnlineAdversary, style_of
 
@@ -37,7 +37,7 @@ class _Observer(NamedTuple):
     late_signal: Callable[[int], int]
 
 
-class Script(Runner):
+class OnlineRunner(Runner):
     """An online plugin against one target."""
 
     can_be_enumerated = True
@@ -65,24 +65,24 @@ class Script(Runner):
     def _late_rng(self) -> np.random.Generator:
         return self.match.rng("adversary", "past the target", self.target)
 
-    def orders(self, deals: Deals, rng: Randomness) -> Indices:
+    def orders(self, realizations: RealizationBatch, rng: Randomness) -> Indices:
         orders = []
-        for game, observer in enumerate(self._observers(deals)):
+        for game, observer in enumerate(self._observers(realizations)):
             known = len(self._moves)
             orders.append(steps := self.steps(observer, rng))
             if len(self._moves) > known:
-                start = self.match.states.positions[deals.starts[game]]
-                facts = start, deals.active[game].copy(), deals.coins[game].copy()
+                start = self.match.states.positions[realizations.starts[game]]
+                facts = start, realizations.active[game].copy(), realizations.coins[game].copy()
                 self.match.guard.remember_game(partial(self._replayed, *facts), steps)
         return padded(orders)
 
     def strategy(self, rng: Randomness) -> Strategy:
-        return lambda game: completed(
+        return lambda game: completed_order(
             self.steps(self._observer(game.realization), rng), self.match.n
         )
 
-    def afresh(self) -> "Script":
-        return Script(self.match, self.target, self.adversary, remembers=False)
+    def afresh(self) -> "OnlineRunner":
+        return OnlineRunner(self.match, self.target, self.adversary, remembers=False)
 
     def _replayed(self, start: Hashable, active: Flags, coins: Probabilities) -> list[int]:
         match = self.match
@@ -90,10 +90,12 @@ class Script(Runner):
         rng = cache(partial(match.rng, "adversary", "replay"))
         return self.afresh().steps(self._observer(world), rng)
 
-    def _observers(self, deals: Deals) -> Iterator[_Observer]:
+    def _observers(self, realizations: RealizationBatch) -> Iterator[_Observer]:
         if self.adversary.informed:
-            return (self._observer(deals.realization(game)) for game in range(len(deals)))
-        readers = (codes.tolist().__getitem__ for codes in deals.codes)
+            return (
+                self._observer(realizations.realization(game)) for game in range(len(realizations))
+            )
+        readers = (codes.tolist().__getitem__ for codes in realizations.codes)
         return (_Observer(read, read) for read in readers)
 
     def _observer(self, world: Realization) -> _Observer:
@@ -172,9 +174,9 @@ class Script(Runner):
 
     def _remembered(self, key: int, step: int) -> int:
         """The new node. Once memory is full, histories stay unknown from there on."""
-        kept = self.match.kept.get(Script, 0)
+        kept = self.match.kept.get(OnlineRunner, 0)
         if self._remembers and len(self._moves) < _MOST_HISTORIES_EACH and kept < _MOST_HISTORIES:
-            self.match.kept[Script], self._children[key] = kept + 1, len(self._moves)
+            self.match.kept[OnlineRunner], self._children[key] = kept + 1, len(self._moves)
             self._moves.append(step)
         return len(self._moves) - 1
 

@@ -16,7 +16,7 @@ from ocrs_arena._model.instance import Instance
 from ocrs_arena._model.scheme import OfflineCRS
 
 
-class Selector:
+class BoundCRS:
     """An offline CRS bound to an instance, with every selection checked."""
 
     def __init__(self, instance: Instance, scheme: OfflineCRS, guard: SchemeGuard) -> None:

@@ -14,7 +14,7 @@ from ocrs_arena._constraints.graphs import Matching
 from ocrs_arena._constraints.normal_form import NormalForm, normal_form
 from ocrs_arena._engine.greedy.compiled_games import CompiledGames, allowed_in
 from ocrs_arena._engine.greedy.feasibility import Feasibility, compile_feasibility
-from ocrs_arena._engine.greedy.games import Games
+from ocrs_arena._engine.greedy.games import GreedyGameSet
 from ocrs_arena._engine.greedy.plain_games import PlainGames, SpannedGames
 from ocrs_arena._engine.rules.game import GreedyGame, ThinningGame
 from ocrs_arena._engine.rules.match import Match, per_match
@@ -34,17 +34,19 @@ class Listing(NamedTuple):
     weights: Probabilities
 
 
-class Supply:
+class GreedyGameSource:
     def __init__(self, match: Match, game: GreedyGame) -> None:
         self._match, self.game = match, game
         self._presence: Probabilities = match.instance.x * game.keep
         # The shape is kept so that its members' ids stay taken.
         self._compiled: dict[tuple[int, ...], tuple[Shape, Feasibility | None]] = {}
 
-    def games(self, families: list[Constraint], family_of: Indices, present: Flags) -> Games:
+    def games(
+        self, families: list[Constraint], family_of: Indices, present: Flags
+    ) -> GreedyGameSet:
         """Compiled, if the families differ only by restriction and offer what that needs."""
         basics, shapes = (self._match, families, family_of, present), list(map(shape_of, families))
-        games: Games = PlainGames(*basics, self.game)
+        games: GreedyGameSet = PlainGames(*basics, self.game)
         is_safe = all(is_within(family, self.game.constraint) for family in families)
         if is_safe and len(set(map(_identity, shapes))) == 1:
             first, *others = shapes[0].members
@@ -57,7 +59,7 @@ class Supply:
         games.is_ordered = all(map(self._is_ordered, families, shapes))
         return games
 
-    def one_game(self, family: Constraint, present: list[int]) -> Games:
+    def one_game(self, family: Constraint, present: list[int]) -> GreedyGameSet:
         flags = np.zeros((1, self.game.n), dtype=np.bool_)
         flags[0, present] = True
         return self.games([family], np.zeros(1, dtype=np.int64), flags)
@@ -76,7 +78,7 @@ class Supply:
         self._match.work += present.size + family_work * len(families)
         return Listing(families, family_of, present, np.full(sample.size, 1 / sample.size))
 
-    def sampled(self, sample: Sample) -> Games:
+    def sampled(self, sample: Sample) -> GreedyGameSet:
         return self.games(*self.drawn(sample)[:3])
 
     @cached_property
@@ -148,10 +150,10 @@ class Supply:
 
 
 @per_match
-def supply_for(match: Match) -> Supply | None:
+def greedy_source_for(match: Match) -> GreedyGameSource | None:
     """None unless the scheme is greedy."""
     is_greedy = not match.is_crs and isinstance(match.game, GreedyGame)
-    return Supply(match, cast(GreedyGame, match.game)) if is_greedy else None
+    return GreedyGameSource(match, cast(GreedyGame, match.game)) if is_greedy else None
 
 
 def _identity(shape: Shape) -> tuple[int, ...]:

@@ -29,7 +29,7 @@ class Moves(NamedTuple):
     after: Any
 
 
-class Chain(ABC):
+class Transitions(ABC):
     """Arguments are arrays of one shape."""
 
     def __init__(self, match: Match) -> None:
@@ -66,7 +66,7 @@ class Chain(ABC):
         self._match.work += _ARRAY_CALLS + 3 * COMPILED_STEP * states.size
 
 
-class _Tabled(Chain):
+class _Tabled(Transitions):
     def __init__(self, match: Match) -> None:
         super().__init__(match)
         self._table = table_for(match)
@@ -86,7 +86,7 @@ class _Tabled(Chain):
         return Moves(states * self._match.n + steps, weights.reshape(shape), after.reshape(shape))
 
 
-class _Asked(Chain):
+class _Asked(Transitions):
     """What the scheme answered is kept in arrays too, so that asking again takes no Python."""
 
     _era = -1
@@ -143,5 +143,5 @@ class _Asked(Chain):
 
 
 @per_match
-def chain_for(match: Match) -> Chain:
+def transitions_for(match: Match) -> Transitions:
     return _Tabled(match) if has_table(match) else _Asked(match)

@@ -16,7 +16,7 @@ import numpy as np
 from ocrs_arena._arrays import Indices
 from ocrs_arena._engine.guard.guard import MIXES_ROWS
 from ocrs_arena._engine.rules.match import Match
-from ocrs_arena._engine.simulation.runner import Deals, Randomness, Runner, padded
+from ocrs_arena._engine.simulation.runner import Randomness, RealizationBatch, Runner, padded
 
 # A replayed group shows a rare dependence between rows, and a lone game a blunt one such as `any`.
 GROUP_SIZE = 256
@@ -117,29 +117,33 @@ class VectorisedRunner(Runner):
     """A play whose plugin is asked about many games in one call."""
 
     @abstractmethod
-    def orders_together(self, deals: Deals, rng: RowRandomness) -> Indices:
+    def orders_together(self, realizations: RealizationBatch, rng: RowRandomness) -> Indices:
         """As `orders`, with all the games in each call of the plugin."""
 
-    def orders(self, deals: Deals, rng: Randomness) -> Indices:
+    def orders(self, realizations: RealizationBatch, rng: Randomness) -> Indices:
         match, guard = self.match, self.match.guard
-        if len(deals) == 1 or not guard.is_scoring:
-            return self.orders_together(deals, _Unchecked(rng))
+        if len(realizations) == 1 or not guard.is_scoring:
+            return self.orders_together(realizations, _Unchecked(rng))
         if guard.adversary_fault:
-            games = (deals.only(np.array([game])) for game in range(len(deals)))
+            games = (realizations.only(np.array([game])) for game in range(len(realizations)))
             return padded([_listed(self.orders(game, rng))[0] for game in games])
         is_replayed = guard.may_replay(match.spent)
         # The games are independent draws, so the first ones are as good a sample as any.
-        witnesses = np.arange(min(len(deals), GROUP_SIZE) if is_replayed else 0)
+        witnesses = np.arange(min(len(realizations), GROUP_SIZE) if is_replayed else 0)
         recorded = _Recorded(match, rng, witnesses)
-        orders = self.orders_together(deals, recorded)
+        orders = self.orders_together(realizations, recorded)
         guard.check_draws()
         if is_replayed:
-            guard.replay_work += match.uncounted(partial(self._replay, deals, orders, recorded))
+            guard.replay_work += match.uncounted(
+                partial(self._replay, realizations, orders, recorded)
+            )
         return orders
 
-    def _replay(self, deals: Deals, orders: Indices, recorded: _Recorded) -> None:
-        for games in other_companies(min(len(deals), GROUP_SIZE), self.match.n):
-            again = self.orders_together(deals.only(games), _Repeated(self.match, recorded, games))
+    def _replay(self, realizations: RealizationBatch, orders: Indices, recorded: _Recorded) -> None:
+        for games in other_companies(min(len(realizations), GROUP_SIZE), self.match.n):
+            again = self.orders_together(
+                realizations.only(games), _Repeated(self.match, recorded, games)
+            )
             if _listed(again) != _listed(orders[games]):
                 self.match.guard.distrust(MIXES_ROWS)
 

@@ -13,11 +13,11 @@ from ocrs_arena._compile import kernel
 from ocrs_arena._engine.rules.match import Match
 from ocrs_arena._engine.rules.referee import Strategy
 from ocrs_arena._engine.rules.work import COMPILED_STEP, PYTHON_STEP
+from ocrs_arena._engine.simulation.independent_rows import RowRandomness, VectorisedRunner
 from ocrs_arena._engine.simulation.online_game import legal_elements, read_only
-from ocrs_arena._engine.simulation.runner import Deals, Randomness
-from ocrs_arena._engine.simulation.scripts import Script
-from ocrs_arena._engine.simulation.separate_games import RowRandomness, VectorisedRunner
-from ocrs_arena._engine.tables.chain import chain_for
+from ocrs_arena._engine.simulation.online_runner import OnlineRunner
+from ocrs_arena._engine.simulation.runner import Randomness, RealizationBatch
+from ocrs_arena._engine.tables.transitions import transitions_for
 from ocrs_arena._model.coins import SampledCoins
 from ocrs_arena._model.response import BeliefPolicy
 from ocrs_arena._model.views import BeliefView, OnlineGamesView
@@ -36,17 +36,17 @@ class _Stepwise(VectorisedRunner):
     @abstractmethod
     def player(self, remaining: Flags, rng: Randomness) -> Player: ...
 
-    def orders_together(self, deals: Deals, rng: RowRandomness) -> Indices:
+    def orders_together(self, realizations: RealizationBatch, rng: RowRandomness) -> Indices:
         match, steps = self.match, self.match.steps
-        games, states = np.arange(len(deals)), deals.starts
-        remaining = np.ones((len(deals), match.n), dtype=np.bool_)
+        games, states = np.arange(len(realizations)), realizations.starts
+        remaining = np.ones((len(realizations), match.n), dtype=np.bool_)
         player, columns = self.player(remaining, rng), []
         rng.games = games
         answer = next(player)
         while True:
             match.work += 60 * PYTHON_STEP + (60 + match.n / 4) * len(games)
             sent = steps.leader[legal_elements(answer, remaining, match)]
-            columns.append(np.full(len(deals), -1))
+            columns.append(np.full(len(realizations), -1))
             columns[-1][games] = sent
             goes_on = sent != steps.leader[self.target]
             going = slice(None) if goes_on.all() else np.flatnonzero(goes_on)
@@ -63,25 +63,27 @@ class _Stepwise(VectorisedRunner):
                 np.arange(len(games))[:, None], np.where(members < 0, sent[:, None], members)
             ] = False
             if self.informed:
-                chain = chain_for(match)
-                signals = chain.outcomes(states, sent, games, deals.codes, deals.coins)
-                states = chain.after(states, sent, signals)
+                transitions = transitions_for(match)
+                signals = transitions.outcomes(
+                    states, sent, games, realizations.codes, realizations.coins
+                )
+                states = transitions.after(states, sent, signals)
             else:
-                signals = deals.codes[games, sent].astype(np.int64)
+                signals = realizations.codes[games, sent].astype(np.int64)
             rng.games = games
             answer = player.send((going, remaining, sent, signals))
 
 
-class ManyGames(_Stepwise):
+class VectorisedOnlineRunner(_Stepwise):
     """`script` plays the same plugin one game at a time, for the referee."""
 
     can_be_enumerated = True
 
-    def __init__(self, script: Script) -> None:
+    def __init__(self, script: OnlineRunner) -> None:
         super().__init__(script.match, script.target)
         self._script, self.informed = script, script.adversary.informed
 
-    def afresh(self) -> Script:
+    def afresh(self) -> OnlineRunner:
         return self._script.afresh()
 
     def strategy(self, rng: Randomness) -> Strategy:
@@ -108,7 +110,7 @@ class ManyGames(_Stepwise):
                 accepted[rows, elements] = signals[rows] % 2 == 0
 
 
-class Believer(_Stepwise):
+class BeliefPolicyRunner(_Stepwise):
     def __init__(self, match: Match, target: int, policy: BeliefPolicy, informed: bool) -> None:
         super().__init__(match, target)
         self.policy, self.informed = policy, informed
@@ -126,7 +128,9 @@ class Believer(_Stepwise):
         while True:
             going, remaining, sent, signals = yield self.ask(remaining, states, masses, rng)
             states, masses = states[going], masses[going]
-            moves = chain_for(match).moves(states, np.broadcast_to(sent[:, None], states.shape))
+            moves = transitions_for(match).moves(
+                states, np.broadcast_to(sent[:, None], states.shape)
+            )
             lasts = signals if self.informed else signals + (signals > 0)
             match.work += 4 * COMPILED_STEP * states.size
             states, masses = _updated(masses, *moves, signals, lasts, most)
@@ -145,13 +149,15 @@ class Believer(_Stepwise):
     def _chance(
         self, remaining: Flags, states: Indices, masses: Probabilities, after: Indices | None
     ) -> Probabilities:
-        chain = chain_for(self.match)
+        transitions = transitions_for(self.match)
         if after is None:
-            chances = chain.chance(states, np.broadcast_to(np.int64(self.target), states.shape))
+            chances = transitions.chance(
+                states, np.broadcast_to(np.int64(self.target), states.shape)
+            )
         else:
             sent = self.match.steps.leader[legal_elements(after, remaining, self.match)]
             steps = np.broadcast_to(sent[:, None], states.shape)
-            chances = chain.chance_after(states, steps, self.target)
+            chances = transitions.chance_after(states, steps, self.target)
         # Summed from the left, so that spare places cannot change the last bit of a game's sum.
         believed: Probabilities = np.cumsum(masses * chances, axis=1)[:, -1]
         return believed
