@@ -342,6 +342,11 @@ def test_an_adjacency_list_holds_only_vertices(load, text, options, message):
         ("4 2\n1 2 9\n3 4 9\n1 4\n", {"header": True, "layout": "edges"}, "from line 4 on"),
         ("2 4 3\n1 2\n2 1\n2 4\n", {"header": True}, "--bipartite"),
         ("# from to\n1 2\n2 3\n3 4\n", {"header": True}, "leave out --header"),
+        ("3 2\n1 2\n2 3\n0 0\n", {"header": True}, "from line 4 on"),
+        ("1 2\n2 3\nEND OF FILE\n", {"layout": "edges"}, "end of the list"),
+        ("a 2\nb {}\nc {}\n", {"layout": "edges"}, "does not look like an edge"),
+        ("id buyer good\n1 10 70\n2 10 71\n", {"header": True}, "may hold row names"),
+        ("5 3 1\n2 7\n% note\n1 7 3 2\n2 2 5 1\n\n3 1\n", {"layout": "edges"}, "METIS"),
         ('a "b\nb c\nc" d\n', {"layout": "edges"}, "a quote runs over"),
     ],
 )

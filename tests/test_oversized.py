@@ -47,6 +47,7 @@ REFUSED = {
     "few-rows.txt.gz": (lambda: gzip.compress(ROWS), "times its packed size"),
     "rows.txt": (lambda: "\n" * 10_001_000, "10,000,000 rows"),
     "lists.json": (lambda: "[" * 10_001_000, "10,000,000 rows or entries"),
+    "list.toml": (lambda: "x = [" + "0," * 10_001_000 + "]", "10,000,000 rows or entries"),
     "keys.toml": (lambda: "a" + ".a" * 20_000 + " = 1", "nested too deeply"),
     "quoted-keys.toml": (lambda: '["a"' + ' . "a"' * 20_000 + "]", "nested too deeply"),
     "hex.toml": (lambda: SINGLE + "n = 0x" + "1" * 10**6, "400 digits"),
@@ -123,7 +124,7 @@ def test_running_out_of_memory_is_an_input_error(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("sweeps", "message"),
     [
-        (["n=1..9999", "rank=1..9999", "seed=1..9999"], "999,700,029,999 matches"),
+        (["n=1..9999", "rank=1..9999", "seed=1..9999"], "999,700,029,999 combinations"),
         (["n=1..400", "b=0.001..0.4..0.001"], "160,000 matches"),
         (["seed=1..9999,10000..19999"], "more than 10,000 values"),
     ],

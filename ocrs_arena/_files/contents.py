@@ -5,17 +5,17 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from pathlib import Path
 
-from ocrs_arena._constraints.inputs.arguments import MAX_ELEMENTS
 from ocrs_arena._errors import InputError
 from ocrs_arena._files.columns import Columns
+from ocrs_arena._files.documents import check_record_count
 from ocrs_arena._files.network_formats.detection import parse_network
 from ocrs_arena._files.networks import DIRECTED_NOTE, Network
 from ocrs_arena._files.schema import FileKeys
 from ocrs_arena._files.tables import adjacency_lists, adjacency_matrices, knapsack, metis, workbook
 from ocrs_arena._files.tables.reading import read_columns
-from ocrs_arena._files.tables.rows import SAMPLED_ROWS, RawTable, TableOptions
+from ocrs_arena._files.tables.rows import RawTable, TableOptions
 from ocrs_arena._files.tables.splitting import split_table
-from ocrs_arena._text import count_records, decode_text, read_bytes, unpacked_name
+from ocrs_arena._text import decode_text, read_bytes, unpacked_name
 
 _CSV_ENDINGS = (".csv", ".tsv", ".tab")
 # The KONECT collection starts an edge list with "% bip", "% sym" or "% asym", and then counts.
@@ -44,7 +44,7 @@ def read_contents(
         return _from_table(table, keys.layout, options, notes)
     if keys.sheet is not None:
         raise InputError("--sheet is for a workbook, and this is none.")
-    _check_record_count(data)
+    check_record_count(data)
     text = decode_text(data, path.name, notes, keys.encoding)
     del data  # a large file should not be in memory twice
     ending = unpacked_name(path).suffix.lower()
@@ -65,12 +65,6 @@ def read_contents(
         may_list_twice = not is_from_networkx and not options.has_two_sides
         return FileContents(adjacency_lists.read_list(table.rows, may_list_twice, notes))
     return _from_table(table, keys.layout, options, notes)
-
-
-def _check_record_count(data: bytes) -> None:
-    """Refuse too many rows while they are bytes. Parsed, they take many times the memory."""
-    if count_records(data) > MAX_ELEMENTS + SAMPLED_ROWS:  # with some lines of title
-        raise InputError(f"the file has more than the limit of {MAX_ELEMENTS:,} rows or entries.")
 
 
 def _from_konect(

@@ -12,15 +12,19 @@ from decimal import Decimal, InvalidOperation
 from pathlib import Path
 from typing import Any
 
+from ocrs_arena._constraints.inputs.arguments import MAX_ELEMENTS
 from ocrs_arena._errors import InputError
 from ocrs_arena._files.numbers import MAX_DIGITS
-from ocrs_arena._text import read_text, within_memory
+from ocrs_arena._text import count_records, decode_text, read_bytes, unpacked_name, within_memory
 
 # Levels of nesting, in any format. Real files have a handful, and a scenario with the most nested
 # intersections that are allowed has about 40.
 MAX_DEPTH = 100
 # A number or a bare key. This leaves room for the longest number, with underscores in it.
 _MAX_TOML_WORD = 1_000
+# Lines, lists or tags of any input: one for each element, and some for titles and other keys.
+_MAX_RECORDS = MAX_ELEMENTS + 200
+_LONG_FLAT_LIST = re.compile(rb"\[[^\[\]]{%d,}+" % _MAX_RECORDS)
 
 _TOML_STRING_OR_COMMENT = re.compile(
     r'"""(?:[^"\\]++|\\.|"(?!""))*+"{0,5}'
@@ -34,15 +38,29 @@ _LONG_TOML_WORD = re.compile(rf"(?<![\w.])[\w.]{{{_MAX_TOML_WORD}}}")
 _DEEP_TOML_KEY = re.compile(rf"(?:\.[^.,=\n\[\]{{}}]*+){{{MAX_DEPTH}}}")
 
 
-def read_document(path: Path, notes: list[str], exact: bool = True) -> dict[str, Any]:
-    """The keys of a TOML or JSON file."""
+def read_document(path: Path, notes: list[str], is_saved: bool = False) -> dict[str, Any]:
+    """The keys of a TOML or JSON file.
+
+    A file that the arena saved holds floats, and may be longer than one that a user wrote.
+    """
+    exact = not is_saved
     with within_memory():
-        text = read_text(path, notes)
-        is_json = path.suffix.lower() == ".json" or text.lstrip().startswith("{")
+        data = read_bytes(path)
+        if not is_saved:
+            check_record_count(data)
+        text = decode_text(data, path.name, notes)
+        is_json = unpacked_name(path).suffix.lower() == ".json" or text.lstrip().startswith("{")
         document = parse_json(text, exact) if is_json else _parse_toml(text, exact)
     if not isinstance(document, dict):
         raise InputError("the file must hold one object of keys and values.")
     return document
+
+
+def check_record_count(data: bytes) -> None:
+    """Refuse too many rows or entries while they are bytes. Parsed, they take far more memory."""
+    list_lengths = (data.count(b",", *found.span()) for found in _LONG_FLAT_LIST.finditer(data))
+    if count_records(data) > _MAX_RECORDS or any(length > _MAX_RECORDS for length in list_lengths):
+        raise InputError(f"the file has more than the limit of {MAX_ELEMENTS:,} rows or entries.")
 
 
 def parse_json(text: str, exact: bool) -> Any:

@@ -81,7 +81,7 @@ class ResultsKeys(BaseModel):
 
 def read_saved(path: Path, newest: int) -> dict[str, Any]:
     """The document of a saved file whose format is at most `newest`."""
-    document = read_document(path, [], exact=False)
+    document = read_document(path, [], is_saved=True)
     check_format(document, newest)
     return document
 

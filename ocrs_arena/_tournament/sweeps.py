@@ -49,7 +49,7 @@ def swept(
                 f"no scenario or player that you named has the parameter {key!r}. "
                 "'ocrs-arena list' shows the parameters."
             )
-    _check_size([sum(_copy_count(applied) for _, applied in group) for group in groups])
+    _check_size([[_copy_count(applied) for _, applied in group] for group in groups])
     return [
         [copy for spec, applied in group for copy in _copies(spec, applied)] for group in groups
     ]
@@ -69,9 +69,16 @@ def _copy_count(sweeps: list[_SweepValues]) -> int:
     return math.prod(len(values) for _, values in sweeps)
 
 
-def _check_size(group_sizes: list[int]) -> None:
-    """Refuse too many matches. An empty group stands for the defaults, one at least."""
-    matches = math.prod(max(size, 1) for size in group_sizes)
+def _check_size(copy_counts: list[list[int]]) -> None:
+    """Refuse sweeps that give too much, from the number of copies of each spec in each group."""
+    most_copies = max(count for group in copy_counts for count in group)
+    if most_copies > MAX_SWEPT_VALUES:
+        raise InputError(
+            f"the sweeps give {most_copies:,} combinations of values, and the limit is "
+            f"{MAX_SWEPT_VALUES:,}. Use fewer values, or split the run."
+        )
+    # An empty group stands for the default players, of which there is one at least.
+    matches = math.prod(max(sum(group), 1) for group in copy_counts)
     if matches > MAX_SWEPT_MATCHES:
         raise InputError(
             f"the sweeps give {matches:,} matches or more, and the limit is "

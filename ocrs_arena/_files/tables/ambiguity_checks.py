@@ -23,6 +23,7 @@ ARROW = r"[-<>=:~\u2013\u2192]+"
 
 _IF_EDGES = "If each row is an edge and starts with its two ends, pass --layout edges."
 _CHOOSE_ENDS = "Say which columns are the ends, as in --column source=1 --column target=3."
+_END_MARKERS = ("-1", "end", "eof")
 # An edge seldom has more cells than two ends, a weight and a time.
 _USUAL_EDGE_WIDTH = 4
 # A matrix is mostly zeros, while few of a graph's edges end in the vertex 0.
@@ -175,7 +176,8 @@ def _check_is_no_other_syntax(rows: list[TableRow]) -> None:
     fewer, more = sorted(_share_matching(cells, r".+[,;:]") for cells in (sources, targets))
     one_end_has_punctuation = fewer == 0 and more > 0.5
     opens_bracket = _most_match(sources, r"[(\[{][^)\]}]*")
-    if one_end_has_punctuation or opens_bracket:
+    has_dict_as_target = any(target == "{}" or target.startswith("{'") for target in targets)
+    if one_end_has_punctuation or opens_bracket or has_dict_as_target:
         raise _is_no_edge(
             rows[0],
             "Remove the punctuation around the labels, or name the --delimiter. For rows such as "
@@ -259,10 +261,10 @@ def check_has_no_end_marker(rows: list[TableRow], source: int, target: int) -> N
     markers = [
         row
         for row in rows
-        if row.cell(source).startswith("-")
-        and row.cell(source) == row.cell(target)
-        and is_whole_number(row.cell(source))
+        if row.cell(source) == row.cell(target) and _is_negative(row.cell(source))
     ]
+    if rows and rows[-1].cell(source).casefold() in _END_MARKERS:
+        markers.append(rows[-1])
     if not markers:
         return
     marker_lines = {row.line for row in markers}
@@ -272,3 +274,7 @@ def check_has_no_end_marker(rows: list[TableRow], source: int, target: int) -> N
             f"line {markers[0].line}: {quoted_list(markers[0].cells)} looks like a mark for the "
             "end of the list, and not like an edge. Delete it."
         )
+
+
+def _is_negative(cell: str) -> bool:
+    return cell.startswith("-") and is_whole_number(cell)

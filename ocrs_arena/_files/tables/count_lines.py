@@ -93,6 +93,9 @@ def check_counts_allow_edges(
     counts = [count for row in count_rows for count in counts_in(row)]
     if counts_up(list(map(str, counts))) and counts[:1] == [0]:
         return  # pandas' titles for columns that have no names
+    ends_in_zeros = set(body[-1].cells) == {"0"}
+    if ends_in_zeros and counts[-1:] == [len(body) - 1]:
+        raise _two_sections(count_rows[0], counts[-1], body)
     if len(body) not in counts:
         for count in counts:
             if 0 < count < len(body) and _changes_after(count, body):

@@ -10,7 +10,7 @@ import re
 
 from ocrs_arena._errors import InputError
 from ocrs_arena._files.tables.count_lines import counts_in
-from ocrs_arena._files.tables.rows import TableRow
+from ocrs_arena._files.tables.rows import TableRow, is_count
 
 
 def check_is_not_metis(rows: list[TableRow], has_header: bool | None) -> None:
@@ -30,14 +30,18 @@ def _is_metis(first: TableRow, below: list[TableRow]) -> bool:
         return False
     vertex_count, edge_count = counts[:2]
     neighbor_cells = _neighbor_cells(first.cells[2:])
-    # A vertex with no neighbors has a blank line, and a comment takes a line but is no vertex.
-    is_each_vertex_listed = len(below) == vertex_count
-    arcs = {
-        (str(index if is_each_vertex_listed else row.line - first.line), neighbor)
-        for index, row in enumerate(below, 1)
-        for neighbor in row.cells[neighbor_cells]
-    }
-    if not arcs or len(arcs) != 2 * edge_count:
+    lists = [row.cells[neighbor_cells] for row in below if row.cells[neighbor_cells]]
+    if not lists or sum(map(len, lists)) != 2 * edge_count:
+        return False
+    # Blank lines and comments hide which line is whose. But the vertices that have neighbors are
+    # just those that are neighbors, and they come in order.
+    vertices = {neighbor for neighbors in lists for neighbor in neighbors}
+    if len(vertices) != len(lists) or not all(map(is_count, vertices)):
+        return False
+    in_order = sorted(vertices, key=int)
+    arcs = {(u, v) for u, neighbors in zip(in_order, lists, strict=True) for v in neighbors}
+    are_in_range = int(in_order[0]) >= 1 and int(in_order[-1]) <= vertex_count
+    if not are_in_range or len(arcs) != 2 * edge_count:
         return False
     return all(u != v and (v, u) in arcs for u, v in arcs)
 

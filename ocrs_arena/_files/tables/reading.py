@@ -117,9 +117,11 @@ def _default_ends(
     source = row_names.count_row_number_columns(start.header, body)
     if len(start.header) < source + 2:
         source = 0  # an edge needs the numbers as one of its ends
-    elif len(start.header) > source + 2 and not start.header[source]:
+    elif len(start.header) > source + 2 and row_names.may_label_rows(
+        start.header[source], [row.cell(source) for row in body]
+    ):
         raise InputError(
-            f"line {first.line}: column {source + 1} has no title, so it may hold row names or "
+            f"line {first.line}: column {source + 1} may hold row names or "
             "the sources. Say which columns are the ends, as in --column source=2 "
             "--column target=3."
         )

@@ -12,6 +12,7 @@ from ocrs_arena._files.tables.rows import TableOptions, TableRow, counts_up, is_
 
 # The empty title, and what pandas and readr call the column when they save it a second time.
 _ROW_NAME_TITLE = re.compile(r"|unnamed: \d+(?:\.\d+)?|\.\.\.1|index|level 0")
+_ID_TITLES = ("id", "edge", "edge id", "row", "no", "nr", "#")
 
 
 def is_row_name_title(title: str) -> bool:
@@ -74,6 +75,11 @@ def count_row_number_columns(header: list[str], body: list[TableRow]) -> int:
         if not is_row_name_title(title) or not all(is_count(row.cell(column)) for row in body):
             return column
     return len(header)
+
+
+def may_label_rows(title: str, cells: list[str]) -> bool:
+    """Whether a column may only label the rows: it has no title, or is an id that counts them."""
+    return not title or (header_key(title) in _ID_TITLES and len(cells) > 1 and counts_up(cells))
 
 
 def are_names(header: list[str], body: list[TableRow]) -> bool:
