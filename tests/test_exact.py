@@ -31,6 +31,7 @@ from ocrs_arena._engine.scoring.guarded import score
 from ocrs_arena._engine.tables.belief_search import BeliefSearch
 from ocrs_arena._engine.tables.tabulate import table_for
 from ocrs_arena._engine.tables.target_table import target_table, twin_groups
+from ocrs_arena._model.adversary_classes import class_named
 
 
 def cases():
@@ -96,7 +97,10 @@ def test_all_methods_match_brute_force_and_classes_are_ordered(instance, scheme)
         if adversary != "almighty":
             table, target = table_for(match), result.target
             search = BeliefSearch(
-                target_table(table, target), twin_groups(table, target), adversary, np.inf
+                target_table(table, target),
+                twin_groups(table, target),
+                class_named(adversary),
+                np.inf,
             )
             assert search.value() == pytest.approx(result.value, abs=1e-11)
     for weaker, stronger in pairwise(by_class):

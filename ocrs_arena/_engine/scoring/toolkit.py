@@ -23,7 +23,7 @@ from ocrs_arena._engine.tables.tabulate import has_table, knows_state, table_for
 from ocrs_arena._engine.tables.target_table import TargetTable
 from ocrs_arena._errors import InputError, NotExactError
 from ocrs_arena._model.adversary import SearchAdversary, class_name_of
-from ocrs_arena._model.adversary_classes import CLASS_NAMES, ClassName
+from ocrs_arena._model.adversary_classes import CLASS_NAMES, ClassName, class_named
 from ocrs_arena._model.instance import Instance
 from ocrs_arena._model.response import Play, Response, Solved
 from ocrs_arena._model.scheme import AnyScheme
@@ -107,7 +107,7 @@ class Toolkit:
     @property
     def knows_state(self) -> bool:
         """Whether what an online adversary of the class sees always tells the scheme's state."""
-        return knows_state(self._match, self.adversary_class)
+        return knows_state(self._match, class_named(self.adversary_class))
 
     def spend(self, work: float) -> None:
         """Count the work of the adversary's own loops."""

@@ -15,13 +15,20 @@ from ocrs_arena._engine.rules.work import COMPILED_STEP
 from ocrs_arena._engine.tables.passes import Successors
 from ocrs_arena._engine.tables.target_table import TargetTable
 from ocrs_arena._errors import NotExactError
-from ocrs_arena._model.adversary_classes import ClassName
+from ocrs_arena._model.adversary_classes import (
+    OFFLINE,
+    ONLINE,
+    ONLINE_INFORMED,
+    RANDOM,
+    AdversaryClass,
+)
 
 Keys = NDArray[np.uint64]
 
 STOP = -1
 _MOST_SLOTS = 1 << 24
 _NODE_STEPS = 12
+_UNDERSTOOD = (RANDOM, OFFLINE, ONLINE, ONLINE_INFORMED)
 
 
 class BeliefSearch:
@@ -31,17 +38,23 @@ class BeliefSearch:
         self,
         table: TargetTable,
         groups: list[list[int]],
-        adversary_class: ClassName,
+        adversary_class: AdversaryClass,
         work: float,
     ) -> None:
+        if adversary_class not in _UNDERSTOOD:
+            raise NotExactError(f"the belief search does not know the class {adversary_class.name}")
         self._table, self._groups, self._class = table, groups, adversary_class
         columns, outcomes = [group[0] for group in groups], table.after.shape[2]
         self._weights = np.ascontiguousarray(table.weights[:, columns])
         self._after = np.ascontiguousarray(table.after[:, columns])
         # Outcomes from one cut up to the next look alike. The random order is linear in the
         # belief, so it may split everything.
-        cuts = {"offline": [0, outcomes], "online": [0, *range(1, outcomes + 1, 2)]}
-        self._cuts = np.array(cuts.get(adversary_class, range(outcomes + 1)))
+        if adversary_class.sees_decisions or not adversary_class.chooses_order:
+            self._cuts = np.arange(outcomes + 1)
+        elif adversary_class.sees_activity:
+            self._cuts = np.array([0, *range(1, outcomes + 1, 2)])
+        else:
+            self._cuts = np.array([0, outcomes])
         self._steps = work / COMPILED_STEP
         self._keys: Keys = np.zeros((256, 2), dtype=np.uint64)
         self._values: Probabilities = np.zeros(256)
@@ -50,7 +63,7 @@ class BeliefSearch:
     def value(self) -> float:
         table, sizes = self._table, np.array(list(map(len, self._groups)), dtype=np.int64)
         beliefs = [table.opening]
-        if self._class == "random":
+        if not self._class.chooses_order:
             beliefs = [
                 np.where(np.arange(len(table.stop)) == state, table.opening, 0.0)
                 for state in np.flatnonzero(table.opening)
@@ -104,12 +117,12 @@ class BeliefSearch:
         mass = float(belief[support].sum())
         value, group, steps, self._keys, self._values, self._stored = _search(
             self._weights, self._after, table.stop, table.floor, self._cuts,
-            self._class == "random", left, support, belief[support] / mass,
+            not self._class.chooses_order, left, support, belief[support] / mass,
             self._keys, self._values, self._stored, self._steps,
         )  # fmt: skip
         self._steps -= steps
         if value < 0:
-            raise NotExactError(f"the {self._class} search is past the work budget")
+            raise NotExactError(f"the {self._class.name} search is past the work budget")
         return settled + mass * value, group
 
 

@@ -21,6 +21,14 @@ from ocrs_arena._engine.rules.states import States
 from ocrs_arena._engine.rules.steps import ACCEPTED, IDLE, REJECTED, Steps
 from ocrs_arena._engine.tables.passes import Successors, fill_values
 from ocrs_arena._errors import NotExactError
+from ocrs_arena._model.adversary_classes import (
+    ALMIGHTY,
+    OFFLINE,
+    ONLINE,
+    ONLINE_INFORMED,
+    RANDOM,
+    AdversaryClass,
+)
 
 # A table that has grown to this share of its limit is scouted once, to give up early.
 _SCOUTED_SHARE, _SCOUTING_GAMES, _SCOUTING_STEPS = 0.02, 800, 14
@@ -91,12 +99,16 @@ def has_table(match: Match) -> bool:
     return True
 
 
-def knows_state(match: Match, adversary_class: str) -> bool:
+def knows_state(match: Match, adversary_class: AdversaryClass) -> bool:
     """Whether an online adversary of this class can always tell the scheme's state."""
-    if adversary_class == "online":
+    if adversary_class not in (RANDOM, OFFLINE, ONLINE, ONLINE_INFORMED, ALMIGHTY):
+        raise NotExactError(f"it is not known what the class {adversary_class.name} can tell")
+    if not adversary_class.is_online:
+        return False
+    if not adversary_class.sees_decisions:
         return has_table(match) and table_for(match).is_deterministic
     states = match.states
-    return adversary_class == "online-informed" and states.has_starts and len(states.starts) == 1
+    return states.has_starts and len(states.starts) == 1
 
 
 @per_match

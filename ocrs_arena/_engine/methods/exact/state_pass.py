@@ -26,6 +26,7 @@ from ocrs_arena._engine.tables.memo import distinct_keys
 from ocrs_arena._engine.tables.tabulate import has_table, knows_state
 from ocrs_arena._engine.tables.transitions import transitions_for
 from ocrs_arena._errors import NotExactError
+from ocrs_arena._model.adversary_classes import ONLINE, ONLINE_INFORMED
 
 # The work of asking the policy about a few positions.
 _CALL_WORK = 100_000
@@ -37,7 +38,7 @@ class StatePass(ScoringMethod):
     def price(self, match: Match, task: Task) -> float:
         for runner in only(task, PlaysTask).runners.values():
             needs(isinstance(runner, BeliefPolicyRunner), "the play is no BeliefPolicy")
-            sight = "online-informed" if cast(BeliefPolicyRunner, runner).informed else "online"
+            sight = ONLINE_INFORMED if cast(BeliefPolicyRunner, runner).informed else ONLINE
             needs(knows_state(match, sight), "the adversary does not know the scheme's state")
         if match.guard.adversary_fault:
             raise NotExactError(match.guard.adversary_fault)

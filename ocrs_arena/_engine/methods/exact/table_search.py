@@ -32,6 +32,7 @@ from ocrs_arena._engine.tables.target_table import (
     twin_groups,
 )
 from ocrs_arena._errors import NotExactError
+from ocrs_arena._model.adversary_classes import class_named
 
 
 class TableSearch(ScoringMethod):
@@ -59,11 +60,13 @@ class TableSearch(ScoringMethod):
             is_dense = cost <= work and (table.live <= 4 * match.n**2 or cost < 1e8)
             if adversary_class == "almighty":
                 values[target] = almighty_value(whole, table, work)
-            elif is_dense and (adversary_class == "random" or knows_state(match, adversary_class)):
+            elif is_dense and (
+                adversary_class == "random" or knows_state(match, class_named(adversary_class))
+            ):
                 every = group_values(table, groups, average=adversary_class == "random")
                 values[target] = float(table.opening @ every[-1])
             else:
-                search = BeliefSearch(table, groups, adversary_class, work)
+                search = BeliefSearch(table, groups, class_named(adversary_class), work)
                 values[target] = search.value()
                 if adversary_class == "offline":
                     orders[target] = match.steps.of_order(completed_order(search.order(), match.n))
@@ -79,7 +82,9 @@ class TableSearch(ScoringMethod):
                 rng = partial(match.rng, "adversary")
                 return HindsightRunner(match, target, [], [], 1 << 62).strategy(rng)
             table, groups = target_table(whole, target), twin_groups(whole, target)
-            return BeliefSearch(table, groups, adversary_class, np.inf).strategy(match.n)
+            return BeliefSearch(table, groups, class_named(adversary_class), np.inf).strategy(
+                match.n
+            )
 
         listed = np.array([values[target] for target in stand_in.values()])
         if adversary_class == "offline":
