@@ -42,7 +42,8 @@ class LocalSearch(OfflineAdversary):
     """Moves one element at a time while that hurts the target, from several random orders."""
 
     name = "local-search"
-    improved = staticmethod(improved)  # what every `view.improve` calls
+    _offers = "order improvement"  # so every `view.improve` calls `improved`
+    improved = staticmethod(improved)
 
     def __init__(self, starts: int = 4) -> None:
         if not isinstance(starts, int) or starts < 1:

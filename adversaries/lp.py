@@ -24,6 +24,7 @@ class LP(LPResponse):
 
     name = "lp"
     adversary_class = "offline"
+    _offers = "response by LP"
 
     def __init__(self, polish: bool = True, write: str = "") -> None:
         if write and not (str(write).endswith(".lp") and Path(write).parent.is_dir()):
@@ -73,6 +74,7 @@ class LPAlmighty(LPResponse):
 
     name = "lp-almighty"
     adversary_class = "almighty"
+    _offers = "response by LP"
 
     def __init__(self, search_steps: int = 10_000) -> None:
         if not isinstance(search_steps, int) or not 0 <= search_steps <= 10**12:

@@ -16,7 +16,7 @@ from ocrs_arena._engine.rules.states import States
 from ocrs_arena._engine.rules.steps import Steps
 from ocrs_arena._engine.rules.work import MANY_TARGETS, PLUGIN_CALL, Budget
 from ocrs_arena._errors import NotExactError
-from ocrs_arena._model.adversary import Adversary, LPResponse, SearchAdversary, class_name_of
+from ocrs_arena._model.adversary import Adversary, SearchAdversary, search_label_of
 from ocrs_arena._model.identity import instance_digest, label_of, name_of
 from ocrs_arena._model.instance import Instance
 from ocrs_arena._model.options import Options
@@ -138,8 +138,7 @@ class Match:
     def _owners(self) -> dict[Stream, str]:
         adversary, opponent = self.adversary, label_of(self.adversary)
         if isinstance(adversary, SearchAdversary):  # a search is the same under any name
-            sort = "lp" if isinstance(adversary, LPResponse) else class_name_of(adversary)
-            opponent = sort + opponent.removeprefix(name_of(adversary))
+            opponent = search_label_of(adversary) + opponent.removeprefix(name_of(adversary))
         return {"activity": "", "scheme": label_of(self.scheme), "adversary": opponent}
 
 

@@ -16,6 +16,7 @@ from ocrs_arena._engine.rules.match import Match
 from ocrs_arena._engine.rules.referee import legal_order
 from ocrs_arena._engine.scoring.parts import joined, parts_of
 from ocrs_arena._engine.scoring.runners import check_sight, is_order, order_of_steps, runners_for
+from ocrs_arena._engine.scoring.services import providers_of
 from ocrs_arena._engine.scoring.toolkit import Answer, Floors, Toolkit, stand_ins
 from ocrs_arena._engine.simulation.runner import Runner
 from ocrs_arena._errors import BrokenRuleError, IllegalMoveError, NotExactError, UnsupportedError
@@ -30,7 +31,6 @@ from ocrs_arena._model.claim import TOLERANCE
 from ocrs_arena._model.identity import name_of
 from ocrs_arena._model.response import Hindsight, Response
 from ocrs_arena._model.views import OfflineView
-from ocrs_arena._plugins.registry import Registry
 
 # A sampled floor and a score may cross by chance, but not by this much.
 _SAMPLING_SLACK = 0.02
@@ -83,7 +83,7 @@ def _orders_of(match: Match, adversary: OfflineAdversary) -> Response:
 
     def order_against(target: int) -> list[int]:
         def improved(order: Iterable[int]) -> list[int]:
-            search = Registry().create("adversary", "local-search")
+            search = providers_of("order improvement")[0]
             steps = order_of_steps(match, order).tolist()
             own = [target if step == match.steps.leader[target] else step for step in steps]
             better = search.improved(toolkit, own, target, work)
