@@ -1,5 +1,6 @@
 """What an adversary may ask of the engine while it searches."""
 
+import inspect
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
@@ -17,12 +18,13 @@ from ocrs_arena._engine.rules.match import Match
 from ocrs_arena._engine.rules.sample import Sample, samples
 from ocrs_arena._engine.scoring.order_values import OrderValues
 from ocrs_arena._engine.scoring.runners import order_of_steps, runners_for
+from ocrs_arena._engine.scoring.services import providers_of
 from ocrs_arena._engine.simulation.intervals import clopper_pearson
 from ocrs_arena._engine.simulation.runner import RealizationBatch
 from ocrs_arena._engine.tables.tabulate import has_table, knows_state, table_for
 from ocrs_arena._engine.tables.target_table import TargetTable
 from ocrs_arena._errors import InputError, NotExactError
-from ocrs_arena._model.adversary import SearchAdversary, class_name_of
+from ocrs_arena._model.adversary import SearchAdversary, Service, class_name_of
 from ocrs_arena._model.adversary_classes import CLASS_NAMES, ClassName, class_named
 from ocrs_arena._model.instance import Instance
 from ocrs_arena._model.response import Play, Response, Solved
@@ -210,6 +212,19 @@ class Toolkit:
             raise InputError(f"{name} is no SearchAdversary, so it has no response to give.")
         response: Response = adversary.respond(self)
         return response
+
+    def _offered_response(self, service: Service, asker: SearchAdversary) -> Response | None:
+        """The response of the adversary of the asker's class that offers a service, if any does.
+
+        Its parameters are taken from the asker's attributes of the same names.
+        """
+        for provider in providers_of(service):
+            if class_name_of(provider) == class_name_of(asker):
+                names = inspect.signature(provider).parameters
+                adversary = provider(**{name: getattr(asker, name) for name in names})
+                response: Response = adversary.respond(self)
+                return response
+        return None
 
 
 def stand_ins(match: Match) -> dict[int, int]:
