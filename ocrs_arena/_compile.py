@@ -40,7 +40,8 @@ def plain_while_small(steps: Callable[..., float]) -> Callable[[Function], Funct
 
     Both ways must give the same bits. So the kernel adds floats in its own loops and not with
     `sum` or `@`, raises no float to an integer power, divides no 0 by 0, and does its arithmetic
-    in 64 bits, to which Numba widens what NumPy does not. `tests/test_plain_kernels.py` checks it.
+    in 64 bits, to which Numba widens what NumPy does not.
+    `tests/kernels/test_plain_kernels.py` checks it.
     """
 
     def decorate(function: Function) -> Function:

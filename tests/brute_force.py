@@ -44,6 +44,14 @@ def setups(draw, tape=(), weight=1.0):
         ]
 
 
+def every_family(feasible):
+    """All downward-closed families of the feasible sets, which come from small to large."""
+    families = [[frozenset()]]
+    for chosen in map(frozenset, feasible[1:]):
+        families += [[*f, chosen] for f in families if all(chosen - {e} in f for e in chosen)]
+    return families
+
+
 class BruteForce:
     """A cloud is a list of (probability, scheme state)."""
 

@@ -18,7 +18,7 @@ from ocrs_arena._certificates.checker import rounded_up
 from ocrs_arena._search.kinds import profile_of
 
 CLASSES = ["greedy", "known-order", "crs"]
-DOCS = Path(__file__).parents[1] / "docs"
+DOCS = Path(__file__).parents[2] / "docs"
 KNAPSACK = "bound", "--class", "known-order", "--constraint", "knapsack", "--max-elements", 5
 
 

@@ -13,9 +13,8 @@ from pathlib import Path
 from random import Random
 
 import pytest
-from brute_force import subsets
+from brute_force import every_family, subsets
 from games import KINDS, random_instance, reference, reference_rows
-from test_optimal import every_family
 
 import ocrs_arena as arena
 from ocrs_arena._certificates import checker

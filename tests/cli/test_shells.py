@@ -24,7 +24,7 @@ COMMANDS = {
     "run": RUN,
     "optimal": ["optimal", "near-sure", "--class=crs"],
     "replay": ["replay", "near-sure", "-shalving"],
-    "report": ["report", Path(__file__).parent / "saved" / "results-1.json"],
+    "report": ["report", Path(__file__).parents[1] / "saved" / "results-1.json"],
     "list": ["list"],
     "check": ["check", "first-fit", "--constraint=single-item", "--instances=1"],
     "stress": STRESS,

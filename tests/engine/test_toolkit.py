@@ -14,7 +14,7 @@ import ocrs_arena as arena
 from ocrs_arena._engine.greedy.compiled_games import CompiledGames
 from ocrs_arena._engine.greedy.game_source import greedy_source_for
 
-BUILT_INS = Path(__file__).parents[1] / "adversaries"
+BUILT_INS = Path(__file__).parents[2] / "adversaries"
 
 
 def searcher(respond, adversary_class="offline"):

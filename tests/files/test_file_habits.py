@@ -17,7 +17,7 @@ import pytest
 
 import ocrs_arena as arena
 
-HABITS = Path(__file__).parent / "files" / "habits"
+HABITS = Path(__file__).parent / "samples" / "habits"
 CASES = json.loads((HABITS / "cases.json").read_text())
 BIDS = [["name", "value", "probability"], ["top", 80, 0.25], ["side", 30, 0.5]]
 

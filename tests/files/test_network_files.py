@@ -13,7 +13,7 @@ import pytest
 import ocrs_arena as arena
 from ocrs_arena import _text
 
-FILES = Path(__file__).parent / "files"
+FILES = Path(__file__).parent / "samples"
 CASES = json.loads((FILES / "cases.json").read_text())
 PATH = "1-2 2-3 3-4"
 

@@ -5,7 +5,7 @@ from statistics import mean
 
 import numpy as np
 import pytest
-from brute_force import BruteForce, subsets
+from brute_force import BruteForce, every_family, subsets
 from games import KINDS, random_instance, reference, reference_rows
 from scipy.optimize import linprog
 
@@ -37,13 +37,6 @@ def test_tightness_on_equal_elements(n):
     for scheme_class, value in (expected | {"crs": 1 - (1 - 1 / n) ** n}).items():
         best = arena.optimal(instance, scheme_class)
         assert (best.value, best.upper_bound) == pytest.approx((value, value), abs=1e-9)
-
-
-def every_family(feasible):
-    families = [[frozenset()]]
-    for chosen in map(frozenset, feasible[1:]):
-        families += [[*f, chosen] for f in families if all(chosen - {e} in f for e in chosen)]
-    return families
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -16,7 +16,7 @@ from games import plugin
 import ocrs_arena as arena
 from ocrs_arena._plugins.registry import Registry
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 

@@ -9,7 +9,7 @@ import surface
 
 import ocrs_arena as arena
 
-PINS = sorted((Path(__file__).parent / "saved").glob("surface-*.txt"))
+PINS = sorted((Path(__file__).parents[1] / "saved").glob("surface-*.txt"))
 # A stress test grows by default. The option still takes 12, and caps the size.
 RAISED_DEFAULTS = {
     "ocrs-arena stress --max-elements defaults to 12",
@@ -48,6 +48,6 @@ def test_a_removed_method_fails(monkeypatch):
 
 
 def test_the_citation_names_this_release():
-    root = Path(__file__).parents[1]
+    root = Path(__file__).parents[2]
     release = tomllib.loads((root / "pyproject.toml").read_text("utf-8"))["project"]["version"]
     assert f"\nversion: {release}\n" in (root / "CITATION.cff").read_text("utf-8")

@@ -23,7 +23,7 @@ from ocrs_arena._layout.blocks import sheet
 from ocrs_arena._report.graph_layout import graph_layout
 
 NAMES = ["<script>", "=1+1", "[bold]", "$x$", "50%_a&b", "</script><img src=x>|"]
-SAVED = Path(__file__).parent / "saved"
+SAVED = Path(__file__).parents[1] / "saved"
 CHROMIUM = shutil.which("chromium")
 
 

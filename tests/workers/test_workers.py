@@ -245,7 +245,7 @@ def test_a_stress_test_is_the_same_on_two_workers():
 
 def documented_dask_command(role):
     """The manual's command, without the scheduler's address and the closing `&`."""
-    manual = (Path(__file__).parents[1] / "docs" / "cli.md").read_text("utf-8")
+    manual = (Path(__file__).parents[2] / "docs" / "cli.md").read_text("utf-8")
     (line,) = [line for line in manual.splitlines() if line.startswith(f"dask {role} ")]
     return [sys.executable, "-m", *(word for word in line.split()[:-1] if "://" not in word)]
 
