@@ -11,7 +11,7 @@ from ocrs_arena._engine.rules.referee import play
 from ocrs_arena._engine.rules.sample import Sample
 from ocrs_arena._engine.scoring.runners import runners_for
 from ocrs_arena._engine.simulation.runner import RealizationBatch
-from ocrs_arena._engine.tables.memo import Memo, distinct
+from ocrs_arena._engine.tables.memo import Memo, distinct_keys
 
 
 def test_a_memo_numbers_tuples_as_a_dict_does():
@@ -22,7 +22,7 @@ def test_a_memo_numbers_tuples_as_a_dict_does():
         memo.append([10 * first + second for first, second in news])
         assert rows.tolist() == [known.setdefault(k, len(known)) for k in zip(*parts, strict=True)]
         assert (memo.columns[0][rows] == 10 * parts[0] + parts[1]).all()
-    firsts, numbers = distinct(np.array([9, -4, 9, 2, -4]))
+    firsts, numbers = distinct_keys(np.array([9, -4, 9, 2, -4]))
     assert (firsts.tolist(), numbers.tolist()) == ([0, 1, 3], [0, 1, 0, 2, 1])
 
 
