@@ -9,7 +9,7 @@ import numpy as np
 
 from ocrs_arena._arrays import Indices, Probabilities
 from ocrs_arena._bounds.objectives.base import KERNEL_CALL_WORK, Objective
-from ocrs_arena._compile import kernel
+from ocrs_arena._compile import kernel, leaf
 
 # Work per descent for setting it up, and per step for each entry of the polytope's rows.
 DESCENT_SETUP_WORK, ROW_ENTRY_WORK = 100 * KERNEL_CALL_WORK, 8
@@ -105,7 +105,7 @@ def _take_step(
     return boost
 
 
-@kernel
+@leaf
 def _adapted_boost(state: Probabilities, x_step: float, weight_step: float, boost: float) -> float:
     """Lower the boost if the last move met more curvature than its step size allows for."""
     point, last_point, gradient, last_gradient = state[0], state[1], state[2], state[3]
@@ -120,7 +120,7 @@ def _adapted_boost(state: Probabilities, x_step: float, weight_step: float, boos
     return min(boost * _BOOST_RISE, _MAX_BOOST)
 
 
-@kernel
+@leaf
 def _nesterov_step(
     state: Probabilities, x_step: float, weight_step: float, momentum: float
 ) -> None:
@@ -135,7 +135,7 @@ def _nesterov_step(
         point[index] += move
 
 
-@kernel
+@leaf
 def _project_x(
     x: Probabilities,
     row_starts: Indices,
@@ -165,7 +165,7 @@ def _project_x(
         x[element] = min(max(x[element], 0.0), 1.0)
 
 
-@kernel
+@leaf
 def _project_weights(weights: Probabilities) -> None:
     """Michelot's projection: find the shift at which the weights that stay above 0 sum to 1."""
     shift, last_count = -np.inf, len(weights) + 1

@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+import signal
 import sys
 from dataclasses import replace
 from itertools import combinations
@@ -27,6 +28,7 @@ from ocrs_arena._stress.listed_order import scores_in_listed_order
 from ocrs_arena._stress.patterns import Pattern, Repetition, nearby_pattern, random_pattern
 from ocrs_arena._stress.problem import stress_problem
 from ocrs_arena._stress.scoring import score_draft
+from ocrs_arena._workers.alarm import Alarm, TimeIsUp
 from ocrs_arena.testing import assert_selectable
 
 FIRST, SECOND = frozenset({0}), frozenset({1})
@@ -288,3 +290,13 @@ def test_a_claim_on_batches_is_tested_and_a_scenario_keeps_its_own():
     start = arena.Instance(arena.SingleItem(4), batches=[[2, 0, 1]])
     found = arena.stress(Bold(), scenario=start, instances=150)
     assert (found.verdict, found.instance.batches) == ("refuted", ((2, 0, 1),))
+
+
+@needs_timer
+def test_the_deadline_stops_a_score_under_way_and_leaves_no_timer():
+    alarm = Alarm(deadline=0.0, cpu_seconds=math.inf)
+    with pytest.raises(TimeIsUp), alarm.armed():
+        Limited().keep_probabilities(arena.Instance(arena.SingleItem(100)))
+    assert not alarm.is_allowance_spent
+    assert signal.getitimer(signal.ITIMER_PROF) == (0.0, 0.0)
+    assert signal.getsignal(signal.SIGPROF) == signal.SIG_DFL

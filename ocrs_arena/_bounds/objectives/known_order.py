@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ocrs_arena._arrays import Indices, Probabilities
 from ocrs_arena._bounds.objectives.base import KERNEL_CALL_WORK, Objective, TooLargeError
-from ocrs_arena._compile import kernel
+from ocrs_arena._compile import kernel, leaf
 from ocrs_arena._constraints.base import Constraint
 from ocrs_arena._errors import UnsupportedError
 from ocrs_arena._optimal.known_order import MOST_STATES
@@ -79,7 +79,7 @@ def _solve(
     _forward_pass(layer_starts, successors, point, worth, chances, law, gradient)
 
 
-@kernel
+@leaf
 def _backward_pass(
     layer_starts: Indices,
     successors: NDArray[np.uint32],
@@ -102,7 +102,7 @@ def _backward_pass(
             chances[state] = chance
 
 
-@kernel
+@leaf
 def _forward_pass(
     layer_starts: Indices,
     successors: NDArray[np.uint32],
@@ -114,7 +114,8 @@ def _forward_pass(
 ) -> None:
     """The derivative in a weight is the element's score. That in x is what accepting costs."""
     n = len(layer_starts) - 1
-    law[:] = 0.0
+    for index in range(len(law)):
+        law[index] = 0.0
     law[0] = 1.0
     for element in range(n):
         x = point[element]
