@@ -10,7 +10,7 @@ import ocrs_arena as arena
 from ocrs_arena._engine.rules.referee import play
 from ocrs_arena._engine.rules.sample import Sample
 from ocrs_arena._engine.scoring.runners import runners_for
-from ocrs_arena._engine.simulation.runner import RealizationBatch
+from ocrs_arena._engine.simulation.realizations import RealizationBatch
 from ocrs_arena._engine.tables.memo import Memo, distinct_keys
 
 

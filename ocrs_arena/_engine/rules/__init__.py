@@ -1,1 +1,1 @@
-"""The bound game, the referee, the draws and the work budget."""
+"""The rules that every method plays by: the match, its scheme, its randomness and its referee."""

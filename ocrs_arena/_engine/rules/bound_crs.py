@@ -1,4 +1,4 @@
-"""Refereeing an offline CRS. It sees the whole active set, so no order matters."""
+"""The referee of an offline CRS. It sees the whole active set at once, so no order matters."""
 
 import operator
 import reprlib
@@ -7,9 +7,9 @@ from functools import partial
 
 import numpy as np
 
+from ocrs_arena import _prices as prices
 from ocrs_arena._arrays import Probabilities
 from ocrs_arena._engine.guard.scheme_guard import SchemeGuard
-from ocrs_arena._engine.rules.work import PLUGIN_CALL
 from ocrs_arena._errors import IllegalMoveError
 from ocrs_arena._model.coins import Coins, enumerate_outcomes
 from ocrs_arena._model.instance import Instance
@@ -24,12 +24,15 @@ class BoundCRS:
         self._guard, self._player = guard, guard.player
         self._prepared = guard.prepare("prepare", scheme.prepare, instance)
         self.work = 0.0
+        """What its selections have cost so far."""
 
     def select(self, active: frozenset[int], coins: Coins) -> frozenset[int]:
+        """The scheme's selection, unless it is infeasible or holds an inactive element."""
+
         def draw(lent: Coins) -> frozenset[int]:
             return self._as_set(self._scheme.select(self._prepared, active, lent))
 
-        self.work += PLUGIN_CALL * (10 + 8 * len(active))
+        self.work += prices.SELECTION + prices.SELECTION_ELEMENT * len(active)
         chosen = self._guard.draw("select", draw, coins)
         if chosen <= active and self._instance.constraint.is_feasible(chosen):
             return chosen

@@ -1,4 +1,9 @@
-"""A scheme bound to an instance, with every statement of the scheme checked."""
+"""A scheme bound to an instance: the one interface through which the engine plays any scheme.
+
+A game has *positions*. `start` gives the first, `chance` the probability of accepting an element in
+one, and `after` the next. Every statement of the scheme is checked here. Each special sort of
+scheme has a subclass with leaner positions, so that more games share one. `bind` chooses it.
+"""
 
 import reprlib
 from collections.abc import Hashable
@@ -19,6 +24,7 @@ from ocrs_arena._model.coins import ROUNDING, Coins, SampledCoins
 from ocrs_arena._model.instance import Instance, by_element
 from ocrs_arena._model.scheme import AttenuationScheme, GreedyScheme, Scheme, ThinningScheme
 
+# Checking that a family is down-closed takes many tests of fit, so only the first few get it.
 _CHECKED_FAMILIES = 8
 _PLAY_METHODS = ("start", "accept_probability", "advance")
 
@@ -37,11 +43,12 @@ class Game:
         """Whether the scheme has so far been unable to accept an infeasible set."""
 
     def start(self, coins: Coins) -> Hashable:
+        """The position before any arrival."""
         state = self._guard.draw("start", partial(self.scheme.start, self.prepared), coins)
         return self.constraint.empty_load(), self._hashable(state, "start")
 
     def chance(self, position: Any, element: int, held: tuple[int, ...]) -> float:
-        """The probability of accepting an active element. `held` is a set with this position."""
+        """The probability of accepting an active element. Errors name the set that is `held`."""
         load, state = position
         stated = self._guard.ask(
             "accept_probability", self.scheme.accept_probability, self.prepared, state, element
@@ -52,6 +59,7 @@ class Game:
         return probability
 
     def _probability(self, stated: Any, state: Hashable, element: int) -> float:
+        """What the scheme stated, if that is a probability up to rounding."""
         if type(stated) is float and 0.0 <= stated <= 1.0:
             return stated
         if (
@@ -66,6 +74,7 @@ class Game:
         return min(max(float(stated), 0.0), 1.0)
 
     def after(self, position: Any, element: int, outcome: int) -> Hashable:
+        """The position once the element was idle, rejected or accepted."""
         load, state = position
         active, accepted = outcome != IDLE, outcome == ACCEPTED
         state = self._guard.ask(
@@ -81,6 +90,7 @@ class Game:
         return state
 
     def infeasible(self, element: int, held: tuple[int, ...], chance: float) -> IllegalMoveError:
+        """The error for accepting an element that does not fit."""
         name = self.instance.names.__getitem__
         return IllegalMoveError(
             f"{self.player} accepts element {name(element)} (with probability {chance:.6g}) while "
@@ -108,10 +118,13 @@ class GreedyGame(Game):
     ) -> None:
         super().__init__(instance, scheme, prepared, guard)
         self.keep: Probabilities = (instance.x > 0).astype(np.float64)
+        """Each element's chance if it fits the family."""
         self.is_surely_feasible = True
-        self._draw, self._families_checked = scheme.family, 0
+        self._draw = scheme.family
+        self._families_checked = 0
 
     def family(self, coins: Coins) -> Constraint:
+        """Draw a family, and check it."""
         method = getattr(self._draw, "__name__", "family")
         family = self._guard.draw(method, partial(self._draw, self.prepared), coins)
         if not isinstance(family, Constraint):
@@ -135,20 +148,20 @@ class GreedyGame(Game):
     def opening(self, family: Constraint) -> Hashable:
         """The first position. The constraint's load is None where no check is needed."""
         load = None if is_within(family, self.constraint) else self.constraint.empty_load()
-        return _Same(family), family.empty_load(), load
+        return _ByIdentity(family), family.empty_load(), load
 
     def chance(self, position: Any, element: int, held: tuple[int, ...]) -> float:
         return 0.0 if self.grown(position, element, held) is None else float(self.keep[element])
 
     def grown(self, position: Any, element: int, held: tuple[int, ...]) -> Hashable | None:
         """The position once `element` is accepted, or None if the family refuses it."""
-        same, family_load, load = position
-        family_load = same.family.load_with(family_load, element)
+        wrapped, family_load, load = position
+        family_load = wrapped.family.load_with(family_load, element)
         if family_load is None:
             return None
         if load is not None and (load := self.constraint.load_with(load, element)) is None:
             raise self.infeasible(element, held, 1.0)
-        return same, family_load, load
+        return wrapped, family_load, load
 
     def after(self, position: Any, element: int, outcome: int) -> Hashable:
         return self.grown(position, element, ()) if outcome == ACCEPTED else position
@@ -161,8 +174,8 @@ class GreedyGame(Game):
         return family
 
 
-class _Same:
-    """Compares families by identity, so that they need not be hashable."""
+class _ByIdentity:
+    """A family that is compared by identity, so that it need not be hashable."""
 
     __slots__ = ("family",)
 
@@ -173,11 +186,11 @@ class _Same:
         return id(self.family)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Same) and other.family is self.family
+        return isinstance(other, _ByIdentity) and other.family is self.family
 
 
 class SubfamilyGame(GreedyGame):
-    """A thinning scheme with a family of its own. U[e] is the keep coin."""
+    """A thinning scheme that draws a family of its own. An element's coin decides if it is kept."""
 
     scheme: ThinningScheme
 
@@ -191,9 +204,11 @@ class SubfamilyGame(GreedyGame):
     @cached_property
     def plain_keep(self) -> Probabilities | None:
         """The keep probabilities of plain thinning that plays the same, if there is such."""
-        family, keep = self.family(coins := SampledCoins(np.random.default_rng(0))), self.keep
+        coins = SampledCoins(np.random.default_rng(0))
+        family, keep = self.family(coins), self.keep
         if isinstance(family, Restriction):
-            keep, family = keep * np.isin(np.arange(self.n), list(family.allowed)), family.whole
+            is_allowed = np.isin(np.arange(self.n), list(family.allowed))
+            family, keep = family.whole, np.where(is_allowed, keep, 0.0)
         return keep if family is self.constraint and not coins.used else None
 
     def _checked_keep(self, stated: Any) -> Probabilities:
@@ -254,9 +269,8 @@ class AttenuationGame(Game):
 
     def chance(self, position: Any, element: int, held: tuple[int, ...]) -> float:
         load, memory = position
-        return (
-            0.0 if self.constraint.load_with(load, element) is None else self._keep(memory, element)
-        )
+        fits = self.constraint.load_with(load, element) is not None
+        return self._keep(memory, element) if fits else 0.0
 
     def after(self, position: Any, element: int, outcome: int) -> Hashable:
         load, memory = position
@@ -286,15 +300,15 @@ class AttenuationGame(Game):
 
 
 def bind(instance: Instance, scheme: Scheme, prepared: Any, guard: SchemeGuard) -> Game:
-    """`prepared` is what the methods that play are handed in place of the instance."""
+    """The game of a scheme. Its methods are handed `prepared` in place of the instance."""
     return game_sort(instance, scheme, prepared)(instance, scheme, prepared, guard)
 
 
 def game_sort(instance: Instance, scheme: Scheme, prepared: Any) -> type[Game]:
-    """The most special sort whose shortcuts do just what the scheme's own methods would."""
+    """The most special class of game whose shortcuts do just what the scheme's methods would."""
     # The inherited methods read the constraint from what the scheme prepared, if that has one.
-    own = getattr(prepared, "constraint", None)
-    is_unchanged = own is instance.constraint or not isinstance(own, Constraint)
+    constraint = getattr(prepared, "constraint", None)
+    is_unchanged = constraint is instance.constraint or not isinstance(constraint, Constraint)
     if _inherits(scheme, AttenuationScheme, *_PLAY_METHODS):
         return AttenuationGame if is_unchanged else Game
     if not _inherits(scheme, GreedyScheme, *_PLAY_METHODS):
@@ -306,6 +320,7 @@ def game_sort(instance: Instance, scheme: Scheme, prepared: Any) -> type[Game]:
 
 
 def _inherits(scheme: Scheme, base: type, *methods: str) -> bool:
+    """Whether the scheme is of this base class, and overrides none of these methods."""
     return isinstance(scheme, base) and all(
         getattr(scheme, method) == MethodType(getattr(base, method), scheme) for method in methods
     )

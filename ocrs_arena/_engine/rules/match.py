@@ -1,4 +1,4 @@
-"""One match's fixed parts: the players, the targets, the budget and the random streams."""
+"""A match in progress: what every method needs to know, and the count of the work so far."""
 
 import gc
 import hashlib
@@ -8,13 +8,14 @@ from typing import Any, Literal, TypeVar
 
 import numpy as np
 
+from ocrs_arena import _prices as prices
 from ocrs_arena._arrays import Indices
 from ocrs_arena._engine.guard.guard import Findings, Guard
 from ocrs_arena._engine.rules.game import Game, bind
 from ocrs_arena._engine.rules.splitting import Shares
 from ocrs_arena._engine.rules.states import States
 from ocrs_arena._engine.rules.steps import Steps
-from ocrs_arena._engine.rules.work import MANY_TARGETS, PLUGIN_CALL, Budget
+from ocrs_arena._engine.rules.work import MANY_TARGETS, Budget
 from ocrs_arena._errors import NotExactError
 from ocrs_arena._model.adversary import Adversary, SearchAdversary, search_label_of
 from ocrs_arena._model.identity import instance_digest, label_of, name_of
@@ -28,6 +29,11 @@ Kept = TypeVar("Kept")
 
 
 class Match:
+    """One scheme against one adversary, on some targets of one instance.
+
+    The scheme is prepared when a method first needs it. All randomness comes from `rng`.
+    """
+
     def __init__(
         self,
         instance: Instance,
@@ -38,17 +44,22 @@ class Match:
         shares: Shares | None = None,
         findings: Findings | None = None,
     ) -> None:
-        self._findings = findings or Findings()
-        self.shares, self.splits = shares or Shares(), 0
         self.instance, self.scheme, self.adversary = instance, scheme, adversary
         self.targets, self.options = targets, options
-        self.n, self.steps = instance.n, Steps(instance)
-        self.opponent = f"adversary {name_of(adversary)!r}"
+        self.n = instance.n
+        self.steps = Steps(instance)
         self.budget = Budget(options.effort)
+        self.opponent = f"adversary {name_of(adversary)!r}"
+        """The adversary, as error messages name it."""
         self.is_large = len(targets) > MANY_TARGETS
         self.is_crs = isinstance(scheme, OfflineCRS)
         self.knows_order = isinstance(scheme, KnownOrderScheme) and not self.is_crs
+        self.shares = shares or Shares()
+        self.splits = 0
+        """How many of its simulations so far were split among workers."""
+        self._findings = findings or Findings()
         self.kept: dict[object, Any] = {}
+        """The answers of the functions that are marked `per_match`."""
         self.log: list[str] = []
         """What became of each method that was tried."""
         self.refusal = ""
@@ -58,19 +69,23 @@ class Match:
 
     @property
     def spent(self) -> float:
-        work = self.work + solver_work() + (self.states.work if "states" in vars(self) else 0.0)
+        """All the work so far. In a large match, that includes what the scheme states."""
+        work = self.work + solver_work()
+        if "states" in vars(self):  # asking for them would prepare the scheme
+            work += self.states.work
         if self.is_large and "game" in vars(self):
-            work += self._prepare_work + PLUGIN_CALL * self.scheme.cost_so_far(self.game.prepared)
+            shared_cost = self.scheme.cost_so_far(self.game.prepared)
+            work += self._prepare_work + prices.PLUGIN_CALL * shared_cost
         return work
 
     @cached_property
     def call_work(self) -> float:
         """The price of one of the scheme's moves."""
-        return PLUGIN_CALL * self.scheme.call_cost_on(self.instance)
+        return prices.PLUGIN_CALL * self.scheme.call_cost_on(self.instance)
 
     @cached_property
     def _prepare_work(self) -> float:
-        return PLUGIN_CALL * self.scheme.prepare_cost_on(self.instance)
+        return prices.PLUGIN_CALL * self.scheme.prepare_cost_on(self.instance)
 
     def uncounted(self, check: Callable[[], object]) -> float:
         """Run a check of the guard, whose work must not change any number. Returns that work."""
@@ -95,11 +110,12 @@ class Match:
 
     @cached_property
     def game(self) -> Game:
-        """A known-order scheme has no structure until it is `with_known_order` an order."""
+        """The prepared scheme. A known-order one gets no shortcuts until it knows the order."""
         assert isinstance(self.scheme, Scheme)
         guard = self.guard.scheme
         prepared = guard.prepare("prepare", self.scheme.prepare, self.instance)
-        return (Game if self.knows_order else bind)(self.instance, self.scheme, prepared, guard)
+        make = Game if self.knows_order else bind
+        return make(self.instance, self.scheme, prepared, guard)
 
     @cached_property
     def states(self) -> States:
@@ -110,23 +126,28 @@ class Match:
     @property
     def plan_work(self) -> float:
         """The price of one call of `plan`, besides its linear programs."""
-        return 8e6 * max(self.n / 6, 1) ** 2
+        return prices.PLAN * max(self.n / prices.PLAN_ELEMENTS, 1) ** 2
 
     def with_known_order(self, order: Iterable[int]) -> "Match":
         """The match as it is played under one order of steps, which some schemes are told."""
         if not isinstance(self.scheme, KnownOrderScheme):
             return self
         self.work += self.plan_work
-        told = Match(self.instance, self.scheme, self.adversary, self.targets, self.options)
-        elements = tuple(self.steps.elements_of(map(int, order)))
-        told.guard, guard = self.guard, self.guard.scheme
-        planned = guard.prepare("plan", self.scheme.plan, self.game.prepared, elements)
-        told.game = bind(self.instance, self.scheme, planned, guard)
-        return told
+        guard, elements = self.guard.scheme, tuple(self.steps.elements_of(map(int, order)))
+        plan = guard.prepare("plan", self.scheme.plan, self.game.prepared, elements)
+        planned = Match(self.instance, self.scheme, self.adversary, self.targets, self.options)
+        planned.guard = self.guard
+        planned.game = bind(self.instance, self.scheme, plan, guard)
+        return planned
 
     def rng(self, stream: Stream, *path: object) -> np.random.Generator:
-        """A generator that depends on the seed and on the content that its stream is about."""
-        label = f"{self.options.seed}|{stream}|{self._owners[stream]}|{'|'.join(map(str, path))}"
+        """A generator that depends on the seed and on the content that its stream is about.
+
+        So activity is the same for all players, and a scheme's coins for all adversaries. The
+        `path` tells the uses of one stream apart.
+        """
+        use = "|".join(map(str, path))
+        label = f"{self.options.seed}|{stream}|{self._labels[stream]}|{use}"
         digest = hashlib.sha256(self._digest + label.encode(errors="backslashreplace")).digest()
         return np.random.Generator(np.random.SFC64(int.from_bytes(digest)))
 
@@ -135,7 +156,8 @@ class Match:
         return instance_digest(self.instance)
 
     @cached_property
-    def _owners(self) -> dict[Stream, str]:
+    def _labels(self) -> dict[Stream, str]:
+        """The player that each stream belongs to."""
         adversary, opponent = self.adversary, label_of(self.adversary)
         if isinstance(adversary, SearchAdversary):  # a search is the same under any name
             opponent = search_label_of(adversary) + opponent.removeprefix(name_of(adversary))
@@ -143,7 +165,7 @@ class Match:
 
 
 def per_match(make: Callable[[Match], Kept]) -> Callable[[Match], Kept]:
-    """Remember the answer for each match, and also a refusal past the budget."""
+    """A decorator that computes a thing once for each match. A refusal is remembered too."""
 
     @wraps(make)
     def remembered(match: Match) -> Kept:

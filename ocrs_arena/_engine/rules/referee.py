@@ -1,19 +1,23 @@
-"""The referee: plays one game, and checks an adversary's moves. `Game` checks the scheme's."""
+"""The referee, who plays one game by the definition, and checks an adversary's moves.
+
+Every faster method hands over a strategy that the referee can replay to the same value. The
+scheme's statements are checked in `game.py`.
+"""
 
 import operator
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from ocrs_arena import _prices as prices
 from ocrs_arena._engine.rules.states import States
 from ocrs_arena._engine.rules.steps import ACCEPTED, IDLE, member_outcome
-from ocrs_arena._engine.rules.work import PYTHON_STEP
 from ocrs_arena._errors import BrokenRuleError, IllegalMoveError
 from ocrs_arena._model.instance import Instance
 
 
 class Realization:
-    """All the randomness of one game: the first state, the active set, and U."""
+    """All the randomness of one game: the first state, the active set, and the coins U."""
 
     def __init__(self, start: int, active: Sequence[bool], coins: Sequence[float]) -> None:
         self.start, self._active, self._coins = start, active, coins
@@ -22,6 +26,7 @@ class Realization:
         return self._active[element]
 
     def is_below(self, element: int, chance: float) -> bool:
+        """Whether the element's coin is below this chance, so that it would be accepted."""
         return self._coins[element] < chance
 
     def coins(self) -> Sequence[float]:
@@ -32,21 +37,23 @@ class Realization:
         return self
 
     def code(self, members: tuple[int, ...]) -> int:
+        """The code of a step, which tells its active member."""
         for place, element in enumerate(members):
             if self.is_active(element):
                 return 2 * place + 1
         return IDLE
 
     def outcome(self, states: States, state: int, members: tuple[int, ...]) -> int:
+        """The outcome of a step that arrives in this state."""
         if not (code := self.code(members)):
             return IDLE
         element = members[code // 2]
-        return code + self.is_below(element, states.chance[state, element])
+        return code + 1 if self.is_below(element, states.chance[state, element]) else code
 
 
 @dataclass
 class Transcript:
-    """A game so far. Each arrival is (element, its fate, the stated probability)."""
+    """A game so far. Each arrival is (element, its outcome, the stated probability)."""
 
     realization: Realization
     arrivals: list[tuple[int, int, float]] = field(default_factory=list)
@@ -78,22 +85,22 @@ def play(
 
     Naming an element brings its whole step, and later mentions of that step are skipped.
     """
-    game, state, members_of = Transcript(realization), realization.start, states.game.steps.members
+    game = Transcript(realization)
+    state = realization.start
     arrived: set[int] = set()
     for named in strategy(game):
-        members = members_of(named)
+        members = states.members(named)
         if members[0] in arrived:
             continue
         arrived.add(members[0])
         game.outcome = outcome = realization.outcome(states, state, members)
         for place, element in enumerate(members):
-            game.arrivals.append(
-                (element, member_outcome(outcome, place), states.chance[state, element])
-            )
+            chance = states.chance[state, element]
+            game.arrivals.append((element, member_outcome(outcome, place), chance))
         if target in members:
             break
         state = states.after[state, members[0], outcome]
-    states.work += PYTHON_STEP * (2 + len(game.arrivals))
+    states.work += prices.REFEREED_GAME + prices.REFEREED_ARRIVAL * len(game.arrivals)
     return game
 
 
@@ -125,6 +132,7 @@ def _is_permutation(moves: list[Any], n: int) -> bool:
 
 
 def legal_move(move: Any, named: Collection[int], n: int, player: str, call: str = "") -> int:
+    """An adversary's move as an element, unless it is none or was `named` before."""
     try:
         element = -1 if isinstance(move, bool) else operator.index(move)
     except TypeError:

@@ -1,4 +1,8 @@
-"""Seeded samples of a match's randomness."""
+"""Samples of a match's randomness: who is active, the coins, the set-ups and random orders.
+
+Each part is drawn from a seeded stream of its own when it is first needed. So a sample is the same
+whatever else was drawn, and on whichever worker.
+"""
 
 from collections.abc import Iterator
 from functools import cached_property
@@ -11,9 +15,17 @@ from ocrs_arena._engine.rules.match import Match
 from ocrs_arena._engine.rules.referee import Realization
 from ocrs_arena._model.coins import SampledCoins
 
+# A sample's arrays [game, element] stay within this many cells, which is 4 MB of coins.
+_MOST_CELLS = 1 << 19
+# This many games spread the cost of an array call thinly, and their wins fit in 16 bits.
+_MOST_GAMES = 4096
+
 
 class Sample:
-    """Some trials of one phase. Phases share no randomness, so a score is always fresh."""
+    """The randomness of `size` games: one chunk of one phase, such as training or the score.
+
+    Phases share no randomness, so a score never uses games that a play was trained on.
+    """
 
     def __init__(self, match: Match, phase: str, chunk: int, size: int) -> None:
         self.match, self.size = match, size
@@ -24,6 +36,7 @@ class Sample:
         return Sample(match, f"{self._path[0]} {self._path[1]}", index, size)
 
     def present(self, chances: Probabilities) -> Flags:
+        """[game, element]: flags with these probabilities, at most one in each batch."""
         rng, steps = self.match.rng("activity", *self._path), self.match.steps
         if not steps.batches:
             return draw_flags(rng, chances, self.size)
@@ -35,6 +48,7 @@ class Sample:
 
     @cached_property
     def coins(self) -> Probabilities:
+        """[game, element]: the uniform coins U."""
         return self.match.rng("scheme", "U", *self._path).random((self.size, self.match.n))
 
     @cached_property
@@ -70,20 +84,20 @@ class Sample:
         return self.match.rng("adversary", *self._path, *path)
 
     def realizations(self, target: int | None = None) -> Iterator[Realization]:
-        """With the target active. Each is valid only until the next is drawn."""
+        """The games one by one, with the target active. Each is valid until the next is drawn."""
         states, coins = self.match.states, self.setup_coins()
-        active = (
-            self.active if target is None else self.match.steps.with_active(self.active, target)
-        )
+        active = self.active
+        if target is not None:
+            active = self.match.steps.with_active(active, target)
         for trial in range(self.size):
             states.trim()
-            start = (
-                int(self.listed_starts[trial]) if states.has_starts else states.draw_start(coins)
-            )
+            is_listed = states.has_starts
+            start = int(self.listed_starts[trial]) if is_listed else states.draw_start(coins)
             yield Realization(start, active[trial].tolist(), self.coins[trial].tolist())
 
 
-def samples(match: Match, phase: str, trials: int, most: int = 4096) -> Iterator[Sample]:
-    size = max(min(most, (1 << 19) // match.n), 1)
+def samples(match: Match, phase: str, trials: int, most: int = _MOST_GAMES) -> Iterator[Sample]:
+    """So many trials of a phase, in chunks that bound the memory."""
+    size = max(min(most, _MOST_CELLS // match.n), 1)
     for chunk, first in enumerate(range(0, trials, size)):
         yield Sample(match, phase, chunk, min(size, trials - first))

@@ -1,7 +1,9 @@
-"""How workers share a large simulation.
+"""How several workers share one long simulation.
 
-Each plays the match up to the simulation, which is the same for all, and counts every k-th chunk.
-A last pass plays it once more with the total in hand. So the result is that of one worker.
+A match cannot be paused and sent elsewhere, but it can be repeated, since its seed fixes it. So:
+1. One pass plays up to the simulation, and hands over the number k of parts that it is worth.
+2. Each of k passes plays up to the same point, and hands over the tally of every k-th chunk.
+3. A last pass plays on with their total in hand. Its result is that of a single worker.
 """
 
 from dataclasses import dataclass
@@ -14,6 +16,8 @@ class HandOver(BaseException):
 
 @dataclass(frozen=True)
 class Shares:
+    """What one pass of a match is told. By default it plays the whole match alone."""
+
     workers: int = 1
     counted: tuple[Any, ...] = ()  # the tallies of the match's earlier simulations that were split
     part: tuple[int, int] | None = None  # which part to count, of how many

@@ -1,23 +1,30 @@
-"""A game's positions, numbered as they are met, with each of the scheme's answers remembered."""
+"""A scheme's state machine, explored on demand.
+
+Each position gets a number when it is first met, and the scheme is asked each question only once.
+The rest of the engine works with these numbers, and calls them states.
+"""
 
 from collections.abc import Callable, Hashable
 from functools import cached_property
 from typing import Any, TypeVar
 
+from ocrs_arena import _prices as prices
 from ocrs_arena._engine.rules.game import Game
 from ocrs_arena._engine.rules.steps import ACCEPTED, IDLE, REJECTED, member_outcome
-from ocrs_arena._engine.rules.work import PLUGIN_CALL, PYTHON_STEP
 from ocrs_arena._errors import NotExactError
 from ocrs_arena._model.coins import Coins, enumerate_outcomes
 
 Value = TypeVar("Value")
-Belief = dict[int, float]
+Belief = dict[int, float]  # a law: each state's probability
 
+# Past so many answers and positions, which take some hundreds of MB, they are forgotten.
 _MOST_REMEMBERED = 1_000_000
+# The budget's number of set-ups holds up to this size. A larger game's set-ups are slower.
+_ELEMENTS_OF_A_SETUP = 50
 
 
 class _Answers(dict[Any, Value]):
-    """Indexed like an array, and filled on demand."""
+    """A function's answers, indexed like an array and computed on demand."""
 
     def __init__(self, compute: Callable[..., Value]) -> None:
         self._compute = compute
@@ -28,7 +35,10 @@ class _Answers(dict[Any, Value]):
 
 
 class States:
-    """`chance[state, element]` and `after[state, step, outcome]`, asked of the scheme once."""
+    """`chance[state, element]` and `after[state, step, outcome]`, asked of the scheme once.
+
+    They are indexed like the arrays of a table, so that one search can run on either.
+    """
 
     def __init__(self, game: Game, setups: int) -> None:
         self.game = game
@@ -36,13 +46,14 @@ class States:
         self.positions: list[Hashable] = []
         self.chance = _Answers(self._chance)
         self.after = _Answers(self._after)
-        self._held: list[tuple[int, ...]] = []
-        self._numbers: dict[Hashable, int] = {}
-        self._setups = setups
-        self._lasting, self._call = 0, PLUGIN_CALL * game.scheme.call_cost_on(game.instance)
         self.members = game.steps.members
+        self._numbers: dict[Hashable, int] = {}
+        self._held: list[tuple[int, ...]] = []  # for errors: a set that leads to each position
+        self._most_setups = setups
+        self._lasting = 0  # how many of the first numbers survive `forget`
+        self._call_work = prices.PLUGIN_CALL * game.scheme.call_cost_on(game.instance)
         self.era = 0
-        """Numbers of states hold within one era."""
+        """How often the numbers have been forgotten. They hold within one era."""
         self.work = 0.0
         """What the scheme's calls and the belief steps have cost so far."""
 
@@ -61,7 +72,8 @@ class States:
         return not isinstance(self._enumerated, NotExactError)
 
     def draw_start(self, coins: Coins) -> int:
-        self.work += 5 * self._call
+        """A first state, from sampled set-up coins."""
+        self.work += prices.SETUP_CALLS * self._call_work
         return self.first_number(self.game.start(coins))
 
     def first_number(self, position: Hashable) -> int:
@@ -70,22 +82,26 @@ class States:
 
     def outcomes(self, state: int, step: int) -> list[tuple[int, int, float]]:
         """Each possible (outcome, next state, probability) of a step."""
-        members, after, found, idle = self.members(step), self.after, [], 1.0
-        for place, element in enumerate(members):
-            x, chance, first = self.x[element], self.chance[state, element], 2 * place
+        after, found, idle = self.after, [], 1.0
+        for place, element in enumerate(self.members(step)):
+            x, chance = self.x[element], self.chance[state, element]
             idle -= x
             if x > 0 and chance < 1:
-                found.append((first + REJECTED, after[state, step, first + 1], x * (1 - chance)))
+                outcome = 2 * place + REJECTED
+                found.append((outcome, after[state, step, outcome], x * (1 - chance)))
             if chance > 0:
-                found.append((first + ACCEPTED, after[state, step, first + 2], x * chance))
+                outcome = 2 * place + ACCEPTED
+                found.append((outcome, after[state, step, outcome], x * chance))
         return [(IDLE, after[state, step, IDLE], idle), *found] if idle > 0 else found
 
     def accepts(self, belief: Belief, element: int) -> float:
+        """The element's mean chance under a law of the state."""
         return sum(weight * self.chance[state, element] for state, weight in belief.items())
 
     def advanced(self, belief: Belief, step: int) -> Belief:
+        """The law of the state once a further step has come."""
         following: Belief = {}
-        self.work += 2 * PYTHON_STEP * len(belief)
+        self.work += prices.LAW_ENTRY * len(belief)
         for state, mass in belief.items():
             for _, successor, weight in self.outcomes(state, step):
                 following[successor] = following.get(successor, 0.0) + mass * weight
@@ -93,18 +109,19 @@ class States:
 
     def scratch_copy(self) -> "States":
         """The same first states, for games whose states should not be numbered here."""
-        copy = States(self.game, self._setups)
+        copy = States(self.game, self._most_setups)
         for position in self.positions[: self._lasting]:
-            copy._number(position, ())
+            copy.first_number(position)
         vars(copy)["_enumerated"] = self._enumerated
         return copy
 
     def trim(self) -> None:
-        """Bound memory. Only the numbers in `starts` outlive this call."""
+        """Forget, if memory demands it. Only the numbers in `starts` surely outlive this call."""
         if len(self.chance) + len(self.positions) > _MOST_REMEMBERED:
             self.forget()
 
     def forget(self) -> None:
+        """Drop all answers, and all numbers but those in `starts`."""
         self.era += 1
         self.chance.clear()
         self.after.clear()
@@ -113,8 +130,10 @@ class States:
 
     @cached_property
     def _enumerated(self) -> Belief | NotExactError:
+        """The law of the first state, or why there is none."""
         law: dict[Hashable, float] = {}
-        limit = min(self._setups, max(self._setups * 50 // self.game.n, 1))
+        affordable = self._most_setups * _ELEMENTS_OF_A_SETUP // self.game.n
+        limit = min(self._most_setups, max(affordable, 1))
         try:
             for position, weight in enumerate_outcomes(self.game.start, limit, "the set-up coins"):
                 law[position] = law.get(position, 0.0) + weight
@@ -134,13 +153,15 @@ class States:
     def _chance(self, state: int, element: int) -> float:
         if self.x[element] == 0:
             return 0.0
-        self.work += self._call
+        self.work += self._call_work
         return self.game.chance(self.positions[state], int(element), self._held[state])
 
     def _after(self, state: int, step: int, outcome: int) -> int:
         position, held = self.positions[state], self._held[state]
         for place, element in enumerate(self.members(int(step))):
-            self.work += self._call
-            position = self.game.after(position, element, own := member_outcome(outcome, place))
-            held = (*held, element) if own == ACCEPTED else held
+            self.work += self._call_work
+            what_happened = member_outcome(outcome, place)
+            position = self.game.after(position, element, what_happened)
+            if what_happened == ACCEPTED:
+                held = (*held, element)
         return self._number(position, held)

@@ -21,14 +21,18 @@ NOBODY = -1
 
 
 def member_outcome(outcome: int, place: int) -> int:
-    """What becomes of the member at `place`."""
+    """What becomes of the member at `place`, given its step's outcome."""
     return outcome - 2 * place if (outcome - 1) // 2 == place else IDLE
 
 
 class Steps:
+    """An instance's steps, as the lists and arrays that the engine indexes."""
+
     def __init__(self, instance: Instance) -> None:
-        self.n, self.batches, self.members = instance.n, instance.batches, instance.batch_of
-        self._x = instance.x
+        self.n, self._x = instance.n, instance.x
+        self.batches = instance.batches
+        self.members = instance.batch_of
+        """Gives the members of an element's step."""
         self.width = max(map(len, self.batches), default=1)
         self.outcomes = 2 * self.width + 1
 
@@ -43,24 +47,27 @@ class Steps:
 
     @cached_property
     def leader(self) -> Indices:
+        """[element]: the leader of its step."""
         return self.member_table[:, 0].copy()
 
     @cached_property
     def place(self) -> Indices:
+        """[element]: where it stands among the members of its step."""
         places: Indices = (self.member_table == np.arange(self.n)[:, None]).argmax(axis=1)
         return places
 
     @cached_property
     def leaders(self) -> Indices:
+        """All the steps."""
         return np.flatnonzero(self.leader == np.arange(self.n))
 
     @cached_property
     def likelier(self) -> Probabilities:
-        """x, with half of each step's chance of being idle shared among its members."""
+        """x with rare elements made likely: half of a step's idle chance goes to its members."""
         x, members = self._x, self.member_table
-        idle = 1 - np.where(members >= 0, x[members], 0.0).sum(axis=1)
-        raised: Probabilities = x + (x > 0) * np.maximum(idle, 0) / (2 * (members >= 0).sum(axis=1))
-        return raised
+        is_member = members != NOBODY
+        idle = np.maximum(1 - np.where(is_member, x[members], 0.0).sum(axis=1), 0)
+        return np.where(x > 0, x + idle / (2 * is_member.sum(axis=1)), x)
 
     def before(self, target: int) -> list[int]:
         """The steps that can come before the target."""
@@ -68,7 +75,7 @@ class Steps:
         return others
 
     def of_order(self, order: Iterable[int]) -> Indices:
-        """The steps, each where it is first mentioned."""
+        """An order of elements as one of steps, each where a member is first named."""
         if not self.batches:
             return np.array(list(order), dtype=np.int64)
         return np.array(list(dict.fromkeys(self.leader[list(order)].tolist())), dtype=np.int64)
@@ -84,15 +91,16 @@ class Steps:
 
     def choices(self, chances: Probabilities) -> list[list[tuple[int, float]]]:
         """For each uncertain step: who can be active in it, or NOBODY, and with what chance."""
-        uncertain, choices = np.flatnonzero((chances > 0) & (chances < 1)).tolist(), []
+        uncertain = np.flatnonzero((chances > 0) & (chances < 1)).tolist()
+        choices = []
         for members in dict.fromkeys(map(self.members, uncertain)):
-            own = chances[list(members)].tolist()
-            pairs = zip((NOBODY, *members), (1 - sum(own), *own), strict=True)
+            shares = chances[list(members)].tolist()
+            pairs = zip((NOBODY, *members), (1 - sum(shares), *shares), strict=True)
             choices.append([pair for pair in pairs if pair[1] > 0])
         return choices
 
     def codes(self, active: Flags) -> NDArray[Any]:
-        """[game, leader], from flags [game, element]."""
+        """Each step's code [game, leader], from the flags [game, element] of who is active."""
         if not self.batches:
             return active.view(np.uint8)
         codes = np.zeros(active.shape, dtype=np.min_scalar_type(self.outcomes))
@@ -101,6 +109,7 @@ class Steps:
         return codes
 
     def with_active(self, active: Flags, target: int) -> Flags:
+        """These games with the target active, and so no other member of its batch."""
         forced = active.copy()
         forced[:, list(self.members(target))] = False
         forced[:, target] = True

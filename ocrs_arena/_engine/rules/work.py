@@ -1,14 +1,15 @@
-"""Budgets. Work is counted and never timed, so every machine chooses the same method.
+"""The budgets of a match: how much work each of its stages may take.
 
-The unit is about a nanosecond of an ordinary core.
+Work is counted by the prices in `_prices.py`, and never timed, so every machine chooses the same
+method. 1e9 is about a second. The budgets are set so that a match that is neither easy nor large
+takes some tens of seconds at most, and `effort` multiplies them all.
 """
 
 from dataclasses import dataclass
 
-# The price of one step.
-COMPILED_STEP = 4
-PYTHON_STEP = 1_000
-PLUGIN_CALL = 3_000
+from ocrs_arena._prices import COMPILED_STEP as COMPILED_STEP
+from ocrs_arena._prices import PLUGIN_CALL as PLUGIN_CALL
+from ocrs_arena._prices import PYTHON_STEP as PYTHON_STEP
 
 # A match with more targets than this is *large*. Each stage has a least cost for each target, which
 # grows with the game, so there the stages share one budget and the likely worst targets go first.
@@ -23,6 +24,7 @@ class Budget:
 
     @property
     def exact(self) -> float:
+        """For an exact method whose price is known in advance."""
         return 12e9 * self.effort
 
     @property
@@ -32,6 +34,7 @@ class Budget:
 
     @property
     def search(self) -> float:
+        """For the adversary's search for its plays, against all targets together."""
         return 6e9 * self.effort
 
     @property
@@ -40,10 +43,12 @@ class Budget:
 
     @property
     def race(self) -> float:
+        """For a simulation whose targets are raced."""
         return 12e9 * self.effort
 
     @property
     def simulation(self) -> float:
+        """For a simulation that gives all targets the same trials."""
         return 15e9 * self.effort
 
     @property
@@ -53,7 +58,7 @@ class Budget:
 
     @property
     def table_cells(self) -> int:
-        """States times elements."""
+        """The most states times elements that a scheme's table may have."""
         return int(800_000 * self.effort)
 
     @property
@@ -63,4 +68,5 @@ class Budget:
 
     @property
     def setups(self) -> int:
+        """The most outcomes of the set-up coins that are enumerated."""
         return max(int(20_000 * self.effort), 1)

@@ -7,13 +7,11 @@ from ocrs_arena._arrays import Indices
 from ocrs_arena._engine.rules.match import Match
 from ocrs_arena._engine.rules.referee import legal_order
 from ocrs_arena._engine.simulation.almighty import AlmightyOrderRunner, PrioritiesRunner
+from ocrs_arena._engine.simulation.belief_runner import BeliefPolicyRunner
 from ocrs_arena._engine.simulation.hindsight import HindsightRunner
 from ocrs_arena._engine.simulation.online_runner import OnlineRunner
 from ocrs_arena._engine.simulation.runner import OrderRunner, Runner
-from ocrs_arena._engine.simulation.vectorised_online import (
-    BeliefPolicyRunner,
-    VectorisedOnlineRunner,
-)
+from ocrs_arena._engine.simulation.vectorised_online import VectorisedOnlineRunner
 from ocrs_arena._errors import IllegalMoveError
 from ocrs_arena._model.adversary import AlmightyAdversary, OnlineAdversary, class_name_of, style_of
 from ocrs_arena._model.adversary_classes import CLASS_NAMES, ClassName

@@ -20,7 +20,7 @@ from ocrs_arena._engine.scoring.order_values import OrderValues
 from ocrs_arena._engine.scoring.runners import order_of_steps, runners_for
 from ocrs_arena._engine.scoring.services import providers_of
 from ocrs_arena._engine.simulation.intervals import clopper_pearson
-from ocrs_arena._engine.simulation.runner import RealizationBatch
+from ocrs_arena._engine.simulation.realizations import RealizationBatch
 from ocrs_arena._engine.tables.tabulate import has_table, knows_state, table_for
 from ocrs_arena._engine.tables.target_table import TargetTable
 from ocrs_arena._errors import InputError, NotExactError

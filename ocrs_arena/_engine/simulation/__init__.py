@@ -1,1 +1,1 @@
-"""Playing many games: each sort of play, the intervals, and the race among targets."""
+"""Playing many games: a runner for each style of play, and the statistics of their results."""

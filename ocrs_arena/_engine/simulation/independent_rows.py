@@ -16,7 +16,8 @@ import numpy as np
 from ocrs_arena._arrays import Indices
 from ocrs_arena._engine.guard.guard import MIXES_ROWS
 from ocrs_arena._engine.rules.match import Match
-from ocrs_arena._engine.simulation.runner import Randomness, RealizationBatch, Runner, padded
+from ocrs_arena._engine.simulation.realizations import RealizationBatch
+from ocrs_arena._engine.simulation.runner import Randomness, Runner, padded, unpadded
 
 # A replayed group shows a rare dependence between rows, and a lone game a blunt one such as `any`.
 GROUP_SIZE = 256
@@ -125,8 +126,8 @@ class VectorisedRunner(Runner):
         if len(realizations) == 1 or not guard.is_scoring:
             return self.orders_together(realizations, _Unchecked(rng))
         if guard.adversary_fault:
-            games = (realizations.only(np.array([game])) for game in range(len(realizations)))
-            return padded([_listed(self.orders(game, rng))[0] for game in games])
+            games = realizations.each_alone()
+            return padded([unpadded(self.orders(game, rng))[0] for game in games])
         is_replayed = guard.may_replay(match.spent)
         # The games are independent draws, so the first ones are as good a sample as any.
         witnesses = np.arange(min(len(realizations), GROUP_SIZE) if is_replayed else 0)
@@ -144,7 +145,7 @@ class VectorisedRunner(Runner):
             again = self.orders_together(
                 realizations.only(games), _Repeated(self.match, recorded, games)
             )
-            if _listed(again) != _listed(orders[games]):
+            if unpadded(again) != unpadded(orders[games]):
                 self.match.guard.distrust(MIXES_ROWS)
 
 
@@ -154,7 +155,3 @@ def other_companies(rows: int, n: int) -> Iterator[Indices]:
         yield np.arange(rows - 1, 0, -1)
     lone_games = min(max(_LONE_STEPS // n, 1), _MOST_LONE_GAMES, rows)
     yield from np.arange(rows - lone_games, rows)[:, None]
-
-
-def _listed(orders: Indices) -> list[list[int]]:
-    return [order[order >= 0].tolist() for order in orders]

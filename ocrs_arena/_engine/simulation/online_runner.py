@@ -6,17 +6,19 @@ plan, and the guard replays a sample of those games at the end.
 """
 
 from collections.abc import Callable, Hashable, Iterator
+from dataclasses import dataclass
 from functools import cache, cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 
+from ocrs_arena import _prices as prices
 from ocrs_arena._arrays import Flags, Indices, Probabilities
-from ocrs_arena._engine.rules.match import Match
+from ocrs_arena._engine.rules.match import Match, per_match
 from ocrs_arena._engine.rules.referee import Realization, Strategy, completed_order
-from ocrs_arena._engine.rules.work import PYTHON_STEP
 from ocrs_arena._engine.simulation.online_game import OnlineGame
-from ocrs_arena._engine.simulation.runner import Randomness, RealizationBatch, Runner, padded
+from ocrs_arena._engine.simulation.realizations import RealizationBatch
+from ocrs_arena._engine.simulation.runner import Randomness, Runner, padded
 from ocrs_arena._errors import ArenaError
 from ocrs_arena._model.adversary import OnlineAdversary, style_of
 
@@ -24,10 +26,21 @@ from ocrs_arena._model.adversary import OnlineAdversary, style_of
 _MOST_HISTORIES, _MOST_HISTORIES_EACH = 400_000, 16_000
 # So many games of `arrivals` go on past the target, to show any illegal move that comes there.
 _WHOLE_GAMES_OF_ARRIVALS = 8
-# The work of one call in each style: a fixed part, and a part for each element of the game.
-_CALL_WORK = {"next_element": (500, 30), "arrivals": (500, 5), "next_elements": (8_000, 5)}
 
 _ROOT = -1
+
+
+@dataclass
+class _MatchCounts:
+    """What the runners of all targets count together."""
+
+    nodes: int = 0
+    games_of_arrivals: int = 0
+
+
+@per_match
+def _counts_of(match: Match) -> _MatchCounts:
+    return _MatchCounts()
 
 
 class _Observer(NamedTuple):
@@ -47,17 +60,18 @@ class OnlineRunner(Runner):
     ) -> None:
         super().__init__(match, target)
         self.adversary, self._style = adversary, style_of(adversary)
-        self._goal = match.steps.members(target)[0]
+        self._target_step = match.steps.members(target)[0]
         is_trusted = not match.guard.adversary_fault
         is_stateless = self._style == "next_element" and adversary.stateless and is_trusted
         self.plays_whole_games = self._style == "next_element" and not is_stateless
         # With batches, the game must hear which member of a batch the plugin named.
         self._resumes_games = is_stateless and not match.steps.batches
         self._remembers = remembers and is_trusted
-        fixed, per_element = _CALL_WORK[self._style]
-        plugin_work = adversary.call_cost * (fixed + per_element * match.n)
-        self._call_work = plugin_work + 3.5 * PYTHON_STEP + 15 * match.n
-        # The tree. A node has the plugin's move, and a child for each signal of that step.
+        self._call_work = _call_work(adversary, match.n)
+        self._remembered_work = prices.REMEMBERED_GAME + prices.REMEMBERED_GAME_ELEMENT * match.n
+        self._counts = _counts_of(match)
+        # The tree. A node has the plugin's move, and a child for each signal of that step,
+        # under the key node * outcomes + signal.
         self._moves: list[int] = []
         self._children: dict[int, int] = {}
 
@@ -85,10 +99,11 @@ class OnlineRunner(Runner):
         return OnlineRunner(self.match, self.target, self.adversary, remembers=False)
 
     def _replayed(self, start: Hashable, active: Flags, coins: Probabilities) -> list[int]:
+        """The steps of an earlier game, asked of the plugin anew."""
         match = self.match
-        world = Realization(match.states.first_number(start), active.tolist(), coins.tolist())
+        realization = Realization(match.states.first_number(start), active.tolist(), coins.tolist())
         rng = cache(partial(match.rng, "adversary", "replay"))
-        return self.afresh().steps(self._observer(world), rng)
+        return self.afresh().steps(self._observer(realization), rng)
 
     def _observers(self, realizations: RealizationBatch) -> Iterator[_Observer]:
         if self.adversary.informed:
@@ -98,9 +113,9 @@ class OnlineRunner(Runner):
         readers = (codes.tolist().__getitem__ for codes in realizations.codes)
         return (_Observer(read, read) for read in readers)
 
-    def _observer(self, world: Realization) -> _Observer:
+    def _observer(self, realization: Realization) -> _Observer:
         states, members = self.match.states, self.match.steps.members
-        state, late_world = world.start, None
+        state, ending = realization.start, None
 
         def signal_in(facts: Realization, step: int) -> int:
             nonlocal state
@@ -108,15 +123,15 @@ class OnlineRunner(Runner):
                 return facts.code(members(step))
             outcome = facts.outcome(states, state, members(step))
             state = states.after[state, step, outcome]
-            states.work += PYTHON_STEP
+            states.work += prices.INFORMED_SIGNAL
             return outcome
 
         def late_signal(step: int) -> int:
-            nonlocal late_world
-            late_world = late_world or world.past_the_target()
-            return signal_in(late_world, step)
+            nonlocal ending
+            ending = ending or realization.past_the_target()
+            return signal_in(ending, step)
 
-        return _Observer(partial(signal_in, world), late_signal)
+        return _Observer(partial(signal_in, realization), late_signal)
 
     def steps(self, observer: _Observer, rng: Randomness) -> list[int]:
         """One game's steps, up to the target's."""
@@ -125,8 +140,8 @@ class OnlineRunner(Runner):
         key = _ROOT
         while (node := children.get(key)) is not None:
             steps.append(step := moves[node])
-            if step == self._goal:
-                self.match.work += 2 * PYTHON_STEP + 250 * len(steps) + 10 * self.match.n
+            if step == self._target_step:
+                self.match.work += self._remembered_work + prices.REMEMBERED_MOVE * len(steps)
                 return steps
             signals.append(signal := signal_of(step))
             key = node * width + signal
@@ -139,7 +154,7 @@ class OnlineRunner(Runner):
         match, step = self.match, _ROOT
 
         def lent_rng() -> np.random.Generator:
-            if step == self._goal:  # no score depends on the moves from here on
+            if step == self._target_step:  # no score depends on the moves from here on
                 return self._late_rng
             self._forget()
             return rng()
@@ -155,34 +170,45 @@ class OnlineRunner(Runner):
         while True:
             steps.append(step := game.next_step())
             node = self._remembered(key, step)
-            if step == self._goal:
+            if step == self._target_step:
                 break
             game.tell(step, signal := observer.signal(step))
             key = node * match.steps.outcomes + signal
         calls = len(steps) - skipped
         if self._goes_past_the_target():
             calls += _finish(game, step, observer)
-        match.work += 8 * PYTHON_STEP + calls * self._call_work
-        match.work += skipped * (PYTHON_STEP + 8 * match.n)
+        match.work += prices.ONLINE_GAME + calls * self._call_work
+        match.work += skipped * (prices.SKIPPED_CALL + prices.SKIPPED_CALL_ELEMENT * match.n)
         return steps
 
     def _goes_past_the_target(self) -> bool:
         if self._style != "arrivals":
             return self.plays_whole_games
-        played = self.match.kept[_finish] = self.match.kept.get(_finish, 0) + 1
-        return bool(played <= _WHOLE_GAMES_OF_ARRIVALS)
+        self._counts.games_of_arrivals += 1
+        return self._counts.games_of_arrivals <= _WHOLE_GAMES_OF_ARRIVALS
 
     def _remembered(self, key: int, step: int) -> int:
-        """The new node. Once memory is full, histories stay unknown from there on."""
-        kept = self.match.kept.get(OnlineRunner, 0)
-        if self._remembers and len(self._moves) < _MOST_HISTORIES_EACH and kept < _MOST_HISTORIES:
-            self.match.kept[OnlineRunner], self._children[key] = kept + 1, len(self._moves)
+        """Add a move to the tree, and return its node. A full tree learns no more."""
+        has_space = len(self._moves) < _MOST_HISTORIES_EACH and self._counts.nodes < _MOST_HISTORIES
+        if self._remembers and has_space:
+            self._counts.nodes += 1
+            self._children[key] = len(self._moves)
             self._moves.append(step)
         return len(self._moves) - 1
 
     def _forget(self) -> None:
+        """Drop the tree, since a random plugin must be asked anew in every game."""
         self._remembers = False
         self._children.clear()
+
+
+def _call_work(adversary: OnlineAdversary, n: int) -> float:
+    """The price of one move: that of the plugin's call in its style, and that of its view."""
+    style = style_of(adversary)
+    fixed = prices.NEXT_ELEMENTS_CALL if style == "next_elements" else prices.ONLINE_CALL
+    scan = prices.NEXT_ELEMENT_SCAN if style == "next_element" else prices.ONLINE_CALL_ELEMENT
+    view = prices.ONLINE_VIEW + prices.ONLINE_VIEW_ELEMENT * n
+    return adversary.call_cost * (fixed + scan * n) + view
 
 
 def _finish(game: OnlineGame, target_step: int, observer: _Observer) -> int:

@@ -19,9 +19,9 @@ from ocrs_arena._engine.methods.tasks import (
 )
 from ocrs_arena._engine.rules.match import Match
 from ocrs_arena._engine.rules.work import PLUGIN_CALL
+from ocrs_arena._engine.simulation.belief_runner import BeliefPolicyRunner
 from ocrs_arena._engine.simulation.independent_rows import GROUP_SIZE, other_companies
-from ocrs_arena._engine.simulation.online_game import legal_elements
-from ocrs_arena._engine.simulation.vectorised_online import BeliefPolicyRunner
+from ocrs_arena._engine.simulation.plugin_arrays import legal_elements
 from ocrs_arena._engine.tables.memo import distinct_keys
 from ocrs_arena._engine.tables.tabulate import has_table, knows_state
 from ocrs_arena._engine.tables.transitions import transitions_for

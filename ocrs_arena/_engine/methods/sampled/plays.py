@@ -12,7 +12,7 @@ from ocrs_arena._engine.methods.tasks import PlaysTask, Scores, Task, only, own_
 from ocrs_arena._engine.rules.match import Match
 from ocrs_arena._engine.rules.sample import Sample
 from ocrs_arena._engine.simulation.estimate import estimate
-from ocrs_arena._engine.simulation.runner import RealizationBatch
+from ocrs_arena._engine.simulation.realizations import RealizationBatch
 from ocrs_arena._engine.simulation.tally import Tally, TrialCounter
 
 _NOTICEABLE_WORK = 1e9  # about a second

@@ -18,7 +18,8 @@ from ocrs_arena._engine.methods.tasks import (
 )
 from ocrs_arena._engine.rules.match import Match
 from ocrs_arena._engine.rules.referee import Strategy, play
-from ocrs_arena._engine.simulation.runner import Randomness, RealizationBatch, Runner, padded
+from ocrs_arena._engine.simulation.realizations import RealizationBatch
+from ocrs_arena._engine.simulation.runner import Randomness, Runner, padded
 
 _NOTE = "the exact best response, sampled"
 
