@@ -1,4 +1,10 @@
-"""A constraint's feasible sets as the paths of a layered diagram, and product laws on them."""
+"""A constraint's feasible sets as the paths of a layered decision diagram.
+
+There is one layer for each element with x > 0. A node stands for the load of the elements taken in
+the earlier layers. From it one edge skips the layer's element, and another takes it if it fits. So
+the paths from node 0 of the first layer to the end are exactly the feasible sets, and a sum over
+all those sets is a dynamic program. `stationary` needs such sums: see `_product_law.py`.
+"""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from itertools import accumulate
@@ -7,175 +13,173 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ocrs_arena import InputError, Instance, Probabilities, Row
+from ocrs_arena import Constraint, Instance, Row
 
-from ._rows import Column, columns_of, live_elements
+from ._rows import Column, columns_of, support_of
 
-_MOST_NODES, _MOST_PLAIN_NODES = 1_500_000, 300_000
-_LARGEST_WEIGHT = 1e13
+# These bound the time to build a diagram, which reaches seconds. Without rows a node is dearer: it
+# takes a call of the constraint's `load_with`, and not a few operations on an integer.
+_MOST_NODES_WITH_ROWS = 1_500_000
+_MOST_NODES_WITHOUT_ROWS = 300_000
 
-# An element, and from a layer's loads those that follow without it, and with it or None.
-Move = tuple[int, Callable[[list[Any]], tuple[list[Hashable], list[Hashable | None]]]]
+_DOES_NOT_FIT = -1
 
 
-class Layer(NamedTuple):
-    """For each node, the next layer's node without the element, and with it or -1."""
+class DiagramLayer(NamedTuple):
+    """One element's layer. Both arrays give, for each of its nodes, a node of the next layer."""
 
     element: int
     skip: NDArray[np.int64]
-    take: NDArray[np.int64]
+    take: NDArray[np.int64]  # -1 where the element does not fit
 
 
-class Fit(NamedTuple):
-    """The law in which a feasible set has the product of its elements' `weights`."""
+class FeasibleSetDiagram:
+    """The layers of a diagram. A set of elements is given as a bit mask."""
 
-    weights: Probabilities
-    room: Probabilities  # the chance that each element fits beside the others in the set
-
-
-class Diagram:
-    def __init__(self, layers: list[Layer]) -> None:
+    def __init__(self, layers: list[DiagramLayer]) -> None:
         self.layers = layers
-        self._paths = [(e, skip.tolist(), take.tolist()) for e, skip, take in layers]
+        self.layers_as_lists = [(e, skip.tolist(), take.tolist()) for e, skip, take in layers]
+        """The same layers for following a single path, where lists are quicker than arrays."""
 
     def allows(self, chosen: int) -> bool:
-        """For a bit mask of elements."""
+        """Whether the set is feasible."""
         node = 0
-        for element, skip, take in self._paths:
-            if (node := (take if chosen >> element & 1 else skip)[node]) < 0:
+        for element, skip, take in self.layers_as_lists:
+            node = take[node] if chosen >> element & 1 else skip[node]
+            if node == _DOES_NOT_FIT:
                 return False
         return True
 
-    def listed(self, weights: Probabilities, most: int) -> list[tuple[int, float]] | None:
-        """Every feasible set as a bit mask, with its weight. None if there are more than `most`."""
-        found = [(0, 1.0, 0)]
-        for element, skip, take in self._paths:
-            bit, own = 1 << element, float(weights[element])
-            taken = [(s | bit, w * own, take[node]) for s, w, node in found if take[node] >= 0]
-            found = [(s, w, skip[node]) for s, w, node in found] + taken
-            if len(found) > most:
-                return None
-        return [(chosen, weight) for chosen, weight, _ in found]
 
-    def sampler(self, weights: Probabilities) -> Callable[[Callable[[], float]], int]:
-        """A function that draws a bit mask from the law, given a source of uniform numbers."""
-        steps = []
-        for layer, path, after in zip(self.layers, self._paths, self._after(weights), strict=True):
-            taken = weights[layer.element] * after[layer.take]
-            chances = taken / np.maximum(taken + after[layer.skip], 1e-300)
-            steps.append((*path, np.minimum(chances, 1 - 1e-15).tolist()))
+class _LoadTransition(NamedTuple):
+    """What one element does to loads: `apply` gives those after skipping it, and after taking it.
 
-        def draw(uniform: Callable[[], float]) -> int:
-            # What a refusal leaves of a uniform number is uniform again.
-            chosen, node, coin = 0, 0, uniform()
-            for element, skip, take, chances in steps:
-                if coin < (chance := chances[node]):
-                    chosen, node, coin = chosen | 1 << element, take[node], uniform()
-                else:
-                    node, coin = skip[node], (coin - chance) / (1 - chance)
-            return chosen
+    A load after taking it is None if it does not fit.
+    """
 
-        return draw
-
-    def fit(self, x: Probabilities, share: float, most_sweeps: int = 3000) -> Fit:
-        """The law with the marginals share * x, among those with weight / (1 + weight) <= x.
-
-        This is coordinate descent on the dual of the entropy, which is convex. An element that
-        stays below its marginal has less room than `share`.
-        """
-        most = x / np.maximum(1 - x, 1 / _LARGEST_WEIGHT)
-        wanted = share * x / np.maximum(1 - share * x, 1 / _LARGEST_WEIGHT)
-        weights, room = wanted.copy(), np.ones(len(x))
-        for _ in range(most_sweeps):
-            before, change = np.ones(1), 0.0
-            for (e, skip, take), after in zip(self.layers, self._after(weights), strict=True):
-                beside = max(float(before @ after[take] / (before @ after[skip])), 1e-250)
-                weight = min(wanted[e] / beside, most[e])
-                change = max(change, abs(weight - weights[e]) / (weights[e] or 1.0))
-                weights[e], room[e] = weight, beside * (1 + weight) / (1 + weight * beside)
-                onward = np.bincount(skip, before, len(after) - 1)
-                onward = onward + np.bincount(take + 1, before * weight, len(after))[1:]
-                before = onward / onward.max()
-            if change < 1e-12:
-                return Fit(weights, room)
-        raise InputError(f"the law for alpha = {share:.9g} does not settle. Lower alpha.")
-
-    def _after(self, weights: Probabilities) -> list[Probabilities]:
-        """For each layer, the scaled weight of the paths from each next node, and then a 0."""
-        found = [np.array([1.0, 0.0])]
-        for element, skip, take in reversed(self.layers[1:]):
-            paths = np.zeros(len(skip) + 1)
-            paths[:-1] = found[-1][skip] + weights[element] * found[-1][take]
-            found.append(paths / paths.max())
-        return found[::-1]
+    element: int
+    apply: Callable[[list[Any]], tuple[list[Hashable], list[Hashable | None]]]
 
 
-def diagram_of(instance: Instance) -> Diagram | None:
-    """Over the elements that can be active. None if it is too large."""
-    constraint, live = instance.constraint, live_elements(instance)
-    if (rows := constraint.linear_rows()) is not None:
-        return _built(0, _row_moves(rows, columns_of(rows, instance.n), live), _MOST_NODES)
+def diagram_of(instance: Instance) -> FeasibleSetDiagram | None:
+    """The diagram of the feasible sets of elements with x > 0, or None if it is too large."""
+    constraint = instance.constraint
+    elements = support_of(instance)
+    rows = constraint.linear_rows()
+    if rows is None:
+        transitions = (_transition_of(constraint, element) for element in elements)
+        return _build(constraint.empty_load(), transitions, _MOST_NODES_WITHOUT_ROWS)
+    columns = columns_of(rows, instance.n)
+    return _build(0, _row_transitions(rows, columns, elements), _MOST_NODES_WITH_ROWS)
 
-    def move(element: int) -> Move:
-        return element, lambda loads: (loads, [constraint.load_with(v, element) for v in loads])
 
-    return _built(constraint.empty_load(), map(move, live), _MOST_PLAIN_NODES)
-
-
-def _built(empty: Hashable, moves: Iterable[Move], most: int) -> Diagram | None:
-    loads, layers = [empty], []
-    for element, move in moves:
-        if (most := most - len(loads)) < 0:
+def _build(
+    empty_load: Hashable, transitions: Iterable[_LoadTransition], most_nodes: int
+) -> FeasibleSetDiagram | None:
+    """A diagram with a layer for each transition, or None past `most_nodes` nodes in all."""
+    loads = [empty_load]
+    layers = []
+    node_count = 0
+    for element, apply in transitions:
+        node_count += len(loads)
+        if node_count > most_nodes:
             return None
-        numbers: dict[Hashable, int] = {}
-        skip, take = (
-            np.array([-1 if v is None else numbers.setdefault(v, len(numbers)) for v in own])
-            for own in move(loads)
-        )
-        layers.append(Layer(element, skip, take))
-        loads = list(numbers)
-    # From the end, merge the nodes that admit the same completions.
-    merged = np.zeros(len(loads), dtype=np.int64)
-    for index, (element, skip, take) in reversed(list(enumerate(layers))):
-        skip, take = merged[skip], np.append(merged, -1)[take]
-        keys = skip * (len(merged) + 1) + take
-        _, firsts, merged = np.unique(keys, return_index=True, return_inverse=True)
-        layers[index] = Layer(element, skip[firsts], take[firsts])
-    return Diagram(layers)
+        skipped, taken = apply(loads)
+        next_nodes: dict[Hashable, int] = {}
+        skip = _number_loads(skipped, next_nodes)
+        take = _number_loads(taken, next_nodes)
+        layers.append(DiagramLayer(element, skip, take))
+        loads = list(next_nodes)
+    return FeasibleSetDiagram(_merge_equivalent_nodes(layers, len(loads)))
 
 
-def _row_moves(rows: Sequence[Row], columns: list[Column], live: list[int]) -> Iterator[Move]:
-    """A load has a bit field for each row, which is cleared after the row's last element."""
+def _number_loads(loads: list[Hashable | None], nodes: dict[Hashable, int]) -> NDArray[np.int64]:
+    """Each load's node. A load that `nodes` does not have yet is added with the next number."""
+    return np.array(
+        [_DOES_NOT_FIT if load is None else nodes.setdefault(load, len(nodes)) for load in loads]
+    )
+
+
+def _merge_equivalent_nodes(layers: list[DiagramLayer], end_count: int) -> list[DiagramLayer]:
+    """The layers once nodes with the same feasible completions are one, from the end backwards."""
+    merged_layers = []
+    # The new number of each node of the next layer. All the nodes at the end become one.
+    new_numbers = np.zeros(end_count, dtype=np.int64)
+    for element, old_skip, old_take in reversed(layers):
+        skip = new_numbers[old_skip]
+        take = np.where(old_take == _DOES_NOT_FIT, _DOES_NOT_FIT, new_numbers[old_take])
+        edge_pairs = skip * (len(new_numbers) + 1) + take  # one number for each different pair
+        _, kept, new_numbers = np.unique(edge_pairs, return_index=True, return_inverse=True)
+        merged_layers.append(DiagramLayer(element, skip[kept], take[kept]))
+    return merged_layers[::-1]
+
+
+def _transition_of(constraint: Constraint, element: int) -> _LoadTransition:
+    """An element's transition on the loads that the constraint itself keeps."""
+    return _LoadTransition(
+        element, lambda loads: (loads, [constraint.load_with(load, element) for load in loads])
+    )
+
+
+def _row_transitions(
+    rows: Sequence[Row], columns: list[Column], elements: list[int]
+) -> Iterator[_LoadTransition]:
+    """The elements' transitions on loads that are integers, with a bit field for each row.
+
+    A field holds the row's load, and has one spare bit above it. It is cleared after the row's last
+    element, so that loads which differ only in finished rows are one node.
+    """
     widths = [row.capacity.bit_length() for row in rows]
     shifts = list(accumulate((width + 1 for width in widths), initial=0))
-    waiting = [set(live).intersection(row.members.tolist()) for row in rows]
+    members = [set(elements).intersection(row.members.tolist()) for row in rows]
+    members_left = [len(row_members) for row_members in members]
 
-    def move(element: int) -> Move:
-        added = bias = guard = closed = 0
+    def transition(element: int) -> _LoadTransition:
+        added = probe = spare_bits = finished_fields = 0
         for row, weight in columns[element]:
-            waiting[row].remove(element)
-            # With the bias, a load above the capacity carries into the field's spare bit.
-            top = 1 << widths[row]
+            full_field = (1 << widths[row]) - 1
             added += weight << shifts[row]
-            bias += top - 1 - rows[row].capacity + weight << shifts[row]
-            guard |= top << shifts[row]
-            closed |= 0 if waiting[row] else top - 1 << shifts[row]
-        kept = ~closed
-        return element, lambda loads: (
-            [load & kept for load in loads],
-            [None if (load + bias) & guard else (load + added) & kept for load in loads],
-        )
+            # Adding `probe` carries into the spare bit exactly if the row would pass its capacity.
+            probe += (full_field - rows[row].capacity + weight) << shifts[row]
+            spare_bits |= (full_field + 1) << shifts[row]
+            members_left[row] -= 1
+            if not members_left[row]:
+                finished_fields |= full_field << shifts[row]
+        kept = ~finished_fields
 
-    yield from (move(element) for element in live if not columns[element])
-    # Few rows should be open at once, so next comes the one that opens the fewest others.
-    opened: set[int] = set()
+        def apply(loads: list[int]) -> tuple[list[Hashable], list[Hashable | None]]:
+            return (
+                [load & kept for load in loads],
+                [None if (load + probe) & spare_bits else (load + added) & kept for load in loads],
+            )
 
-    def opens(row: int) -> set[int]:
-        return {other for element in waiting[row] for other, _ in columns[element]} - opened
+        return _LoadTransition(element, apply)
 
-    for start in sorted(range(len(rows)), key=lambda row: len(waiting[row])):
-        opened.add(start)
-        while opened := {row for row in opened if waiting[row]}:
-            row = min(opened, key=lambda row: (len(opens(row)), row))
-            opened |= opens(row)
-            yield from map(move, sorted(waiting[row]))
+    return map(transition, _layer_order(members, columns, elements))
+
+
+def _layer_order(
+    members: list[set[int]], columns: list[Column], elements: list[int]
+) -> Iterator[int]:
+    """The elements in an order that keeps the layers narrow. `members` has those of each row.
+
+    A row is *open* from its first element to its last, and a layer's width grows exponentially with
+    the open rows. So the next row to be finished is the open one that opens the fewest others.
+    """
+    yield from (element for element in elements if not columns[element])
+    waiting = [set(row_members) for row_members in members]
+    open_rows: set[int] = set()
+
+    def rows_opened_by(row: int) -> set[int]:
+        return {other for element in waiting[row] for other, _ in columns[element]} - open_rows
+
+    # Each connected part of the constraint starts from its shortest row.
+    for first_row in sorted(range(len(members)), key=lambda row: len(members[row])):
+        open_rows.add(first_row)
+        while open_rows := {row for row in open_rows if waiting[row]}:
+            next_row = min(open_rows, key=lambda row: (len(rows_opened_by(row)), row))
+            open_rows |= rows_opened_by(next_row)
+            for element in sorted(waiting[next_row]):
+                for row, _ in columns[element]:
+                    waiting[row].remove(element)
+                yield element

@@ -4,9 +4,13 @@ from numbers import Integral, Real
 
 from ocrs_arena import InputError
 
+# Fewer runs estimate nothing, and more would fill the memory.
+FEWEST_SAMPLES = 100
+_MOST_SAMPLES = 10_000_000
+
 
 def fraction(name: str, value: float | None, most: float = 1.0) -> float | None:
-    """None stands for the scheme's default."""
+    """The parameter `name`, checked to lie in (0, most]. None stands for the scheme's default."""
     if value is None:
         return None
     if isinstance(value, bool) or not isinstance(value, Real) or not 0 < value <= most:
@@ -15,6 +19,10 @@ def fraction(name: str, value: float | None, most: float = 1.0) -> float | None:
 
 
 def sample_size(samples: int) -> int:
-    if not isinstance(samples, Integral) or not 100 <= samples <= 10_000_000:
-        raise InputError(f"samples must be a whole number from 100 to 10,000,000, got {samples!r}")
+    """The parameter `samples`, a number of simulated runs, checked to be of a usable size."""
+    if not isinstance(samples, Integral) or not FEWEST_SAMPLES <= samples <= _MOST_SAMPLES:
+        raise InputError(
+            f"samples must be a whole number from {FEWEST_SAMPLES} to {_MOST_SAMPLES:,}, "
+            f"got {samples!r}"
+        )
     return int(samples)

@@ -1,4 +1,10 @@
-"""The random-order scheme for an intersection of matroids, by controllers."""
+"""The random-order scheme for an intersection of matroids, by controllers.
+
+In each matroid, x is written as a mixture of independent sets. Before play, each element draws one
+of the sets that hold it as its *controller*. An accepted element is put into every set of the
+mixture, and may displace another to keep that set independent. So every set contains all that was
+accepted, and an element that is still in its controller can safely be accepted too.
+"""
 
 from collections.abc import Callable
 from functools import lru_cache, partial
@@ -17,35 +23,44 @@ from ocrs_arena import (
     Scheme,
 )
 
+from . import _prices as prices
+
 Independent = frozenset[int]
 
-# An acceptance needs an exchange map for each set of the mixture. With few elements, all the maps
-# are soon cached. Otherwise a move runs about so many times the lines of a plain one.
-_FEW_ELEMENTS, _PARTITION_CALL_COST, _MATROID_CALL_COST = 8, 10, 250
+# An acceptance needs an exchange map for each set of the mixture. Up to so many elements there are
+# at most 2^8 sets, so the cache can hold the maps of all pairs, and a move soon is cheap.
+_FEW_ELEMENTS = 8
+_MOST_CACHED_MAPS = 1 << 16
 
 
-class _Member(NamedTuple):
+class _MatroidMixture(NamedTuple):
+    """What `controller` prepares for one matroid: x as a mixture of independent sets."""
+
     sets: tuple[Independent, ...]
-    weights: Probabilities  # [element, set]: the odds of being the element's controller
-    exchange: Callable[[Independent, Independent], dict[int, int]]
+    controller_odds: Probabilities  # [element, set]: the odds of being the element's controller
+    exchange_map: Callable[[Independent, Independent], dict[int, int]]
 
 
-class _Control(NamedTuple):
+class _ControlledSets(NamedTuple):
     """One matroid's part of the state."""
 
-    controllers: tuple[int, ...]
-    sets: tuple[Independent, ...]
+    controllers: tuple[int, ...]  # for each element, an index into `sets`
+    sets: tuple[Independent, ...]  # the mixture's sets, with the accepted elements swapped in
 
 
-State = tuple[_Control, ...]
+State = tuple[_ControlledSets, ...]
 
 
 class Controller(Scheme):
     """Give each element a set of a mixture for x, and accept it if it is still in that set.
 
     An accepted element is swapped into every set, along an exchange map that depends only on the
-    pair of sets. 1 / (k + 1) in random order on k matroids. That constant is of Adamczyk and
-    Włodarczyk; the rule is our reconstruction, and may not be theirs.
+    pair of sets. With several matroids, it must still be in its set in each.
+
+    1 / (k + 1)-selectable in random order on k matroids.
+
+    Source: that constant is of Adamczyk and Włodarczyk. The rule is our reconstruction, and may not
+    be theirs.
     """
 
     name = "controller"
@@ -54,63 +69,90 @@ class Controller(Scheme):
     def supports(self, instance: Instance) -> bool | str:
         return bool(_matroids(instance)) or "needs a matroid or an intersection of matroids"
 
-    def prepare(self, instance: Instance) -> list[_Member]:
-        members = []
-        for matroid in _matroids(instance):
-            shares, sets = zip(*matroid.decompose(instance.x), strict=True)
-            weights = np.array([[e in each for each in sets] for e in range(instance.n)]) * shares
-            weights[instance.x == 0, 0] = 1.0
-            members.append(_Member(sets, weights, lru_cache(1 << 16)(partial(_exchange, matroid))))
-        return members
+    def prepare(self, instance: Instance) -> list[_MatroidMixture]:
+        return [_mixture_for(matroid, instance.x) for matroid in _matroids(instance)]
 
-    def call_cost_on(self, instance: Instance) -> float:
-        if instance.n <= _FEW_ELEMENTS:
-            return self.call_cost
-        is_partition = isinstance(instance.constraint, Partition)
-        return _PARTITION_CALL_COST if is_partition else _MATROID_CALL_COST
+    def start(self, prepared: list[_MatroidMixture], coins: Coins) -> State:
+        return tuple(
+            _ControlledSets(tuple(coins.choices(mixture.controller_odds).tolist()), mixture.sets)
+            for mixture in prepared
+        )
 
-    def start(self, instance: list[_Member], coins: Coins) -> State:
-        return tuple(_Control(tuple(coins.choices(m.weights).tolist()), m.sets) for m in instance)
-
-    def accept_probability(self, instance: list[_Member], state: State, element: int) -> float:
-        return float(all(element in sets[controllers[element]] for controllers, sets in state))
+    def accept_probability(
+        self, prepared: list[_MatroidMixture], state: State, element: int
+    ) -> float:
+        is_in_controllers = all(
+            element in sets[controllers[element]] for controllers, sets in state
+        )
+        return 1.0 if is_in_controllers else 0.0
 
     def advance(
-        self, instance: list[_Member], state: State, element: int, active: bool, accepted: bool
+        self,
+        prepared: list[_MatroidMixture],
+        state: State,
+        element: int,
+        active: bool,
+        accepted: bool,
     ) -> State:
-        def swapped_in(member: _Member, control: _Control) -> _Control:
-            own = control.sets[control.controllers[element]]
-            sets = tuple(
-                other
-                if element in other
-                else other - {member.exchange(own, other).get(element)} | {element}
-                for other in control.sets
-            )
-            return _Control(control.controllers, sets)
-
-        return tuple(map(swapped_in, instance, state)) if accepted else state
+        if not accepted:
+            return state
+        return tuple(
+            _swap_in(element, mixture, part) for mixture, part in zip(prepared, state, strict=True)
+        )
 
     def claims(self, instance: Instance) -> list[Claim]:
         value = 1 / (len(_matroids(instance)) + 1)
         source = "constant: Adamczyk, Włodarczyk; rule: our reconstruction"
         return [Claim(value, "random", "intersection of k matroids", source)]
 
+    def call_cost_on(self, instance: Instance) -> float:
+        if instance.n <= _FEW_ELEMENTS:
+            return self.call_cost
+        if isinstance(instance.constraint, Partition):
+            return prices.CONTROLLER_PARTITION_MOVE
+        return prices.CONTROLLER_MATROID_MOVE
+
 
 def _matroids(instance: Instance) -> list[Matroid]:
+    """The matroids whose intersection is the constraint, or none if it is no such intersection."""
     constraint = instance.constraint
     members = constraint.members if isinstance(constraint, Intersection) else (constraint,)
     matroids = [member for member in members if isinstance(member, Matroid)]
     return matroids if len(matroids) == len(members) else []
 
 
-def _exchange(matroid: Matroid, source: Independent, other: Independent) -> dict[int, int]:
-    """For each element of `source` that does not fit into `other`, a different one to displace."""
+def _mixture_for(matroid: Matroid, x: Probabilities) -> _MatroidMixture:
+    shares, sets = zip(*matroid.decompose(x), strict=True)
+    is_member = [[element in members for members in sets] for element in range(len(x))]
+    odds = np.where(is_member, shares, 0.0)
+    odds[x == 0, 0] = 1.0  # an element in no set still draws a controller, which does not hold it
+    exchange_map = lru_cache(_MOST_CACHED_MAPS)(partial(_exchange_map, matroid))
+    return _MatroidMixture(sets, odds, exchange_map)
+
+
+def _swap_in(element: int, mixture: _MatroidMixture, part: _ControlledSets) -> _ControlledSets:
+    """One matroid's part of the state once every set holds the accepted element."""
+    controller = part.sets[part.controllers[element]]
+    sets = []
+    for members in part.sets:
+        if element not in members:
+            displaced = mixture.exchange_map(controller, members).get(element)  # None if it fits
+            members = (members - {displaced}) | {element}
+        sets.append(members)
+    return _ControlledSets(part.controllers, tuple(sets))
+
+
+def _exchange_map(matroid: Matroid, source: Independent, other: Independent) -> dict[int, int]:
+    """For each element of `source` that does not fit into `other`, the one that it displaces.
+
+    No two displace the same. The matroid's exchange property promises such a matching.
+    """
     from scipy.optimize import linear_sum_assignment
 
     entering = [e for e in sorted(source - other) if not matroid.is_feasible(other | {e})]
-    leaving = sorted(other - source)
-    works = [[matroid.is_feasible(other - {f} | {e}) for f in leaving] for e in entering]
     if not entering:
         return {}
-    rows, columns = linear_sum_assignment(np.array(works, dtype=np.float64), maximize=True)
+    leaving = sorted(other - source)
+    can_swap = [[matroid.is_feasible((other - {f}) | {e}) for f in leaving] for e in entering]
+    rows, columns = linear_sum_assignment(np.array(can_swap, dtype=np.float64), maximize=True)
     return {entering[row]: leaving[column] for row, column in zip(rows, columns, strict=True)}

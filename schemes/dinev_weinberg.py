@@ -1,20 +1,27 @@
-"""A rank-k scheme that paces itself."""
+"""A rank-k scheme that paces itself: its count never runs far ahead of the x that has arrived."""
 
 import math
 
 from ocrs_arena import Coins, Instance, Scheme
 
-from .alaei import UNIT, in_units
-from .hks import rank_of, uniform_only
+from ._uniform import UNIT, in_units, rank_of, uniform_only
 
-Plan = tuple[int, list[int]]
+Plan = tuple[int, list[int]]  # the rank, and each element's x in whole units
+_State = tuple[int, int]  # the number accepted, and the sum of x so far in whole units
+
+# A count that meets the limit exactly is allowed, however the limit was rounded.
+_LIMIT_TOLERANCE = 1e-9
 
 
 class DinevWeinberg(Scheme):
     """Accept with b = 1 - 1/√k while the count stays within b times the x so far, plus √k.
 
-    1 - O(1/√k) against the offline adversary, with no usable constant, so it claims nothing.
-    Dinev and Weinberg, arXiv 2309.10078.
+    Both the count and the x so far include the arriving element.
+
+    1 - O(1/√k)-selectable against the offline adversary, with no usable constant, so it claims
+    nothing.
+
+    Source: Dinev and Weinberg, arXiv 2309.10078.
     """
 
     name = "dinev-weinberg"
@@ -25,16 +32,21 @@ class DinevWeinberg(Scheme):
     def prepare(self, instance: Instance) -> Plan:
         return rank_of(instance), in_units(instance)
 
-    def start(self, instance: Plan, coins: Coins) -> tuple[int, int]:
+    def start(self, prepared: Plan, coins: Coins) -> _State:
         return 0, 0
 
-    def accept_probability(self, instance: Plan, state: tuple[int, int], element: int) -> float:
-        (rank, x), (count, total) = instance, state
+    def accept_probability(self, prepared: Plan, state: _State, element: int) -> float:
+        rank, x = prepared
+        count, x_so_far = state
         b = 1 - 1 / math.sqrt(rank)
-        pace = b * (total + x[element]) / UNIT + math.sqrt(rank)
-        return b if count + 1 <= pace + 1e-9 else 0.0
+        limit = b * (x_so_far + x[element]) / UNIT + math.sqrt(rank)
+        return b if count + 1 <= limit + _LIMIT_TOLERANCE else 0.0
 
     def advance(
-        self, instance: Plan, state: tuple[int, int], element: int, active: bool, accepted: bool
-    ) -> tuple[int, int]:
-        return state[0] + accepted, state[1] + instance[1][element]
+        self, prepared: Plan, state: _State, element: int, active: bool, accepted: bool
+    ) -> _State:
+        _, x = prepared
+        count, x_so_far = state
+        if accepted:
+            count += 1
+        return count, x_so_far + x[element]

@@ -4,14 +4,18 @@ import numpy as np
 
 from ocrs_arena import Claim, Coins, Instance, OfflineCRS
 
-from .alaei import single_item_only
+from ._uniform import single_item_only
 
 
 class Fair(OfflineCRS):
     """Pick one active element, with odds that favour those whose rivals are likely.
 
-    Every element scores (1 - P[none is active]) / X, where X is the sum of x. After Feige and
-    Vondrák.
+    A lone active element wins. Otherwise element i of the active set A wins with odds
+    x(A - i) / (|A| - 1) + x(all but A) / |A|, where x(S) is the sum of x over S.
+
+    Every element scores (1 - P[none is active]) / X, where X is the sum of all x.
+
+    Source: after Feige and Vondrák.
     """
 
     name = "fair"
@@ -21,15 +25,18 @@ class Fair(OfflineCRS):
         return single_item_only(instance)
 
     def select(self, instance: Instance, active: frozenset[int], coins: Coins) -> list[int]:
-        rivals = sorted(active)
-        if len(rivals) < 2:
-            return rivals
-        inside, outside = instance.x[rivals], np.delete(instance.x, rivals).sum()
-        odds = (inside.sum() - inside) / (len(rivals) - 1) + outside / len(rivals)
-        return [rivals[coins.choice(odds)]]
+        candidates = sorted(active)
+        count = len(candidates)
+        if count < 2:
+            return candidates
+        active_x = instance.x[candidates]
+        inactive_total = np.delete(instance.x, candidates).sum()
+        odds = (active_x.sum() - active_x) / (count - 1) + inactive_total / count
+        return [candidates[coins.choice(odds)]]
 
     def claims(self, instance: Instance) -> list[Claim]:
         # The sum of P[an element is the first active one] keeps its digits when x is tiny.
-        some_active = instance.x @ np.cumprod(np.concatenate([[1.0], 1 - instance.x[:-1]]))
+        none_before = np.cumprod(np.concatenate([[1.0], 1 - instance.x[:-1]]))
+        some_active = instance.x @ none_before
         value = min(float(some_active / instance.x.sum()), 1.0)
         return [Claim(value, "almighty", "single item; offline CRS", "Feige, Vondrák")]

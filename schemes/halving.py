@@ -7,7 +7,9 @@ class Halving(ThinningScheme):
     """Keep each element with probability 1/2, then accept a kept one if it fits.
 
     1/4-selectable against the almighty adversary on a single item and on uniform and partition
-    matroids, by Markov's inequality. Feldman, Svensson and Zenklusen, arXiv 1508.00142.
+    matroids, by Markov's inequality.
+
+    Source: Feldman, Svensson and Zenklusen, arXiv 1508.00142.
     """
 
     name = "halving"

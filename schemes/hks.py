@@ -2,25 +2,18 @@
 
 import math
 
-from ocrs_arena import Claim, Instance, Partition, ThinningScheme
+from ocrs_arena import Claim, Instance, ThinningScheme
 
-
-def rank_of(instance: Instance) -> int:
-    assert isinstance(instance.constraint, Partition)
-    return instance.constraint.capacities[0]
-
-
-def uniform_only(instance: Instance) -> bool | str:
-    constraint = instance.constraint
-    is_uniform = isinstance(constraint, Partition) and len(constraint.capacities) == 1
-    return is_uniform or "needs a uniform matroid"
+from ._uniform import rank_of, uniform_only
 
 
 class HKS(ThinningScheme):
     """On rank k, keep each element with probability b = 1 - sqrt(2 ln k / k).
 
     By a Chernoff bound k others are present with probability at most 1/k, which gives b (1 - 1/k)
-    against the almighty adversary. After Hajiaghayi, Kleinberg and Sandholm.
+    against the almighty adversary.
+
+    Source: after Hajiaghayi, Kleinberg and Sandholm.
     """
 
     name = "hks"

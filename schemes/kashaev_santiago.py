@@ -6,14 +6,15 @@ import numpy as np
 
 from ocrs_arena import Claim, Coins, Instance, OfflineCRS
 
-from .hks import rank_of, uniform_only
+from ._uniform import rank_of, uniform_only
 
 
 class KashaevSantiago(OfflineCRS):
     """Select a k-subset B of the active set A, with odds 1 + mean x(A - B) - mean x(B).
 
     On n elements it scores 1 - C(n, k) (1 - k/n)^(n + 1 - k) (k/n)^k, which is the best possible.
-    Kashaev and Santiago, arXiv 2105.11992.
+
+    Source: Kashaev and Santiago, arXiv 2105.11992.
     """
 
     name = "kashaev-santiago"
@@ -23,21 +24,31 @@ class KashaevSantiago(OfflineCRS):
         return uniform_only(instance)
 
     def select(self, instance: Instance, active: frozenset[int], coins: Coins) -> list[int]:
-        """The same law without listing subsets: one element is out with its x, or else in."""
-        rest, wanted = sorted(active), rank_of(instance)
-        if len(rest) <= wanted:
-            return rest
-        pivot = rest.pop(coins.choice(np.ones(len(rest))))
+        """Draw B without listing the subsets.
+
+        A random active element, the pivot, is left out with probability x and otherwise taken. The
+        other places are filled uniformly. Averaged over the pivot, that gives B the odds above.
+        """
+        rank = rank_of(instance)
+        candidates = sorted(active)
+        if len(candidates) <= rank:
+            return candidates
+        pivot = candidates.pop(coins.choice(np.ones(len(candidates))))
         chosen = [] if coins.flip(instance.x[pivot]) else [pivot]
-        for place, element in enumerate(rest):
-            if coins.flip((wanted - len(chosen)) / (len(rest) - place)):
+        for place, element in enumerate(candidates):
+            if coins.flip((rank - len(chosen)) / (len(candidates) - place)):
                 chosen.append(element)
         return chosen
 
     def claims(self, instance: Instance) -> list[Claim]:
-        n, k, loss = instance.n, rank_of(instance), 0.0
+        n = instance.n
+        k = rank_of(instance)
+        loss = 0.0
         if k < n:
-            logs = math.log(math.comb(n, k)) + (n + 1 - k) * math.log1p(-k / n)
-            loss = math.exp(logs + k * math.log(k / n))
+            # In logarithms, since C(n, k) may be too large for a float.
+            log_loss = math.log(math.comb(n, k))
+            log_loss += (n + 1 - k) * math.log1p(-k / n)
+            log_loss += k * math.log(k / n)
+            loss = math.exp(log_loss)
         source = "Kashaev, Santiago, arXiv 2105.11992"
         return [Claim(1 - loss, "almighty", "uniform matroid; offline CRS", source)]

@@ -1,4 +1,10 @@
-"""A 1/2 scheme for any matroid, when the order is known in advance."""
+"""A 1/2 scheme for any matroid, when the order is known in advance.
+
+The scheme is a lottery over deterministic rules, found by column generation. An LP finds the best
+lottery over the rules so far, and its dual puts a weight on each element. For any weights, a
+prophet inequality gives a threshold rule that collects half of the sum of weight * x. That rule is
+added, and so on, until the lottery gives every element 1/2.
+"""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable
@@ -9,30 +15,43 @@ import numpy as np
 
 from ocrs_arena import Claim, Coins, InputError, Instance, KnownOrderScheme, Matroid, Probabilities
 
-Held = frozenset[int]
-Policy = Callable[[Held, int], bool]
+Held = frozenset[int]  # the accepted elements
+Policy = Callable[[Held, int], bool]  # a rule: whether to accept an active element beside these
+_State = tuple[int, Held]  # the index of the rule that was drawn, and the accepted elements
 
+# A rule's values are computed from the law of the accepted set, which may have 2^n entries.
 _MOST_ELEMENTS = 14
-_MOST_POLICIES = 2000
+# The generation is given up after so many rules, in case rounding stalls it.
+_MOST_RULES = 2000
+# The LP's tolerance, and twice it as the allowed shortfall, stay within the 1e-9 of exact scores.
+_LP_TOLERANCE = 1e-10
+_GOAL = 1 / 2 - 2 * _LP_TOLERANCE
 
 
-class _Game(NamedTuple):
+class _DecomposedPoint(NamedTuple):
+    """What `lee-singla` prepares for all orders: x, and x as a mixture of independent sets."""
+
     x: Probabilities
-    mixture: list[tuple[float, Held]]
-    fits: Callable[[Held], bool]
+    mixture: list[tuple[float, Held]]  # each set with its share
+    is_independent: Callable[[Held], bool]
 
 
-class _Plan(NamedTuple):
+class _ThresholdLottery(NamedTuple):
+    """What `lee-singla` plans for one order: threshold rules, and the probability of each."""
+
     shares: Probabilities
-    policies: list[Policy]
+    rules: list[Policy]
 
 
 class LeeSingla(KnownOrderScheme):
     """Mix the threshold policies of prophet inequalities, by column generation.
 
-    The dual prices are each inequality's weights. Its policy collects half of their total, so the
-    mixture reaches 1/2 for every element, where the generation stops. Lee and Singla, arXiv
-    1806.09251.
+    The dual prices are each inequality's weights, and its policy collects half of their total.
+
+    1/2-selectable on any matroid, for the order that it is told. The generation stops there, though
+    an instance may allow more.
+
+    Source: Lee and Singla, arXiv 1806.09251.
     """
 
     name = "lee-singla"
@@ -44,83 +63,114 @@ class LeeSingla(KnownOrderScheme):
         is_small = int(np.count_nonzero(instance.x)) <= _MOST_ELEMENTS
         return is_small or f"values its policies exactly, which allows {_MOST_ELEMENTS} elements"
 
-    def prepare(self, instance: Instance) -> _Game:
+    def prepare(self, instance: Instance) -> _DecomposedPoint:
         matroid = instance.constraint
         assert isinstance(matroid, Matroid)
-        return _Game(instance.x, matroid.decompose(instance.x), cache(matroid.is_feasible))
+        mixture = matroid.decompose(instance.x)
+        return _DecomposedPoint(instance.x, mixture, cache(matroid.is_feasible))
 
-    def plan(self, instance: _Game, order: tuple[int, ...]) -> _Plan:
-        from scipy.optimize import linprog
-
-        is_live = instance.x > 0
-        prices, columns = instance.x[is_live], []
-        policies: list[Policy] = []
-        while len(policies) < _MOST_POLICIES:
+    def plan(self, prepared: _DecomposedPoint, order: tuple[int, ...]) -> _ThresholdLottery:
+        in_support = prepared.x > 0
+        x = prepared.x[in_support]
+        duals = x  # so that the first rule is for equal weights
+        rules: list[Policy] = []
+        values_by_rule = []
+        while len(rules) < _MOST_RULES:
             weights = np.zeros(len(order))
-            weights[is_live] = prices / instance.x[is_live]
-            policies.append(_prophet_policy(instance, weights))
-            columns.append(_values(instance.x, order, policies[-1])[is_live])
-            rows = np.column_stack([np.ones(len(prices)), -np.array(columns).T])
-            master = linprog(
-                np.array([-1.0] + [0.0] * len(columns)),
-                rows,
-                np.zeros(len(rows)),
-                np.array([[0.0] + [1.0] * len(columns)]),
-                np.ones(1),
-                options={
-                    "primal_feasibility_tolerance": 1e-10,
-                    "dual_feasibility_tolerance": 1e-10,
-                },
-            )
-            assert master.x is not None
-            if master.x[0] >= 1 / 2 - 2e-10:
-                return _Plan(np.maximum(master.x[1:], 0.0), policies)
-            prices = np.maximum(-master["ineqlin"]["marginals"], 0.0)
-        raise InputError(f"{_MOST_POLICIES:,} policies did not reach 1/2")
+            weights[in_support] = duals / x
+            rule = _threshold_rule(prepared, weights)
+            rules.append(rule)
+            values_by_rule.append(_values_of(rule, prepared.x, order)[in_support])
+            score, shares, duals = _best_lottery(np.array(values_by_rule))
+            if score >= _GOAL:
+                return _ThresholdLottery(shares, rules)
+        raise InputError(f"{_MOST_RULES:,} policies did not reach 1/2")
 
-    def start(self, instance: _Plan, coins: Coins) -> tuple[int, Held]:
-        return coins.choice(instance.shares), frozenset()
+    def start(self, prepared: _ThresholdLottery, coins: Coins) -> _State:
+        return coins.choice(prepared.shares), frozenset()
 
-    def accept_probability(self, instance: _Plan, state: tuple[int, Held], element: int) -> float:
-        return float(instance.policies[state[0]](state[1], element))
+    def accept_probability(self, prepared: _ThresholdLottery, state: _State, element: int) -> float:
+        drawn, held = state
+        return 1.0 if prepared.rules[drawn](held, element) else 0.0
 
     def advance(
-        self, instance: _Plan, state: tuple[int, Held], element: int, active: bool, accepted: bool
-    ) -> tuple[int, Held]:
-        return state[0], state[1] | {element} if accepted else state[1]
+        self, prepared: _ThresholdLottery, state: _State, element: int, active: bool, accepted: bool
+    ) -> _State:
+        drawn, held = state
+        return (drawn, held | {element}) if accepted else state
 
     def claims(self, instance: Instance) -> list[Claim]:
         return [Claim(1 / 2, "offline", "matroid, order known", "Lee, Singla, arXiv 1806.09251")]
 
 
-def _prophet_policy(game: _Game, weights: Probabilities) -> Policy:
-    """Accept an element whose weight passes half of what accepting it takes from the future."""
-    ranked = [(share, sorted(chosen, key=lambda e: -weights[e])) for share, chosen in game.mixture]
+def _best_lottery(values: Probabilities) -> tuple[float, Probabilities, Probabilities]:
+    """The lottery over rules whose least value is highest, given the values as [rule, element].
 
-    def best_part(held: Held, heaviest_first: Iterable[int]) -> float:
+    Returns that least value, each rule's share, and each element's dual price.
+    """
+    from scipy.optimize import linprog
+
+    rule_count, element_count = values.shape
+    # The variables are the score and then the shares. No element's value is below the score.
+    solution = linprog(
+        c=np.array([-1.0] + [0.0] * rule_count),
+        A_ub=np.column_stack([np.ones(element_count), -values.T]),
+        b_ub=np.zeros(element_count),
+        A_eq=np.array([[0.0] + [1.0] * rule_count]),
+        b_eq=np.ones(1),
+        options={
+            "primal_feasibility_tolerance": _LP_TOLERANCE,
+            "dual_feasibility_tolerance": _LP_TOLERANCE,
+        },
+    )
+    assert solution.x is not None
+    shares = np.maximum(solution.x[1:], 0.0)
+    duals = np.maximum(-solution["ineqlin"]["marginals"], 0.0)
+    return float(solution.x[0]), shares, duals
+
+
+def _threshold_rule(point: _DecomposedPoint, weights: Probabilities) -> Policy:
+    """The rule that accepts an element whose weight passes half of what it takes from the future.
+
+    The future is worth the mean, over the sets of the mixture, of the most weight that the set can
+    still add to the accepted elements.
+    """
+    sorted_mixture = [
+        (share, sorted(members, key=lambda element: -weights[element]))
+        for share, members in point.mixture
+    ]
+
+    def most_added_weight(held: Held, heaviest_first: Iterable[int]) -> float:
         total = 0.0
         for element in heaviest_first:
-            if element not in held and game.fits(held | {element}):
-                held, total = held | {element}, total + weights[element]
+            if element not in held and point.is_independent(held | {element}):
+                held |= {element}
+                total += weights[element]
         return total
 
     @cache
-    def future(held: Held) -> float:
-        return sum(share * best_part(held, chosen) for share, chosen in ranked)
+    def future_worth(held: Held) -> float:
+        return sum(share * most_added_weight(held, members) for share, members in sorted_mixture)
 
     def accepts(held: Held, element: int) -> bool:
         grown = held | {element}
-        return game.fits(grown) and bool(weights[element] > (future(held) - future(grown)) / 2)
+        if not point.is_independent(grown):
+            return False
+        threshold = (future_worth(held) - future_worth(grown)) / 2
+        return bool(weights[element] > threshold)
 
     return accepts
 
 
-def _values(x: Probabilities, order: tuple[int, ...], policy: Policy) -> Probabilities:
+def _values_of(rule: Policy, x: Probabilities, order: tuple[int, ...]) -> Probabilities:
+    """Each element's P[accepted | active] under the rule, by the law of the accepted set."""
     law: dict[Held, float] = defaultdict(float, {frozenset(): 1.0})
     values = np.zeros(len(x))
     for element in order:
-        for held, mass in list(law.items()) if x[element] else ():
-            if policy(held, element):
+        if not x[element]:
+            continue
+        for held, mass in list(law.items()):
+            if rule(held, element):
                 values[element] += mass
                 law[held] -= mass * x[element]
                 law[held | {element}] += mass * x[element]

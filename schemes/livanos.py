@@ -1,4 +1,8 @@
-"""The two 1/e greedy schemes for a single item in Livanos, arXiv 2111.13253."""
+"""The two 1/e greedy schemes for a single item in Livanos, arXiv 2111.13253.
+
+Both keep an element the less often the likelier it is to be active, so that it seldom blocks the
+others. An element is surely accepted if it is kept and no other is both active and kept.
+"""
 
 import math
 
@@ -10,11 +14,15 @@ SOURCE = "Livanos, arXiv 2111.13253"
 
 
 def damping(x: Probabilities) -> Probabilities:
-    """g(x) = (1 - e^-x) / x: an element that is kept with it is absent with probability e^-x."""
+    """The function g(x) = (1 - e^-x) / x, with g(0) = 1.
+
+    An element that is kept with probability g(x) is active and kept with probability 1 - e^-x.
+    """
     return np.divide(-np.expm1(-x), x, out=np.ones_like(x), where=x > 0)
 
 
-def _one_from_each_part(instance: Instance) -> list[Claim]:
+def _single_item_claims(instance: Instance) -> list[Claim]:
+    """The claim of 1/e if the constraint is one or more separate single items, or else none."""
     constraint = instance.constraint
     if not (isinstance(constraint, Partition) and max(constraint.capacities) <= 1):
         return []
@@ -25,6 +33,8 @@ class Livanos(ThinningScheme):
     """Keep each element with probability 1 - x/2, then accept a kept one if it fits.
 
     1/e-selectable against the almighty adversary on a single item, which no greedy scheme can beat.
+
+    Source: Livanos, arXiv 2111.13253.
     """
 
     name = "livanos"
@@ -33,13 +43,15 @@ class Livanos(ThinningScheme):
         return 1 - instance.x / 2
 
     def claims(self, instance: Instance) -> list[Claim]:
-        return _one_from_each_part(instance)
+        return _single_item_claims(instance)
 
 
 class Vondrak(ThinningScheme):
     """Keep each element with probability (1 - e^-x) / x, then accept a kept one if it fits.
 
-    The same guarantee as `livanos`. The paper's appendix credits the rule to Jan Vondrák.
+    1/e-selectable against the almighty adversary on a single item, like `livanos`.
+
+    Source: Livanos, arXiv 2111.13253, whose appendix credits the rule to Jan Vondrák.
     """
 
     name = "vondrak"
@@ -48,4 +60,4 @@ class Vondrak(ThinningScheme):
         return damping(instance.x)
 
     def claims(self, instance: Instance) -> list[Claim]:
-        return _one_from_each_part(instance)
+        return _single_item_claims(instance)

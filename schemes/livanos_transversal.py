@@ -1,6 +1,7 @@
 """The transversal scheme of Livanos, arXiv 2111.13253, exactly as printed."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,11 +10,23 @@ from ocrs_arena import Claim, Coins, Constraint, GreedyScheme, Instance, Probabi
 from .livanos import SOURCE, damping
 
 
+class _EdgeThinning(NamedTuple):
+    """What `livanos-transversal` prepares: the graph, and each edge's probability of being kept."""
+
+    graph: Transversal
+    keep: Probabilities
+
+
 class LivanosTransversal(GreedyScheme):
     """Thin each element's edges, and allow the sets that can be matched along kept edges.
 
-    An element with d edges keeps each with probability 1 - (1 - g(x))^(1/d). The published claims
-    are stated as printed, and they are false: see docs/transversal.md.
+    An element with d edges keeps each with probability 1 - (1 - g(x))^(1/d), where
+    g(x) = (1 - e^-x) / x. So it keeps at least one with probability g(x).
+
+    The published claims are 1/e against the almighty adversary, and 1 - 1/e if every element has
+    three or more neighbors. They are stated as printed, and are false: see docs/transversal.md.
+
+    Source: Livanos, arXiv 2111.13253.
     """
 
     name = "livanos-transversal"
@@ -21,16 +34,16 @@ class LivanosTransversal(GreedyScheme):
     def supports(self, instance: Instance) -> bool | str:
         return isinstance(instance.constraint, Transversal) or "needs a transversal matroid"
 
-    def prepare(self, instance: Instance) -> tuple[Transversal, Probabilities]:
+    def prepare(self, instance: Instance) -> _EdgeThinning:
         graph = instance.constraint
         assert isinstance(graph, Transversal)
-        elements = graph.edges[:, 0]
+        elements = graph.edges[:, 0]  # the element at each edge
         degrees = np.bincount(elements, minlength=instance.n)[elements]
-        return graph, 1 - (1 - damping(instance.x)[elements]) ** (1 / degrees)
+        keep = 1 - (1 - damping(instance.x)[elements]) ** (1 / degrees)
+        return _EdgeThinning(graph, keep)
 
-    def family(self, instance: tuple[Transversal, Probabilities], coins: Coins) -> Constraint:
-        graph, keep = instance
-        return graph.keep_edges(coins.flips(keep))
+    def family(self, prepared: _EdgeThinning, coins: Coins) -> Constraint:
+        return prepared.graph.keep_edges(coins.flips(prepared.keep))
 
     def claims(self, instance: Instance) -> list[Claim]:
         assert isinstance(instance.constraint, Transversal)

@@ -1,4 +1,9 @@
-"""Alaei's scheme for a uniform matroid."""
+"""Alaei's scheme for a uniform matroid.
+
+The scheme knows the law of its own count, over the activity of the earlier elements and its own
+coins. It serves each element in exactly the share gamma of those cases, and picks the ones with the
+lowest counts. The law has at most k + 1 entries, so it is part of the state, and always exact.
+"""
 
 import math
 from collections.abc import Callable
@@ -9,25 +14,32 @@ from ocrs_arena import Claim, Coins, Instance, Scheme
 
 from ._laws import check_room
 from ._parameters import fraction
-from .hks import rank_of, uniform_only
+from ._uniform import rank_of, uniform_only
 
 Law = tuple[float, ...]  # P[the count is 0], P[it is 1], ...
+_State = tuple[int, Law]  # the number accepted, and its law
+
+# All the states of one step share a law, so they share a move. This bounds the memory for those.
+_MOST_CACHED_MOVES = 4096
 
 
-class _Move(NamedTuple):
-    chances: Law
-    onward: Law
+class _MagicianMove(NamedTuple):
+    """What the scheme does when an element arrives at some law."""
+
+    accept_probabilities: tuple[float, ...]  # for each count
+    next_law: Law
 
 
-Moves = Callable[[Law, int], _Move]
+Moves = Callable[[Law, int], _MagicianMove]
 
 
 class Magician(Scheme):
     """Track the law of the number accepted, and accept on the lowest `gamma` of its mass.
 
     Every element then scores exactly gamma under any fixed order. The default 1 - 1/√(k + 3) is
-    valid on every instance of rank k. Alaei, arXiv 1106.0961. The law has at most k + 1 entries,
-    so it is always tracked exactly.
+    valid on every instance of rank k.
+
+    Source: Alaei, arXiv 1106.0961.
     """
 
     name = "magician"
@@ -39,42 +51,56 @@ class Magician(Scheme):
         return uniform_only(instance)
 
     def prepare(self, instance: Instance) -> Moves:
-        gamma, rank, xs = self._gamma(instance), rank_of(instance), instance.x.tolist()
+        """A function from a law and an arriving element to the scheme's move."""
+        gamma = self._gamma(instance)
+        rank = rank_of(instance)
+        x = instance.x.tolist()
 
-        @lru_cache(maxsize=4096)
-        def move(law: Law, element: int) -> _Move:
-            if not xs[element]:
-                return _Move((0.0,) * len(law), law)
+        @lru_cache(maxsize=_MOST_CACHED_MOVES)
+        def move(law: Law, element: int) -> _MagicianMove:
+            if not x[element]:
+                return _MagicianMove((0.0,) * len(law), law)
             check_room("gamma", gamma, sum(law[:rank]), instance.names[element])
-            chances, onward, wanted = [0.0] * len(law), [*law, 0.0], gamma
-            for count, mass in enumerate(law[:rank]):
-                opened = min(mass, wanted)
-                chances[count], wanted = opened / mass if mass else 0.0, wanted - opened
-                onward[count] -= opened * xs[element]
-                onward[count + 1] += opened * xs[element]
-            return _Move(tuple(chances), tuple(onward if onward[-1] else onward[:-1]))
+            return _serve_lowest_counts(law, rank, gamma, x[element])
 
         return move
 
-    def start(self, instance: Moves, coins: Coins) -> tuple[int, Law]:
+    def start(self, prepared: Moves, coins: Coins) -> _State:
         return 0, (1.0,)
 
-    def accept_probability(self, instance: Moves, state: tuple[int, Law], element: int) -> float:
+    def accept_probability(self, prepared: Moves, state: _State, element: int) -> float:
         count, law = state
-        chances = instance(law, element).chances
+        probabilities = prepared(law, element).accept_probabilities
         # A count past the law's end has a mass too small for a float.
-        return chances[count] if count < len(chances) else 0.0
+        return probabilities[count] if count < len(probabilities) else 0.0
 
     def advance(
-        self, instance: Moves, state: tuple[int, Law], element: int, active: bool, accepted: bool
-    ) -> tuple[int, Law]:
+        self, prepared: Moves, state: _State, element: int, active: bool, accepted: bool
+    ) -> _State:
         count, law = state
-        return count + accepted, instance(law, element).onward
+        if accepted:
+            count += 1
+        return count, prepared(law, element).next_law
 
     def claims(self, instance: Instance) -> list[Claim]:
-        return [
-            Claim(self._gamma(instance), "offline", "uniform matroid", "Alaei, arXiv 1106.0961")
-        ]
+        source = "Alaei, arXiv 1106.0961"
+        return [Claim(self._gamma(instance), "offline", "uniform matroid", source)]
 
     def _gamma(self, instance: Instance) -> float:
         return self.gamma or 1 - 1 / math.sqrt(rank_of(instance) + 3)
+
+
+def _serve_lowest_counts(law: Law, rank: int, gamma: float, x: float) -> _MagicianMove:
+    """The move that accepts on the lowest gamma of the law's mass, for an element with this x."""
+    probabilities = [0.0] * len(law)
+    next_law = [*law, 0.0]
+    still_to_serve = gamma
+    for count, mass in enumerate(law[:rank]):
+        served = min(mass, still_to_serve)
+        still_to_serve -= served
+        probabilities[count] = served / mass if mass else 0.0
+        next_law[count] -= served * x
+        next_law[count + 1] += served * x
+    if not next_law[-1]:
+        next_law.pop()
+    return _MagicianMove(tuple(probabilities), tuple(next_law))

@@ -4,14 +4,18 @@ import math
 
 from ocrs_arena import Claim, Coins, Instance, Scheme
 
-from .alaei import single_item_only
+from ._uniform import single_item_only
+
+# The state once an element is accepted. Until then it is the number of active ones to pass over.
+_HOLDING = -1
 
 
 class Oblivious(Scheme):
     """On a fair coin, accept either the first active element or the second.
 
-    1/e against the offline adversary. Fu et al., arXiv 2111.10607. The state is the number of
-    active elements still to pass over, and -1 once one is held.
+    1/e-selectable against the offline adversary.
+
+    Source: Fu et al., arXiv 2111.10607.
     """
 
     name = "oblivious"
@@ -20,15 +24,17 @@ class Oblivious(Scheme):
         return single_item_only(instance)
 
     def start(self, instance: Instance, coins: Coins) -> int:
-        return int(coins.flip(1 / 2))
+        return 1 if coins.flip(1 / 2) else 0
 
     def accept_probability(self, instance: Instance, state: int, element: int) -> float:
-        return float(state == 0)
+        return 1.0 if state == 0 else 0.0
 
     def advance(
         self, instance: Instance, state: int, element: int, active: bool, accepted: bool
     ) -> int:
-        return max(state - active, -1)
+        if not active:
+            return state
+        return state - 1 if state > 0 else _HOLDING
 
     def claims(self, instance: Instance) -> list[Claim]:
         return [Claim(1 / math.e, "offline", "single item", "Fu et al., arXiv 2111.10607")]

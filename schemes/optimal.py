@@ -1,4 +1,8 @@
-"""The best scheme of each class for the instance at hand, as players. See docs/optimal.md."""
+"""The best scheme of each class for the instance at hand, as players. See docs/optimal.md.
+
+Each asks `optimal` for that scheme before play, and then passes every move on to it. The scheme
+found holds all that it needs, so it is handed None where others get what they prepared.
+"""
 
 from collections.abc import Iterable
 from typing import Any
@@ -24,8 +28,8 @@ class OptimalGreedy(GreedyScheme):
         best: GreedyScheme = optimal(instance, "greedy").scheme
         return best
 
-    def family(self, instance: GreedyScheme, coins: Coins) -> Constraint:
-        return instance.family(None, coins)
+    def family(self, prepared: GreedyScheme, coins: Coins) -> Constraint:
+        return prepared.family(None, coins)
 
 
 class OptimalKnownOrder(KnownOrderScheme):
@@ -38,16 +42,16 @@ class OptimalKnownOrder(KnownOrderScheme):
         best: KnownOrderScheme = optimal(instance, "known-order", order=order).scheme
         return best
 
-    def start(self, instance: KnownOrderScheme, coins: Coins) -> Any:
-        return instance.start(None, coins)
+    def start(self, prepared: KnownOrderScheme, coins: Coins) -> Any:
+        return prepared.start(None, coins)
 
-    def accept_probability(self, instance: KnownOrderScheme, state: Any, element: int) -> float:
-        return instance.accept_probability(None, state, element)
+    def accept_probability(self, prepared: KnownOrderScheme, state: Any, element: int) -> float:
+        return prepared.accept_probability(None, state, element)
 
     def advance(
-        self, instance: KnownOrderScheme, state: Any, element: int, active: bool, accepted: bool
+        self, prepared: KnownOrderScheme, state: Any, element: int, active: bool, accepted: bool
     ) -> Any:
-        return instance.advance(None, state, element, active, accepted)
+        return prepared.advance(None, state, element, active, accepted)
 
 
 class OptimalCRS(OfflineCRS):
@@ -61,5 +65,5 @@ class OptimalCRS(OfflineCRS):
         best: OfflineCRS = optimal(instance, "crs").scheme
         return best
 
-    def select(self, instance: OfflineCRS, active: frozenset[int], coins: Coins) -> Iterable[int]:
-        return instance.select(None, active, coins)
+    def select(self, prepared: OfflineCRS, active: frozenset[int], coins: Coins) -> Iterable[int]:
+        return prepared.select(None, active, coins)

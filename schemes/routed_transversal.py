@@ -1,4 +1,9 @@
-"""A greedy 1/e scheme for the whole polytope of a transversal matroid."""
+"""A greedy 1/e scheme for the whole polytope of a transversal matroid.
+
+In a transversal matroid, a set is independent if its elements can be matched to distinct neighbors.
+The scheme splits each x over the element's edges, into a fractional matching y. Before play each
+element commits to one edge, so that every neighbor becomes a single item whose x sum to at most 1.
+"""
 
 import math
 from typing import NamedTuple
@@ -8,24 +13,32 @@ from numpy.typing import NDArray
 
 from ocrs_arena import Claim, Coins, Constraint, GreedyScheme, Instance, Probabilities, Transversal
 
+from . import _prices as prices
 from .livanos import damping
-
-# A family makes a choice for each element. With so many, it takes as long as one usually does.
-_ELEMENTS_PER_CALL = 600
 
 
 class _Routes(NamedTuple):
+    """What `routed-transversal` prepares: each element's law over its options.
+
+    Option 0 is to be dropped. Option i is to be kept on the i-th of its edges with y > 0.
+    """
+
     graph: Transversal
-    used: NDArray[np.int64]  # the edges that carry some x
-    column: NDArray[np.int64]  # each used edge's place in its element's row of weights
-    weights: Probabilities  # per element: being dropped, then being kept on each used edge
+    used_edges: NDArray[np.int64]  # the edges with y > 0
+    options: NDArray[np.int64]  # for each used edge, the option that it is to its element
+    option_laws: Probabilities  # [element, option]
 
 
 class RoutedTransversal(GreedyScheme):
     """Route each element to one neighbor along a fractional matching y, and keep it with g(y).
 
-    Every vertex is then a single item under Vondrák's rule, so the scheme is 1/e-selectable against
-    the almighty adversary. It repairs `livanos-transversal`; docs/transversal.md has the proof.
+    An edge is chosen with probability y / x, and g(y) = (1 - e^-y) / y. The family is the sets of
+    kept elements with distinct neighbors.
+
+    Every neighbor is then a single item under Vondrák's rule, so the scheme is 1/e-selectable
+    against the almighty adversary. It repairs `livanos-transversal`.
+
+    Source: docs/transversal.md, which has the proof.
     """
 
     name = "routed-transversal"
@@ -38,22 +51,24 @@ class RoutedTransversal(GreedyScheme):
         assert isinstance(graph, Transversal)
         y = graph.fractional_matching(instance.x)
         used = np.flatnonzero(y > 0)
-        elements = graph.edges[used, 0]
-        column = 1 + np.arange(len(used)) - np.searchsorted(elements, elements)
+        elements = graph.edges[used, 0]  # ascending, so each element's edges lie together
+        first_of_element = np.searchsorted(elements, elements)
+        options = 1 + np.arange(len(used)) - first_of_element
         # Stored by columns, since NumPy is slow to sum many short rows.
-        weights = np.zeros((instance.n, column.max(initial=0) + 1), order="F")
-        weights[elements, column] = y[used] / instance.x[elements] * damping(y[used])
-        weights[:, 0] = np.maximum(1 - weights.sum(axis=1), 0)
-        return _Routes(graph, used, column, weights)
+        laws = np.zeros((instance.n, options.max(initial=0) + 1), order="F")
+        laws[elements, options] = y[used] / instance.x[elements] * damping(y[used])
+        laws[:, 0] = np.maximum(1 - laws.sum(axis=1), 0)
+        return _Routes(graph, used, options, laws)
 
-    def call_cost_on(self, instance: Instance) -> float:
-        return max(instance.n / _ELEMENTS_PER_CALL, self.call_cost)
-
-    def family(self, instance: _Routes, coins: Coins) -> Constraint:
-        graph, used, column, weights = instance
+    def family(self, prepared: _Routes, coins: Coins) -> Constraint:
+        graph, used_edges, options, option_laws = prepared
+        chosen_options = coins.choices(option_laws)
         kept = np.zeros(len(graph.edges), dtype=np.bool_)
-        kept[used] = coins.choices(weights)[graph.edges[used, 0]] == column
+        kept[used_edges] = chosen_options[graph.edges[used_edges, 0]] == options
         return graph.keep_edges(kept)
 
     def claims(self, instance: Instance) -> list[Claim]:
         return [Claim(1 / math.e, "almighty", "transversal matroid", "docs/transversal.md")]
+
+    def call_cost_on(self, instance: Instance) -> float:
+        return max(instance.n / prices.ROUTED_ELEMENTS_PER_CALL, self.call_cost)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from brute_force import BruteForce, setups, subsets
 from games import KINDS, plugin, random_instance
-from ocrs_arena.schemes import stationary
+from ocrs_arena.schemes import _product_law, stationary
 
 import ocrs_arena as arena
 from ocrs_arena._model.coins import SampledCoins
@@ -38,9 +38,9 @@ def test_every_element_scores_alpha_under_a_product_law(kind, seed):
 def test_sampled_phantom_sets_have_the_listed_law(kind, way, monkeypatch):
     game, scheme = random_instance(kind, 6, 5), plugin("stationary:alpha=0.35,samples=20000")
     law = phantom_law(game, scheme)
-    monkeypatch.setattr(stationary, "_MOST_LISTED", 0)
+    monkeypatch.setattr(_product_law, "_MOST_LISTED_SETS", 0)
     if way == "Markov chain":
-        monkeypatch.setattr(stationary, "_diagram", lambda instance: None)
+        monkeypatch.setattr(stationary, "_cached_diagram", lambda instance: None)
     prepared, coins = scheme.prepare(game), SampledCoins(np.random.default_rng(0))
     drawn = Counter(scheme.start(prepared, coins) for _ in range(20_000))
     assert {mask: count / 20_000 for mask, count in drawn.items()} == pytest.approx(law, abs=0.012)
