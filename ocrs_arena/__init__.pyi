@@ -24,7 +24,8 @@ from ._errors import (
     NotExactError,
     UnsupportedError,
 )
-from ._files.scenario import load_scenario, save_scenario
+from ._files.scenario import load_scenario
+from ._files.scenario_writer import save_scenario
 from ._kit.conformance import check
 from ._kit.findings import CheckResult
 from ._model.adversary import (

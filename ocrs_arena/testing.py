@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ocrs_arena._files.scenario import scenario_text
+from ocrs_arena._files.scenario_writer import scenario_text
 from ocrs_arena._stress.result import StressResult
 from ocrs_arena._stress.search import stress
 from ocrs_arena._tournament.play import SchemeSpec

@@ -8,6 +8,7 @@ does not fill the memory. An instance that is given no x gets equal ones, as hig
 import itertools
 from collections.abc import Callable
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -124,6 +125,20 @@ FAMILIES: dict[str, Callable[..., Instance]] = {
         hard_knapsack,
     )
 }
+
+
+def element_count(family: str, parameters: dict[str, Any]) -> int:
+    """About how many elements a member has, so that a sweep can be refused before it is built."""
+    if family == "hard-knapsack":
+        return int(parameters["m"]) + 2
+    n = int(parameters["n"])
+    if family == "complete-graph":
+        return n * (n - 1) // 2
+    if family == "complete-bipartite":
+        return n if parameters["kind"] == "transversal" else n * n
+    if family == "random-graph":
+        return n * int(parameters["degree"]) // 2
+    return n
 
 
 def _at_most(n: int, rank: int) -> Constraint:

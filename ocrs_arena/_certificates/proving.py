@@ -15,7 +15,8 @@ from ocrs_arena._certificates.certificate import FORMAT, Certificate
 from ocrs_arena._constraints.base import table_of
 from ocrs_arena._errors import UnsupportedError
 from ocrs_arena._files.constraint_tables import KINDS
-from ocrs_arena._files.scenario import as_instance, scenario_document
+from ocrs_arena._files.scenario import as_instance
+from ocrs_arena._files.scenario_writer import scenario_document
 from ocrs_arena._model.instance import Instance
 from ocrs_arena._optimal.optimum import OPTIMALITY_GAP, Optimum, SchemeClass, optimal
 

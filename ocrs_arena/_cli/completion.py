@@ -15,7 +15,7 @@ def adversaries(incomplete: str) -> list[str]:
 
 
 def scenarios(incomplete: str) -> list[str]:
-    from ocrs_arena._files.scenario import builtin_families, builtin_scenarios
+    from ocrs_arena._files.catalogue import builtin_families, builtin_scenarios
 
     names = builtin_scenarios() | builtin_families()
     return [name for name in names if name.startswith(incomplete)]

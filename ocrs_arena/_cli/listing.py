@@ -34,7 +34,7 @@ def list_known(
     debug: output.DebugOption = False,
 ) -> None:
     """Show the schemes, the adversaries, and the built-in scenarios, families and suites."""
-    from ocrs_arena._files.scenario import builtin_families, builtin_suites
+    from ocrs_arena._files.catalogue import builtin_families, builtin_suites
     from ocrs_arena._model.adversary import class_name_of
     from ocrs_arena._plugins.registry import Registry
 
@@ -92,8 +92,8 @@ def _plugin_row(name: str, entry: "Entry") -> dict[str, Any]:
 
 
 def _scenario_rows() -> Rows:
+    from ocrs_arena._files.catalogue import builtin_scenarios
     from ocrs_arena._files.documents import read_document
-    from ocrs_arena._files.scenario import builtin_scenarios
 
     documents = {name: read_document(path, []) for name, path in builtin_scenarios().items()}
     return [

@@ -173,7 +173,7 @@ def run(
 
 def _showcase_schemes(registry: "Registry") -> list[str]:
     """The schemes that play when the command names nothing: the showcase's, and the user's."""
-    from ocrs_arena._files.scenario import builtin_suites
+    from ocrs_arena._files.catalogue import builtin_suites
 
     return [*builtin_suites()["showcase"]["schemes"], *registry.from_files["scheme"]]
 

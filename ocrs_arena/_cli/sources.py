@@ -83,6 +83,7 @@ class Reading:
 
     def load(self, sources: list[str]) -> list["Instance"]:
         """An instance for each source. The options for data files apply only to those."""
+        from ocrs_arena._files.catalogue import family_member_size
         from ocrs_arena._files.scenario import is_data_file, load_scenario
 
         file_keys = self._data_file_keys()
@@ -93,6 +94,9 @@ class Reading:
             raise InputError(f"--rank must be 1 or more, got {self.rank}.")
         if not sources and (self.x or self.normalize):
             raise InputError("--x and --normalize need a scenario or a data file.")
+        # Families tell their sizes in advance, so a sweep is refused before it is built.
+        if len(sources) > 1:
+            _check_total_size(sum(map(family_member_size, sources)))
         instances = []
         element_count = 0
         for source in sources:
@@ -178,7 +182,7 @@ def convert(
     debug: output.DebugOption = False,
 ) -> None:
     """Save a data file or a built-in as a scenario file to edit."""
-    from ocrs_arena._files.scenario import save_scenario, scenario_text
+    from ocrs_arena._files.scenario_writer import save_scenario, scenario_text
 
     output.protect([source], out)
     (instance,) = Reading.among(locals()).load([source])

@@ -124,7 +124,7 @@ def _split_by_format(files: list[Path]) -> tuple[list[Path], list[Path]]:
 
 def _save_instance(result: "StressResult", files: list[Path]) -> list[str]:
     """Write the result's instance, if it has one, and return the failures."""
-    from ocrs_arena._files.scenario import save_scenario
+    from ocrs_arena._files.scenario_writer import save_scenario
 
     if result.instance is None:
         return []

@@ -1,37 +1,28 @@
-"""Scenarios: games written down as TOML or JSON. This module loads them, and saves instances.
+"""Loading scenarios: games written down as TOML or JSON, data files, and the built-ins.
 
 A scenario's *document* is the dict of its keys. A scenario file, a data file with its options and
 a built-in all become a document first, and `instance_from` turns any document into an `Instance`.
-`scenario_document` goes the other way.
-
-The built-ins are the files in `scenarios/`, the *families* in its `families.py`, which take
-parameters, and the *suites* in `scenarios/suites/`, which list other built-ins.
 
 Pydantic and the readers of data files are slow to import, so the functions that need them do that.
 """
 
-import importlib
-import inspect
-import json
 import os
-from collections.abc import Callable
-from fractions import Fraction
-from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-from ocrs_arena._constraints.base import table_of
 from ocrs_arena._errors import InputError
+from ocrs_arena._files.catalogue import (
+    builtin_families,
+    builtin_scenarios,
+    builtin_suites,
+    family_member,
+)
 from ocrs_arena._files.documents import check_format, read_document
-from ocrs_arena._model.instance import Instance, amended, given_names, outcomes_of, rule_of
-from ocrs_arena._model.settings import check_settings, parse_settings
+from ocrs_arena._files.scenario_writer import FORMAT, scenario_document
+from ocrs_arena._model.instance import Instance, amended
 from ocrs_arena._suggest import suggestion
-from ocrs_arena._text import unpacked_name, within_memory, write_file
+from ocrs_arena._text import unpacked_name, within_memory
 
-FORMAT = 1  # the newest version of the scenario format
-# A saved x is written as a fraction if it has a denominator up to this, and no short decimal.
-_MAX_DENOMINATOR = 1000
-_MAX_SHORT_DECIMAL_LENGTH = 9
 _NEEDS_KIND = "this is a data file. Say what it is, as in --constraint matching."
 _SCENARIO_SUFFIXES = (".toml", ".json")
 _DATA_SUFFIXES = (
@@ -99,7 +90,7 @@ def _load_file_or_builtin(source: str | os.PathLike[str], overrides: dict[str, A
         if spec in builtin_scenarios():
             path = builtin_scenarios()[spec]
         elif spec.partition(":")[0] in builtin_families():
-            member = _family_member(spec)
+            member = family_member(spec)
             if not overrides:
                 return member
             return instance_from(scenario_document(member), path, notes, overrides=overrides)
@@ -150,16 +141,6 @@ def is_data_file(source: str | os.PathLike[str], has_kind: bool) -> bool:
 
 def _suffix(path: Path) -> str:
     return unpacked_name(path).suffix.lower()
-
-
-def _family_member(spec: str) -> Instance:
-    """The instance that a spec such as `equal:n=20` names."""
-    name, _, settings_text = spec.partition(":")
-    family = builtin_families()[name]
-    settings = parse_settings(settings_text, spec)
-    check_settings(name, family, settings)
-    instance = family(**settings)
-    return amended(instance, name=spec.replace(" ", ""), description=inspect.getdoc(family))
 
 
 def as_instance(scenario: Instance | str | os.PathLike[str]) -> Instance:
@@ -243,77 +224,6 @@ def _merged_lists(
     return {"x": "uniform"} | lists
 
 
-def scenario_document(instance: Instance) -> dict[str, Any]:
-    """The instance as a scenario that needs no other file."""
-    document: dict[str, Any] = {"format": FORMAT, "name": instance.name}
-    if instance.description:
-        document["description"] = instance.description
-    if names := given_names(instance):
-        document["elements"] = list(names)
-    arrays = {"x": instance.x, "value": instance.values, "probability": instance.probabilities}
-    document |= {key: array.tolist() for key, array in arrays.items() if array is not None}
-    if (outcomes := outcomes_of(instance)) and outcomes.has_several:
-        for index, key in enumerate(("value", "probability")):
-            per_element = ([outcome[index] for outcome in law] for law in outcomes.laws())
-            document[key] = [numbers if len(numbers) > 1 else numbers[0] for numbers in per_element]
-    if instance.batches:
-        document["batches"] = list(map(list, instance.batches))
-    return document | {"constraint": table_of(instance.constraint)}
-
-
-def scenario_text(instance: Instance, headed: bool = True) -> str:
-    """The instance as TOML. Unless it is `headed`, it has no format, name or description."""
-    import tomlkit
-
-    document = scenario_document(instance)
-    # A rule such as "lp" stays a rule, so that x follows when the file is edited.
-    rule = rule_of(instance) if headed else None
-    document["x"] = rule or list(map(_shortest_spelling, instance.x.tolist()))
-    if instance.batches and (names := given_names(instance)):
-        document["batches"] = [[names[element] for element in batch] for batch in instance.batches]
-    if not headed:
-        for key in ("format", "name", "description"):
-            document.pop(key, None)
-    return tomlkit.dumps(document)
-
-
-def _shortest_spelling(value: float) -> int | float | str:
-    """The value as 1, 0.25 or "1/3", whichever is plainest and reads back as the same float."""
-    fraction = Fraction(value).limit_denominator(_MAX_DENOMINATOR)
-    if float(fraction) != value:
-        return value
-    if fraction.denominator == 1:
-        return int(value)
-    return value if len(repr(value)) <= _MAX_SHORT_DECIMAL_LENGTH else str(fraction)
-
-
-def save_scenario(instance: Instance, path: str | os.PathLike[str]) -> None:
-    """Write a scenario file that needs no other file: TOML, or JSON if the name ends in .json."""
-    is_json = Path(path).suffix.lower() == ".json"
-    text = json.dumps(scenario_document(instance)) + "\n" if is_json else scenario_text(instance)
-    write_file(Path(path), text)
-
-
-def builtin_scenarios() -> dict[str, Path]:
-    """The file of each built-in scenario, by name."""
-    return {path.stem: path for path in sorted(_builtin_folder().glob("*.toml"))}
-
-
-def builtin_families() -> dict[str, Callable[..., Instance]]:
-    """The function of each family, by name."""
-    return dict(importlib.import_module("ocrs_arena.scenarios.families").FAMILIES)
-
-
-def builtin_suites() -> dict[str, dict[str, Any]]:
-    """The document of each suite, by name. Its key `scenarios` is always there."""
-    paths = sorted((_builtin_folder() / "suites").glob("*.toml"))
-    suites = {path.stem: read_document(path, []) for path in paths}
-    for suite in suites.values():
-        paired = (scenario for pairs in suite.get("pairs", {}).values() for scenario, _ in pairs)
-        suite.setdefault("scenarios", list(dict.fromkeys(paired)))
-    return suites
-
-
 def builtin_suite(name: str) -> list[Instance]:
     """The instances of one suite."""
     if name not in (suites := builtin_suites()):
@@ -327,8 +237,4 @@ def builtin_suite(name: str) -> list[Instance]:
 def builtin_scenario(spec: str) -> Instance:
     """The built-in scenario or family member, even if the working folder has a file so named."""
     path = builtin_scenarios().get(spec)
-    return _family_member(spec) if path is None else load_scenario(path)
-
-
-def _builtin_folder() -> Path:
-    return Path(str(files("ocrs_arena.scenarios")))
+    return family_member(spec) if path is None else load_scenario(path)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from ocrs_arena._files.scenario import scenario_document
+from ocrs_arena._files.scenario_writer import scenario_document
 from ocrs_arena._model.instance import Instance
 
 _ON_BATCHES = {

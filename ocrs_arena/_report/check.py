@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from ocrs_arena._files.scenario import scenario_text
+from ocrs_arena._files.scenario_writer import scenario_text
 from ocrs_arena._kit.findings import CheckResult
 from ocrs_arena._layout.blocks import Block, Line, sheet
 from ocrs_arena._layout.wording import score_text

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ocrs_arena._files.scenario import scenario_text
+from ocrs_arena._files.scenario_writer import scenario_text
 from ocrs_arena._layout.blocks import Block, Line, sheet
 from ocrs_arena._layout.wording import BOUND_LEGEND, counted, interval_text, score_text
 from ocrs_arena._model.instance import Instance

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, field
 from importlib.metadata import version
 from typing import Any
 
-from ocrs_arena._files.scenario import scenario_document
+from ocrs_arena._files.scenario_writer import scenario_document
 from ocrs_arena._layout.markup import as_html
 from ocrs_arena._model.instance import Instance
 from ocrs_arena._model.options import Options

@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 
 from ocrs_arena._engine.scoring.score import targets_of
 from ocrs_arena._errors import InputError
-from ocrs_arena._files.scenario import scenario_document
+from ocrs_arena._files.scenario_writer import scenario_document
 from ocrs_arena._model.fingerprint import fingerprint
 from ocrs_arena._model.result import Result
 from ocrs_arena._text import check_writable

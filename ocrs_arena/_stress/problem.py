@@ -10,9 +10,17 @@ from random import Random
 from ocrs_arena._engine.scoring.score import check_support, claims_of
 from ocrs_arena._errors import InputError, UnsupportedError
 from ocrs_arena._files.constraint_tables import kind_named
-from ocrs_arena._files.scenario import as_instance, scenario_document
+from ocrs_arena._files.scenario import as_instance
+from ocrs_arena._files.scenario_writer import scenario_document
 from ocrs_arena._model.adversary import Adversary
-from ocrs_arena._model.adversary_classes import CLASS_NAMES, ClassName
+from ocrs_arena._model.adversary_classes import (
+    ALMIGHTY,
+    CLASS_NAMES,
+    OFFLINE,
+    RANDOM,
+    ClassName,
+    class_named,
+)
 from ocrs_arena._model.claim import Claim, strongest_claim
 from ocrs_arena._model.identity import label_of
 from ocrs_arena._model.instance import Instance
@@ -22,7 +30,6 @@ from ocrs_arena._plugins.registry import Registry
 from ocrs_arena._search.draft import InstanceDraft
 from ocrs_arena._search.random_drafts import random_draft
 from ocrs_arena._search.structure import SearchSpace, fixed_structure
-from ocrs_arena._suggest import suggestion
 from ocrs_arena._tournament.play import ScenarioSpec
 
 SMALL_SIZE = 12
@@ -34,7 +41,7 @@ _MAX_EXAMPLE_ELEMENTS = 8
 # The share of the work that plays each instance in its listed order. A worst fixed order is some
 # instance's listed order, so that is nearly all that an offline adversary needs. Against an
 # adaptive one it is a cheap first guess, and against a random order it says nothing.
-_LISTED_ORDER_SHARES = {"random": 0.0, "offline": 0.9}
+_LISTED_ORDER_SHARES = {RANDOM.name: 0.0, OFFLINE.name: 0.9}
 _LISTED_ORDER_SHARE_IF_ADAPTIVE = 0.25
 
 
@@ -63,7 +70,7 @@ class StressProblem:
     def claims_on(self, instance: Instance) -> dict[ClassName, float | None]:
         """The classes to play an instance against, each with the value to reach, if any."""
         if not self.uses_scheme_claims:
-            return {self.against or "almighty": self.claim}
+            return {self.against or ALMIGHTY.name: self.claim}
         claims = claims_of(instance, self.scheme)
         values: dict[ClassName, float | None] = {}
         for claim in claims:
@@ -103,7 +110,7 @@ def stress_problem(
     space = kind_named(kind) if given is None else fixed_structure(given)
     claims = _claims_on(_examples(space, given, max_elements, batches), scheme)
     claimed_class = _strongest_claimed_class(scheme, claims, against)
-    strongest_class = against or claimed_class or "almighty"
+    strongest_class = against or claimed_class or ALMIGHTY.name
     uses_scheme_claims = claim is None and bool(claims)
     note = None
     if uses_scheme_claims:
@@ -136,11 +143,8 @@ def _check_options(
         raise InputError(
             "give either a kind of constraint to search, or a scenario whose x to vary"
         )
-    if against not in (None, *CLASS_NAMES):
-        hint = suggestion(str(against), CLASS_NAMES)
-        raise InputError(
-            f"there is no class {against!r}.{hint} Choose from: {', '.join(CLASS_NAMES)}."
-        )
+    if against is not None:
+        class_named(against)  # refuses an unknown class
     Options(seed=seed)  # refuses a bad seed
 
 
@@ -177,13 +181,13 @@ def _strongest_claimed_class(
     claimed = max((claim.against for claim in claims), key=CLASS_NAMES.index, default=None)
     if not isinstance(scheme, KnownOrderScheme):
         return claimed
-    if against not in (None, "random", "offline"):
+    if against is not None and class_named(against).sees_activity:
         raise UnsupportedError(f"{label_of(scheme)} needs the order, and {against} has none")
-    return claimed or "offline"
+    return claimed or OFFLINE.name
 
 
 def _note_on_class(against: ClassName | None, claimed: ClassName | None) -> str | None:
-    if against and claimed and CLASS_NAMES.index(against) > CLASS_NAMES.index(claimed):
+    if against and claimed and not class_named(claimed).covers(class_named(against)):
         return f"the scheme's own claim covers adversaries up to {claimed}, and not {against}"
     return None
 
@@ -194,7 +198,7 @@ def _adversaries(
     adversaries = {name: registry.create("adversary", name) for name in (*CLASS_NAMES, "given")}
     if reorders_elements and isinstance(scheme, KnownOrderScheme):
         # Each order costs such a scheme a new plan, and the search tries other orders anyway.
-        adversaries["offline"] = adversaries["given"]
+        adversaries[OFFLINE.name] = adversaries["given"]
     return adversaries
 
 

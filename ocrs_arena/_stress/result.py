@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any, Literal
 
-from ocrs_arena._files.scenario import scenario_document
+from ocrs_arena._files.scenario_writer import scenario_document
 from ocrs_arena._model.identity import label_of
 from ocrs_arena._model.instance import Instance
 from ocrs_arena._stress.confirmation import CONFIDENCE, RISK

@@ -20,6 +20,7 @@ from ocrs_arena._engine.rules.work import PLUGIN_CALL
 from ocrs_arena._engine.scoring.guarded import score
 from ocrs_arena._engine.scoring.score import check_support, targets_of
 from ocrs_arena._errors import InputError, UnsupportedError
+from ocrs_arena._model.adversary_classes import class_named
 from ocrs_arena._model.instance import Instance
 from ocrs_arena._model.options import Options
 from ocrs_arena._model.scheme import AnyScheme, Scheme, ThinningScheme
@@ -129,7 +130,8 @@ def _score_each_claim(
     findings = []
     for against, claim in problem.claims_on(instance).items():
         # One fixed order says nothing about a claim against a random one.
-        question = Finding(draft, against, in_listed_order and against != "random", claim)
+        is_listed = in_listed_order and class_named(against).chooses_order
+        question = Finding(draft, against, is_listed, claim)
         finding = _score_without_match(problem.scheme, question, instance)
         findings.append(finding or play(problem, question, instance, options))
     return findings

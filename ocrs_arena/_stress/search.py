@@ -13,7 +13,7 @@ from functools import partial
 from numbers import Integral
 
 from ocrs_arena._errors import ArenaError, IllegalMoveError, InputError
-from ocrs_arena._files.scenario import scenario_text
+from ocrs_arena._files.scenario_writer import scenario_text
 from ocrs_arena._model.adversary_classes import ClassName
 from ocrs_arena._plugins.registry import Registry
 from ocrs_arena._search.driver import RoundSearch, check_count, seconds_allowed

@@ -3,8 +3,9 @@
 from collections.abc import Callable
 from typing import Any, TypeVar
 
+from ocrs_arena._files.catalogue import builtin_suites
 from ocrs_arena._files.networks import distinct
-from ocrs_arena._files.scenario import builtin_suite, builtin_suites
+from ocrs_arena._files.scenario import builtin_suite
 from ocrs_arena._model.adversary import Adversary, class_name_of
 from ocrs_arena._model.identity import label_of
 from ocrs_arena._model.instance import Instance

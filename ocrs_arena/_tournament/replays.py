@@ -8,7 +8,8 @@ from typing import Any
 
 from ocrs_arena._engine.scoring.score import play_match, targets_of
 from ocrs_arena._errors import InputError
-from ocrs_arena._files.scenario import as_instance, scenario_document
+from ocrs_arena._files.scenario import as_instance
+from ocrs_arena._files.scenario_writer import scenario_document
 from ocrs_arena._model.adversary_classes import ClassName
 from ocrs_arena._model.game_record import GameRecord
 from ocrs_arena._model.instance import Instance

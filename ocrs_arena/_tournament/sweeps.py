@@ -11,7 +11,7 @@ from collections.abc import Callable, Collection
 from itertools import product
 
 from ocrs_arena._errors import InputError
-from ocrs_arena._files.scenario import builtin_families
+from ocrs_arena._files.catalogue import builtin_families
 from ocrs_arena._model.settings import MAX_SWEPT_VALUES, parse_sweep, with_setting
 from ocrs_arena._plugins.registry import Registry
 

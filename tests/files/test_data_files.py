@@ -14,7 +14,7 @@ from games import DATA, KINDS, random_constraint
 from scipy.optimize import linprog
 
 import ocrs_arena as arena
-from ocrs_arena._files.scenario import scenario_document
+from ocrs_arena._files.scenario_writer import scenario_document
 from ocrs_arena._optimal import prophet
 
 CLEAN = "name,x,value,size\ncafé,0.25,1200.5,3\nb,0.5,7,4\n"

@@ -9,10 +9,13 @@ import zipfile
 
 import openpyxl
 import pytest
+from ocrs_arena.scenarios import families
 
 import ocrs_arena as arena
 from ocrs_arena._constraints.inputs import arguments
 from ocrs_arena._files import contents
+from ocrs_arena._files.catalogue import family_member_size
+from ocrs_arena._files.scenario import load_scenario
 
 SINGLE = '\n[constraint]\nkind = "single-item"\n'
 ROWS = b"1 2\n" * 250_000
@@ -139,3 +142,14 @@ def test_the_scenarios_of_a_sweep_share_the_limit_on_elements(cli, monkeypatch):
     monkeypatch.setattr(arguments, "MAX_ELEMENTS", 100)
     run = cli("run", "equal", "-shalving", "-agiven", "--sweep=n=1..20")
     assert (run.status, "scenarios together" in run.err) == (2, True), run.err
+
+
+def test_a_sweep_of_large_graphs_is_refused_before_any_is_built(cli, monkeypatch):
+    monkeypatch.setattr(families, "Instance", None)
+    run = cli("run", "complete-graph", "-shalving", "-agiven", "--sweep=n=2..1400")
+    assert (run.status, "scenarios together" in run.err) == (2, True), run.err
+
+
+@pytest.mark.parametrize("family", families.FAMILIES)
+def test_a_family_tells_its_size_in_advance(family):
+    assert family_member_size(family) == load_scenario(family).n

@@ -5,7 +5,7 @@ import shlex
 import pytest
 
 import ocrs_arena as arena
-from ocrs_arena._files.scenario import builtin_suites
+from ocrs_arena._files.catalogue import builtin_suites
 from ocrs_arena._results.adversary_ranking import adversary_leaderboards
 
 

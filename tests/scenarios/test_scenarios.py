@@ -6,7 +6,8 @@ import pytest
 from games import KINDS, random_instance
 
 import ocrs_arena as arena
-from ocrs_arena._files.scenario import builtin_scenarios, scenario_document
+from ocrs_arena._files.catalogue import builtin_scenarios
+from ocrs_arena._files.scenario_writer import scenario_document
 
 SINGLE = '\n[constraint]\nkind = "single-item"\n'
 GML = """graph [ comment "edge [ directed 1"

@@ -10,7 +10,8 @@ from brute_force import BruteForce, setups
 from games import DATA, plugin, random_instance
 
 import ocrs_arena as arena
-from ocrs_arena._files.scenario import builtin_families, builtin_suite, builtin_suites
+from ocrs_arena._files.catalogue import builtin_families, builtin_suites
+from ocrs_arena._files.scenario import builtin_suite
 from ocrs_arena._reproduce import constants
 
 
