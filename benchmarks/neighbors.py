@@ -14,7 +14,6 @@ def adjacent(view):
 
 class NextElement(arena.OnlineAdversary):
     name = "next_element"
-    stateless = True
 
     def next_element(self, view):
         edges = view.instance.constraint.edges
@@ -23,6 +22,11 @@ class NextElement(arena.OnlineAdversary):
             if element != view.target and ends & set(edges[element]):
                 return element
         return view.target if view.target in view.remaining else view.remaining[0]
+
+
+class Stateless(NextElement):
+    name = "stateless"
+    stateless = True
 
 
 class Arrivals(arena.OnlineAdversary):

@@ -73,11 +73,10 @@ def figures(source: str, options: dict, report: str, began: float) -> dict:
     import ocrs_arena as arena
     from ocrs_arena._plugins.registry import Registry
 
-    score_times = []
+    done_times = {}
 
     def progress(done: int, total: int) -> None:
-        if done:
-            score_times.append(time.time() - began)
+        done_times[done] = time.time() - began
 
     instance = arena.load_scenario(source, **options)
     results = arena.tournament(instance, progress=progress)
@@ -95,7 +94,7 @@ def figures(source: str, options: dict, report: str, began: float) -> dict:
     }
     return {
         "total": total,
-        "first": score_times[0],
+        "first": done_times[len(results.matches) - len(scored) + 1],  # refusals come first
         "slowest": slowest.seconds,
         "who": f"{slowest.scheme}/{slowest.adversary}",
         "widest": max(match.high - match.low for match in scored),

@@ -15,6 +15,7 @@ from ocrs_arena.adversaries.floors import with_floors
 from ocrs_arena.adversaries.strongest import worst_orders
 
 import ocrs_arena as arena
+from ocrs_arena import _compile
 
 REFERENCE = Path(__file__).parents[1] / "tests" / "reference"
 ADVERSARIES = ("lp:polish=false", "lp", "local-search", "offline")
@@ -138,6 +139,7 @@ def field() -> None:
 
 
 if __name__ == "__main__":
+    _compile.PLAIN_STEPS = 0  # so that a short warm-up loads the kernels
     tables = {table.__name__: table for table in (orders, floors, field)}
     if unknown := set(sys.argv[1:]) - set(tables):
         sys.exit(f"no table is called {min(unknown)}. Choose from {', '.join(tables)}.")

@@ -20,6 +20,7 @@ from typing import Any
 import plain_python
 
 import ocrs_arena as arena
+from ocrs_arena import _compile
 
 HERE = Path(__file__).parent
 PATIENT = str(HERE.parent / "tests" / "reference" / "patient.py")
@@ -204,6 +205,7 @@ def start() -> None:
 
 
 if __name__ == "__main__":
+    _compile.PLAIN_STEPS = 0  # so that a short warm-up loads the kernels
     for section in (exact, simulation, scaling, workers, start):
         if section.__name__ in sys.argv or len(sys.argv) == 1:
             section()
