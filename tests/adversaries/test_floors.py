@@ -78,7 +78,7 @@ def knapsack(n, seed):
 
 
 @pytest.mark.parametrize(("instance", "scheme"), list(games((5, 4))))
-def test_each_relaxation_lies_between_the_classes_of_brute_force(instance, scheme):
+def test_each_floor_is_sound_and_the_contests_reach_the_almighty_value(instance, scheme):
     target, brute = instance.n - 1, BruteForce(instance, scheme)
     best = {name: brute.value(name, target) for name in CLASSES}
     for name in CLASSES:
@@ -148,7 +148,7 @@ def test_realizations_past_the_limits_only_lower_the_floor():
 
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("scheme", [PATIENT, Automaton(7, 3)], ids=["patient", "automaton"])
-def test_priced_arrivals_lie_between_the_least_chance_and_the_informed_value(scheme, seed):
+def test_priced_arrivals_give_between_half_and_all_of_the_informed_value(scheme, seed):
     instance = arena.Instance(arena.SingleItem(9), "random", seed=seed)
     toolkit = toolkit_for(instance, scheme, "online-informed", 4)
     table = toolkit.table(4)
@@ -164,7 +164,10 @@ def test_a_match_without_exact_methods_brackets_the_true_value(scheme, adversary
     brute = BruteForce(instance, scheme)
     best = min(v for v in brute.values(adversary.replace("lp", "offline")) if v is not None)
     result = arena.evaluate(instance, scheme, adversary, method="simulate", trials=500, effort=0.1)
-    assert result.lower_bound <= best + 1e-9
+    assert result.method == "simulated"
+    # An interval from 500 games is about 0.1 wide, and each true value is above that.
+    assert best - 0.06 < result.lower_bound <= best + 1e-9
+    assert best <= result.high < best + 0.1
 
 
 def test_the_floor_passes_the_online_value():

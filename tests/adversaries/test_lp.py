@@ -118,10 +118,11 @@ def test_windows_come_close_and_do_not_claim_to_be_optimal():
     assert not result.optimal
 
 
-def test_windows_work_without_a_table():
+def test_without_a_table_windows_give_an_order_and_no_floor():
     instance = arena.Instance(arena.SingleItem(25), "random")
     result = arena.evaluate(instance, "alaei", "lp", target=3, effort=0.02)
     assert (result.value, result.lower_bound) == (pytest.approx(0.5), 0)
+    assert sorted(result.order) == list(range(25))
 
 
 def test_the_written_model_has_the_lps_optimum(tmp_path):
@@ -173,7 +174,9 @@ def test_the_solver_and_the_search_count_the_same_games():
 def test_tiny_masses_give_no_false_bound_and_no_stall():
     x = [0.25424213589916744, 5.084842717983349e-09, 0.20318877265250862, 0.12712106794958372]
     packing = arena.Instance(arena.Packing([[6, 0, 3, 3], [5, 0, 1, 0]], [7, 9]), x)
-    assert arena.evaluate(packing, Automaton(5378, 2), "lp:polish=false").lower_bound <= 0.2475
+    truth = min(BruteForce(packing, Automaton(5378, 2)).values("offline"))
+    floor = arena.evaluate(packing, Automaton(5378, 2), "lp:polish=false").lower_bound
+    assert truth - 1e-3 < floor <= truth + 1e-9
     x = [5.9e-09, 0.2952, 0.5904, 0.5904, 0.4095]
     laminar = arena.Instance(arena.Laminar([[4, 2], [0], [4, 2, 0]], n=5), x, normalize=True)
     found, best = (arena.evaluate(laminar, Automaton(209), a, target=1) for a in ("lp", "offline"))
@@ -214,5 +217,5 @@ def test_a_failed_solve_yields_no_value_and_no_bound(monkeypatch, status):
             solve()
     instance = reference("knapsack")
     found, best = (arena.evaluate(instance, "first-fit", each) for each in ("lp", "offline"))
-    assert found.lower_bound <= best.value + 1e-12
+    assert found.lower_bound - 1e-12 <= best.value <= found.value + 1e-12
     assert solve_blocking(arena.Knapsack([3, 4, 4], 10), [1, 2], 0) == (None, False)

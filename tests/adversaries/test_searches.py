@@ -95,26 +95,35 @@ def test_a_search_does_not_take_one_flat_target_for_all():
     assert (result.value, result.target) == (pytest.approx(0.4), 9)
 
 
+class Mild(Automaton):
+    """It gives each element that fits some chance, so no adversary gets it down to 0."""
+
+    def __init__(self, seed):
+        super().__init__(seed)
+        self.chances = np.maximum(self.chances, 0.3).tolist()
+
+
+class Untabulated(Mild):
+    """The same scheme with the order so far in its state, so that it has no table."""
+
+    def start(self, instance, coins):
+        return super().start(instance, coins), ()
+
+    def accept_probability(self, instance, state, element):
+        return super().accept_probability(instance, state[0], element)
+
+    def advance(self, instance, state, element, *fate):
+        return super().advance(instance, state[0], element, *fate), (*state[1], element)
+
+
 @pytest.mark.parametrize("batched", [False, True])
 @pytest.mark.parametrize("adversary", ["offline", "online", "online-informed", "almighty"])
-def test_a_search_lies_between_the_truth_and_a_random_order(adversary, batched):
-    class Forgetting(Automaton):
-        """The order so far is in its state, and so there is no table."""
-
-        def start(self, instance, coins):
-            return super().start(instance, coins), ()
-
-        def accept_probability(self, instance, state, element):
-            return super().accept_probability(instance, state[0], element)
-
-        def advance(self, instance, state, element, *fate):
-            return super().advance(instance, state[0], element, *fate), (*state[1], element)
-
+def test_a_search_lies_above_the_truth_and_nearer_to_it_than_to_a_random_order(adversary, batched):
     instance = random_instance("knapsack", 12, 4, batched)
-    found = arena.evaluate(instance, Forgetting(1), adversary, effort=0.05, confidence=0.9999)
+    found = arena.evaluate(instance, Untabulated(1), adversary, effort=0.05, confidence=0.9999)
     assert not found.optimal
-    floor, ceiling = (
-        arena.evaluate(instance, Automaton(1), each, target=found.target, effort=0.3)
-        for each in ("almighty", "random")
+    best, shuffled = (
+        arena.evaluate(instance, Mild(1), each, target=found.target, effort=0.3)
+        for each in (adversary, "random")
     )
-    assert floor.lower_bound <= found.high and found.low <= ceiling.high
+    assert 0 < best.lower_bound <= found.high < (best.value + shuffled.value) / 2

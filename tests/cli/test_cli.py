@@ -5,6 +5,7 @@ import pytest
 from games import PATIENT
 
 import ocrs_arena as arena
+from ocrs_arena._plugins.registry import Registry
 
 PLUGINS = """
 from ocrs_arena import OfflineAdversary, ThinningScheme
@@ -76,7 +77,7 @@ def test_json_fields(cli):
     assert match.items() >= expected.items()
 
 
-def test_each_option_changes_the_outcome(cli):
+def test_each_option_of_a_simulation_changes_the_outcome(cli):
     def match(*options):
         base = ["run", "near-sure", "-shalving", "-aalmighty", "--format=json", "--method=simulate"]
         return cli(*base, *options).json()["matches"][0]
@@ -190,7 +191,9 @@ def test_names_show_literally(cli):
 def test_list_shows_every_shelf(cli):
     listed = cli("list", "--format", "json").json()
     assert len(listed["scenarios"]) >= 12
-    assert all(row["description"] for shelf in ("schemes", "adversaries") for row in listed[shelf])
+    for shelf, role in (("schemes", "scheme"), ("adversaries", "adversary")):
+        assert {row["name"] for row in listed[shelf]} == set(Registry().entries[role])
+        assert all(row["description"] for row in listed[shelf])
     assert "rehearsal" in cli("list", "adversaries").out
 
 

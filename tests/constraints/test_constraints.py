@@ -9,6 +9,7 @@ from brute_force import has_representatives, is_forest, is_matching, matroid_gau
 from games import KINDS, random_constraint
 
 import ocrs_arena as arena
+from ocrs_arena._plugins.registry import Registry
 
 
 @pytest.mark.parametrize("seed", range(15))
@@ -161,7 +162,7 @@ def test_a_users_matroid_has_the_polytope_that_flows_give():
 def test_users_constraints_play_every_adversary(sort):
     known = arena.Instance(random_constraint("transversal", 5, random.Random(1)), "random")
     own = arena.Instance(sort(known.constraint), "random")
-    for adversary in ["random", "offline", "online", "almighty", "lp", "lp-almighty"]:
+    for adversary in Registry().entries["adversary"]:
         expected = arena.evaluate(known, "livanos", adversary).per_element
         assert arena.evaluate(own, "livanos", adversary).per_element == pytest.approx(expected)
 

@@ -123,12 +123,8 @@ def test_built_ins_play_legally_on_batches_and_only_ezra_claims(name):
     games = [game for game in games if plugin(name).supports(game) is True]
     assert games
     for game in games[:: max(len(games) // 4, 1)]:
-        try:
-            result = arena.evaluate(game, name, "given", trials=200, effort=0.01)
-        except arena.UnsupportedError as error:
-            assert "batch" in str(error)
-        else:
-            assert result.verdict == "no-claim" or name == "ezra"
+        result = arena.evaluate(game, name, "given", trials=200, effort=0.01)
+        assert result.verdict == "no-claim" or name == "ezra"
 
 
 @pytest.mark.parametrize("batched", [False, True])

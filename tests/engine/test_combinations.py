@@ -132,6 +132,7 @@ def test_every_combination_matches_brute_force_by_every_method(bases, seed):
             sampled.per_element_low, values, sampled.per_element_high, strict=True
         ):
             assert value is None or low - 1e-12 <= value <= high + 1e-12, adversary
+            assert value is None or high - low < 0.4, adversary
     found = arena.evaluate(instance, scheme, "lp", target=3)
     assert found.value == pytest.approx(expected["offline"][3], abs=1e-9)
 

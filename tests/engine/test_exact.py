@@ -166,9 +166,9 @@ def test_lookahead_lies_between_its_order_and_the_best_response(width, informed)
     value = replayed(match, scores.strategy(3), 3)
     best = brute.value("online-informed" if informed else "online", 3)
     assert value >= best - 1e-12
+    assert value <= brute.order([2, 0, 1, 3], 3) + 1e-12
     if informed:
         assert value == pytest.approx(scores.values[0], abs=1e-11)
-        assert value <= brute.order([2, 0, 1, 3], 3) + 1e-12
         assert width < 3 or value == pytest.approx(best, abs=1e-11)
 
 

@@ -39,7 +39,8 @@ def source_named(name, seed):
 
 
 def covers(result, truth):
-    return result.low - 1e-9 <= truth <= result.high + 1e-9
+    """Whether the interval holds the truth, and is as narrow as 300 games allow."""
+    return result.low - 1e-9 <= truth <= result.high + 1e-9 and result.high - result.low < 0.35
 
 
 class Planted:

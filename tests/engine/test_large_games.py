@@ -65,7 +65,7 @@ def knapsack(n, unit=1):
     ],
     ids=["attenuation", "table", "greedy", "law", "plugin"],
 )
-def test_a_large_match_keeps_to_its_budget(instance, scheme, adversary):
+def test_a_large_match_spends_less_than_twice_its_budget(instance, scheme, adversary):
     match = match_of(instance, scheme, adversary, effort=0.04)
     assert len(score(match).values) == instance.n
     assert match.spent < 2 * match.budget.large_match

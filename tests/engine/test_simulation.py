@@ -38,6 +38,11 @@ def covers(simulated, exact):
     )
 
 
+def widest_interval(result):
+    ends = zip(result.per_element_low, result.per_element_high, strict=True)
+    return max(high - low for low, high in ends if low is not None)
+
+
 @pytest.mark.parametrize("p", [1e-4, 0.03, 0.5, 0.97])
 def test_each_interval_misses_with_at_most_its_risk(p):
     wins = np.arange(201)
@@ -81,6 +86,7 @@ def test_simulation_agrees_with_exact_values(kind, scheme):
         )
         assert (simulated.method, simulated.optimal) == ("simulated", exact.optimal)
         assert covers(simulated, exact), adversary
+        assert widest_interval(simulated) < 0.12, adversary
 
 
 @pytest.mark.parametrize("adversary", ["random", "given", "almighty"])
@@ -98,6 +104,7 @@ def test_simulated_plugins_agree_with_their_exact_values(adversary):
     instance = reference("knapsack-small")
     simulated = arena.evaluate(instance, PATIENT, adversary, method="simulate", trials=1500)
     assert covers(simulated, arena.evaluate(instance, PATIENT, adversary))
+    assert widest_interval(simulated) < 0.1
 
 
 @pytest.mark.parametrize("adversary", ["random", "online", "almighty", "local-search"])
@@ -161,6 +168,7 @@ def test_without_a_table_every_class_still_finds_the_weakness():
     for adversary in CLASSES[2:]:
         low, high = results[adversary].low, results[adversary].high
         assert low - 1e-9 <= 0.3 * none_active <= high + 1e-9, adversary
+        assert high < 0.2, adversary
 
 
 def test_exact_refuses_with_the_reason():

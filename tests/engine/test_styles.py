@@ -54,6 +54,7 @@ def assert_scored(instance, scheme, adversary, value_of):
     )
     assert (np.array(sampled.per_element_low)[targets] <= truth + 1e-9).all()
     assert (np.array(sampled.per_element_high)[targets] >= truth - 1e-9).all()
+    assert sampled.high - sampled.low < 0.1
 
 
 @pytest.mark.parametrize("informed", [False, True])
@@ -80,7 +81,8 @@ def test_every_style_plays_alike_on_workers_and_replays(cli):
     there = arena.tournament("rank-two", "magician", players, jobs=2, **options)
     assert here.matches == there.matches and all(match.status == "ok" for match in here)
     for player in players:
-        assert cli("replay", "rank-two", "-smagician", "-a", player).status == 0
+        replay = cli("replay", "rank-two", "-smagician", "-a", player)
+        assert (replay.status, "The target is lost" in replay.out) == (0, True)
 
 
 def plugin(base, **methods):

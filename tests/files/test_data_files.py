@@ -193,6 +193,7 @@ def test_the_prophet_and_the_value_collected_match_brute_force(kind, monkeypatch
     monkeypatch.setattr(prophet, "_MOST_SETS", 0)
     sampled = arena.evaluate(instance, "halving", "given", effort=0.02).collected
     assert sampled.prophet_low - 1e-9 <= expected <= sampled.prophet_high + 1e-9
+    assert sampled.prophet_high - sampled.prophet_low < expected / 2
     sure = arena.Instance(instance.constraint, "lp", values=values)
     best = max(values[each].sum() for each in feasible)
     assert arena.evaluate(sure, "halving", "given").collected.prophet == pytest.approx(best)
@@ -214,7 +215,7 @@ def test_the_bids_run_as_they_are(cli):
 
 
 @needs_data
-def test_pisingers_knapsack():
+def test_pisingers_knapsack_has_its_published_optimum():
     numbers = np.array((DATA / "knapPI_1_100_1000_1").read_text().split(), dtype=int)
     values, sizes = numbers[2:202].reshape(100, 2).T
     instance = arena.Instance(arena.Knapsack(sizes, numbers[1]), "lp", values=values)
@@ -224,7 +225,7 @@ def test_pisingers_knapsack():
 
 
 @needs_data
-def test_gmission():
+def test_routed_transversal_keeps_its_claim_on_the_gmission_data():
     rows = [
         line.split() for line in (DATA / "gMission_cap1_data_00.txt").read_text().splitlines()[1:]
     ]

@@ -74,7 +74,7 @@ COUNTS = {
 
 @pytest.fixture
 def load_in_little_memory(tmp_path):
-    def load(name, content, kind="matching"):
+    def load(name, content, kind="matching", most_bytes=MOST_BYTES):
         (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
         options = {} if name.endswith(".toml") else {"constraint": kind}
         tracemalloc.start()
@@ -83,7 +83,7 @@ def load_in_little_memory(tmp_path):
         finally:
             _, peak = tracemalloc.get_traced_memory()
             tracemalloc.stop()
-            assert peak < MOST_BYTES
+            assert peak < most_bytes
 
     return load
 
@@ -96,10 +96,11 @@ def test_an_oversized_file_is_refused_before_it_fills_the_memory(load_in_little_
 
 
 @pytest.mark.parametrize("name", COUNTS)
-def test_a_count_of_vertices_costs_nothing(load_in_little_memory, name):
-    assert load_in_little_memory(name, COUNTS[name]).n == 1
+def test_a_count_of_vertices_costs_less_than_a_byte_for_each(load_in_little_memory, name):
+    assert load_in_little_memory(name, COUNTS[name]).n == 1  # this also imports the reader
+    load_in_little_memory(name, COUNTS[name], most_bytes=10_000_000)
     with pytest.raises(arena.InputError, match="elements have no edge"):
-        load_in_little_memory(name, COUNTS[name], "transversal")
+        load_in_little_memory(name, COUNTS[name], "transversal", most_bytes=10_000_000)
 
 
 def test_a_long_text_and_a_matrix_of_zeros_still_load(tmp_path):

@@ -191,7 +191,7 @@ class Peeking(arena.OnlineAdversary):
         (TakeAll, {"infeasible": 2}),
         (TakeFirst, {"inactive-selected": 1}),
         (Clumsy, {"repeated-element": 2, "dropped-element": 3, "invented-element": 4}),
-        (Shuffling, {"hidden-randomness": 2}),
+        (Shuffling, {"hidden-randomness": 1}),
         (Counting, {"kept-state": 2}),
         (Peeking, {"crash": 2}),
     ],
@@ -199,8 +199,7 @@ class Peeking(arena.OnlineAdversary):
 def test_each_fault_is_found_in_a_smallest_game(plugin, expected):
     (result,) = arena.check(plugin, constraints=["single-item", "uniform"], instances=100)
     found = {fault.kind: fault.instance.n for fault in result.faults}
-    assert found.keys() == expected.keys()
-    assert all(found[kind] <= size for kind, size in expected.items())
+    assert found == expected
 
 
 def test_all_faults_are_reported_at_once():
@@ -222,7 +221,7 @@ SLOW_ON_ALL_KINDS = {
 
 
 @pytest.mark.parametrize("name", [name for own in Registry().entries.values() for name in own])
-def test_every_built_in_passes(name):
+def test_every_built_in_passes_except_for_the_one_false_claim(name):
     is_false = name == "livanos-transversal"
     kinds = ["uniform"] if name in Registry().entries["adversary"] else None
     kinds = SLOW_ON_ALL_KINDS.get(name, kinds)

@@ -82,6 +82,9 @@ def test_past_a_limit_there_are_bounds_or_a_refusal():
     best = arena.optimal(instance, "greedy", effort=0.05)
     assert not best.optimal
     assert best.value == pytest.approx(arena.evaluate(instance, best.scheme, "almighty").value)
+    # Any greedy scheme's score is below the optimum, and any offline CRS may do what it does.
+    assert arena.evaluate(instance, "livanos", "almighty").value <= best.upper_bound
+    assert best.value < best.upper_bound < arena.optimal(instance, "crs").value
     for scheme_class in ADVERSARY:
         with pytest.raises(arena.UnsupportedError, match="up to"):
             arena.optimal("les-miserables", scheme_class)

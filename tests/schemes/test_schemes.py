@@ -33,7 +33,7 @@ def test_claims_hold_by_brute_force(scheme, kind, seed):
     instance = random_instance(kind, 4, seed)
     (claim,) = plugin(scheme).claims(instance)
     values = BruteForce(instance, plugin(scheme)).values(claim.against)
-    assert min(value for value in values if value is not None) >= claim.value - 1e-9
+    assert min(value for value in values if value is not None) >= claim.value - 1e-9 > 0
     assert arena.evaluate(instance, scheme, claim.against).per_element == pytest.approx(values)
 
 
@@ -106,7 +106,9 @@ def test_an_invalid_constant_is_an_error_and_never_clipped(scenario, scheme, mes
     ("scheme", "kind", "adversary"),
     [("fsz-matroid", "graphic", "almighty"), ("ezra", "matching", "given")],
 )
-def test_germany50(tmp_path, scheme, kind, adversary):
+def test_a_real_network_gives_a_narrow_interval_that_refutes_no_claim(
+    tmp_path, scheme, kind, adversary
+):
     path = tmp_path / "real.toml"
     path.write_text(f"x='uniform'\n[constraint]\nkind='{kind}'\nfile='{DATA / 'germany50.gml'}'")
     result = arena.evaluate(path, scheme, adversary)

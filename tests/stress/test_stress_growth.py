@@ -212,7 +212,7 @@ class Forewarning(Limited):
 def test_growth_stops_by_count_where_a_scheme_cannot_follow(scheme):
     found = arena.stress(scheme, "single-item", claim=0.25, instances=400)
     assert (found.verdict, found.note) == ("not-refuted", None)
-    assert found.largest <= 16
+    assert 12 <= found.largest <= 16
 
 
 needs_timer = pytest.mark.skipif(sys.platform == "win32", reason="there is no timer signal")
