@@ -75,7 +75,7 @@ every_case = pytest.mark.parametrize(
 
 
 def by_method(method, match, adversary):
-    return method.score(match, BestResponseTask(match.targets, adversary)).values
+    return method.score(match, BestResponseTask(match.targets, class_named(adversary))).values
 
 
 @every_case

@@ -155,3 +155,14 @@ def test_a_users_rows_get_the_compiled_games_of_a_built_in():
     for adversary in ("online", "almighty", "lp-almighty:search_steps=0"):
         own, theirs = (arena.evaluate(each, "halving", adversary) for each in (mine, built_in))
         assert own.per_element == pytest.approx(theirs.per_element)
+
+
+def test_a_bare_lp_response_hands_its_attributes_to_the_built_in():
+    attributes = {"name": "mine", "adversary_class": "offline", "polish": False}
+    mine = type("Mine", (arena.LPResponse,), attributes)
+    instance = random_instance("knapsack", 6, 1)
+    notes = [
+        arena.evaluate(instance, Thinning(1), adversary).note
+        for adversary in (mine, "lp:polish=false", "lp")
+    ]
+    assert notes[0] == notes[1] != notes[2]

@@ -1,24 +1,29 @@
-"""What a method is asked to score, what it answers, and what a method is."""
+"""What a scoring method is asked, a `Task`, and what it answers, the `Scores`."""
 
-from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cache, partial
-from typing import ClassVar, TypeVar
+from typing import ClassVar
 
 import numpy as np
 
 from ocrs_arena._arrays import Indices, Probabilities
-from ocrs_arena._engine.rules.match import Match
-from ocrs_arena._engine.rules.referee import Strategy, Transcript, fixed_order_strategy
+from ocrs_arena._engine.rules.referee import Strategy
 from ocrs_arena._engine.rules.work import MANY_TARGETS
 from ocrs_arena._engine.simulation.runner import Runner
-from ocrs_arena._model.adversary_classes import ClassName
+from ocrs_arena._model.adversary_classes import AdversaryClass
 from ocrs_arena._model.response import Hindsight
+
+# With more targets than this to an order, dropping a target from a race seldom drops its order.
+_MOST_TARGETS_PER_RACED_ORDER = 2
 
 
 @dataclass(frozen=True, eq=False)
 class Task:
+    """A request for the value of each of some targets. Each subclass says against what play."""
+
+    description: ClassVar[str]
+    """The sort of task, in words for the log of methods."""
+
     targets: Indices
     share: float = field(default=1.0, kw_only=True)
     """Its part of the work for the match's simulation, where the targets are scored in parts."""
@@ -26,131 +31,84 @@ class Task:
 
 @dataclass(frozen=True, eq=False)
 class BestResponseTask(Task):
-    """The best response of a class. For a floor, it is a stronger class than the adversary's."""
+    """The values against the strongest adversary of a class, which the method must find."""
 
-    adversary_class: ClassName
-    aid: Hindsight = field(default_factory=Hindsight)
+    description = "a best response"
+
+    adversary_class: AdversaryClass
+    hindsight: Hindsight = field(default_factory=Hindsight)
+    """How to search for blocking sets, where the scheme is greedy."""
     is_floor: bool = False
+    """Whether the class is not the adversary's, so that the values serve only as floors."""
 
 
 @dataclass(frozen=True, eq=False)
 class OrdersTask(Task):
-    """Fixed orders of steps, each with the targets that it is played against."""
+    """The values under fixed orders of steps."""
 
-    plan: list[tuple[Indices, Indices]]
+    description = "fixed orders"
+
+    orders: list[tuple[Indices, Indices]]
+    """Each distinct order, with the targets that it is played against."""
 
     @classmethod
-    def of(cls, orders: dict[int, Indices]) -> "OrdersTask":
-        sharing: dict[bytes, list[int]] = {}
-        for target, order in orders.items():
-            sharing.setdefault(order.tobytes(), []).append(target)
-        return cls(
-            np.array(list(orders)), [(orders[own[0]], np.array(own)) for own in sharing.values()]
-        )
+    def of(cls, order_by_target: dict[int, Indices]) -> "OrdersTask":
+        """The task in which the targets with equal orders are grouped."""
+        groups: dict[bytes, list[int]] = {}
+        for target, order in order_by_target.items():
+            groups.setdefault(order.tobytes(), []).append(target)
+        orders = [(order_by_target[group[0]], np.array(group)) for group in groups.values()]
+        return cls(np.array(list(order_by_target)), orders)
 
     @property
-    def is_crowded(self) -> bool:
-        """Whether the targets are so many, and share so few orders, that none is raced alone."""
-        return len(self.targets) > max(MANY_TARGETS, 2 * len(self.plan))
+    def shares_games(self) -> bool:
+        """Whether the targets share so few orders that a race among them would save little."""
+        if len(self.orders) == 1:
+            return True
+        most_raced = max(MANY_TARGETS, _MOST_TARGETS_PER_RACED_ORDER * len(self.orders))
+        return len(self.targets) > most_raced
 
-    def order(self, target: int) -> Indices:
-        return next(order for order, targets in self.plan if target in targets)
+    def order_against(self, target: int) -> Indices:
+        return next(order for order, targets in self.orders if target in targets)
 
 
 @dataclass(frozen=True, eq=False)
 class PlaysTask(Task):
-    """Adaptive plays. `shared` is set where all targets have one and the same `Hindsight`."""
+    """The values against given plays, which may be adaptive."""
+
+    description = "adaptive plays"
 
     runners: dict[int, Runner]
-    shared: Hindsight | None = None
+    """The play against each target."""
+    shared_hindsight: Hindsight | None = None
+    """The play itself, if it is one and the same `Hindsight` for all targets."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Scores:
-    """A value for each of a task's targets, and the strategy that the referee can replay to it."""
+    """A value for each of a task's targets, and the strategy that the referee can replay to it.
+
+    Every array has one entry for each target, in the task's order.
+    """
 
     values: Probabilities
     strategy: Callable[[int], Strategy]
+    """Gives the strategy against a target."""
     note: str = ""
+    """For a best response, how it was found. For given plays, only remarks that follow the
+    adversary's note, each of which begins with a semicolon."""
     optimal: bool = False
+    """Whether no adversary of the class gets lower values."""
     order: Callable[[int], Indices] | None = None
-    trials: int | None = None  # None: the values are exact
+    """Gives the order of steps against a target. None unless the plays are fixed orders."""
+    trials: int | None = None
+    """The most games that any target was simulated in. None if the values are exact."""
     low: Probabilities | None = None
     high: Probabilities | None = None
+    """With `low`, the ends of the confidence intervals. None if the values are exact."""
     floors: Probabilities | None = None
     floors_are_sampled: bool = False
     is_slow_to_replay: bool = False
-    is_closed_form: bool = False  # a formula gave the class's worst case, with no search
-
-
-class InapplicableError(Exception):
-    """A method does not fit this game or this task. The message says why."""
-
-
-class ScoringMethod(ABC):
-    name: ClassVar[str]
-    is_exact: ClassVar[bool] = True
-    too_costly: ClassVar[str] = ""
-    """Why there is no exact value, if the price is past the budget."""
-
-    @abstractmethod
-    def price(self, match: Match, task: Task) -> float:
-        """The least work that it would take. Raises InapplicableError if it does not apply."""
-
-    @abstractmethod
-    def score(self, match: Match, task: Task) -> Scores:
-        """Raises NotExactError if the work turns out to be past the budget."""
-
-
-Sort = TypeVar("Sort", bound=Task)
-Thing = TypeVar("Thing")
-_WORDS = {
-    BestResponseTask: "the best response",
-    OrdersTask: "fixed orders",
-    PlaysTask: "adaptive plays",
-}
-
-
-def only(task: Task, sort: type[Sort]) -> Sort:
-    if not isinstance(task, sort):
-        raise InapplicableError(f"it scores {_WORDS[sort]} alone")
-    return task
-
-
-def needs(thing: Thing | None, reason: str) -> Thing:
-    if thing is None or thing is False:
-        raise InapplicableError(reason)
-    return thing
-
-
-def in_orders(
-    order: Callable[[int], Indices], values: Probabilities, note: str = "", optimal: bool = False
-) -> Scores:
-    def strategy(target: int) -> Strategy:
-        return fixed_order_strategy(order(target).tolist())
-
-    return Scores(values=values, strategy=strategy, order=order, note=note, optimal=optimal)
-
-
-def order_by_order(
-    match: Match, task: OrdersTask, value_of: Callable[[Indices, Indices], Probabilities]
-) -> Scores:
-    values = np.empty(match.n)
-    for order, targets in task.plan:
-        values[targets] = value_of(order, targets)
-    return in_orders(task.order, values[task.targets])
-
-
-def random_strategy(match: Match, target: int) -> Strategy:
-    rng = match.rng("adversary", "replay", target)
-
-    def moves(_: Transcript) -> Iterator[int]:
-        yield from rng.permutation(match.steps.leaders).tolist()
-
-    return moves
-
-
-def own_strategies(match: Match, task: PlaysTask) -> Callable[[int], Strategy]:
-    return lambda target: task.runners[target].strategy(
-        cache(partial(match.rng, "adversary", target))
-    )
+    """Whether `strategy` has to repeat a long search."""
+    is_closed_form: bool = False
+    """Whether a formula gave the best response's values, with no search."""

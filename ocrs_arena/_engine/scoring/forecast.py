@@ -1,8 +1,9 @@
-"""What a match is expected to cost, told from the sizes and the stated costs alone.
+"""Forecasting the work of a match from the sizes and the players' stated costs alone.
 
-Nothing is prepared or played. A match costs its scheme's `prepare`, and then games: as many as give
-the default width, unless the budget ends first. However small the budget, some games are needed
-for the score to say anything, and a match fits if those do.
+A tournament uses this to play cheap matches first, and to leave out default players that cannot
+fit. Nothing is prepared or played. A match costs its scheme's `prepare`, and then games: as many as
+give the default width, unless the budget ends first. However small the budget, some games are
+needed for the score to say anything, and a match *fits* if those do.
 """
 
 from dataclasses import dataclass
@@ -10,8 +11,10 @@ from typing import NamedTuple
 
 from ocrs_arena._arrays import Indices
 from ocrs_arena._constraints.normal_form import normal_form
-from ocrs_arena._engine.rules.work import COMPILED_STEP, MANY_TARGETS, PLUGIN_CALL, Budget
-from ocrs_arena._model.adversary import Adversary, SearchAdversary, class_name_of, style_of
+from ocrs_arena._engine.rules.work import MANY_TARGETS, PLUGIN_CALL, Budget
+from ocrs_arena._engine.scoring import prices
+from ocrs_arena._model.adversary import Adversary, SearchAdversary, class_of, style_of
+from ocrs_arena._model.adversary_classes import AdversaryClass
 from ocrs_arena._model.instance import Instance
 from ocrs_arena._model.options import Options
 from ocrs_arena._model.scheme import (
@@ -21,22 +24,22 @@ from ocrs_arena._model.scheme import (
     OfflineCRS,
     ThinningScheme,
 )
+from ocrs_arena._prices import WORK_PER_SECOND
 
-_WORK_PER_SECOND = 1e9
-# The games of a usual simulation. An interval of width w takes about this number / w^2.
-_USUAL_GAMES, _GAMES_FOR_WIDTH_1 = 50_000, 16
-# The fewest games that say anything: in all where each answers for all targets, and else for each.
-_FEWEST_SHARED_GAMES, _FEWEST_GAMES_EACH = 100, 11
+# The games of a simulation that no option and no budget limits.
+_USUAL_GAMES = 50_000
+# An interval of width w takes about this number of games, divided by w^2.
+_GAMES_FOR_WIDTH_1 = 16
+# The fewest games that say anything: in all, where each answers for all targets; else for each.
+_FEWEST_SHARED_GAMES = 100
+_FEWEST_GAMES_PER_TARGET = 11
 # Under a fixed order an attenuation scheme plays compiled. So it is asked only along the orders
 # that are searched, scored and audited, which are at least so many.
 _FEWEST_ORDERS = 12
-# The work for each element: of a compiled game, of a closed form with its lost game, and of a step
-# of many games in one array call.
-_COMPILED_WORK, _CLOSED_FORM_WORK, _ARRAY_STEP_WORK = 6 * COMPILED_STEP, 1e4, 1e5
-# Drawing a family costs about so many of a greedy scheme's calls.
-_FAMILY_CALLS = 10
-# A search in a game of n elements takes about this work times 2^n, until it meets its budget.
-_SUBSET_WORK = 2e5
+# Up to about so many elements, a match is likely to be exact and to play no trials.
+_MOST_ELEMENTS_LIKELY_EXACT = 10
+# The subsets of so many elements are past any budget, and far more would overflow a float.
+_MOST_PRICED_ELEMENTS = 60
 
 
 @dataclass(frozen=True)
@@ -50,85 +53,125 @@ class Forecast:
 
     @property
     def seconds(self) -> float:
-        return self.work / _WORK_PER_SECOND
+        return self.work / WORK_PER_SECOND
 
 
-class _Cost(NamedTuple):
-    """The work of a match after `prepare`: the least, without a budget, and for each trial."""
+class _PlayWork(NamedTuple):
+    """The work of a match after `prepare`."""
 
     least: float
-    wanted: float
-    trial: float
+    """What it takes however small the budget is."""
+    unlimited: float
+    """What it would take with no budget."""
+    per_trial: float
+    """What one more trial for all targets takes."""
 
 
 def forecast(
     instance: Instance, scheme: AnyScheme, adversary: Adversary, targets: Indices, options: Options
 ) -> Forecast:
     """The expected cost of a match, to within a small factor. The scheme must support the game."""
-    budget, is_large = Budget(options.effort), len(targets) > MANY_TARGETS
-    prepare = PLUGIN_CALL * scheme.prepare_cost_on(instance)
-    cost = _scheme_cost(instance, scheme, class_name_of(adversary), len(targets))
-    if _plays_for_each_target(adversary) and not isinstance(scheme, OfflineCRS):
-        cost = _against_plugin(cost, instance, adversary, len(targets))
-    most = budget.large_match if is_large else budget.search + budget.race
-    work = prepare + max(cost.least, min(cost.wanted, most))
-    # The options may ask for any number of trials, which the budget then does not cut.
-    if options.trials:
-        work += options.trials * cost.trial if instance.n > _exact_size(options) else 0.0
-    elif options.precision and instance.n > _exact_size(options):
-        work += _GAMES_FOR_WIDTH_1 / options.precision**2 * cost.trial
+    prepare_work = PLUGIN_CALL * scheme.prepare_cost_on(instance)
+    play_work = _work_against_search(instance, scheme, class_of(adversary), len(targets))
+    if _plays_each_target_apart(adversary) and not isinstance(scheme, OfflineCRS):
+        play_work = _work_against_plugin(play_work, instance, adversary, len(targets))
+
+    budget = Budget(options.effort)
+    is_large = len(targets) > MANY_TARGETS
+    most_work = budget.large_match if is_large else budget.search + budget.race
+    work = prepare_work + max(play_work.least, min(play_work.unlimited, most_work))
+    work += _requested_trials(instance, options) * play_work.per_trial
+
     # A low effort asks for a rougher score, and not for fewer players.
     limit = Budget(max(options.effort, 1.0)).large_match
-    return Forecast(work, prepare + cost.least <= limit)
+    return Forecast(work, fits=prepare_work + play_work.least <= limit)
 
 
-def _exact_size(options: Options) -> int:
-    """Up to about this many elements, a match is likely to be exact and to play no trials."""
-    return 0 if options.method == "simulate" else 10
+def _requested_trials(instance: Instance, options: Options) -> float:
+    """The trials that will be played because the options ask for them. No budget cuts these."""
+    if options.method != "simulate" and instance.n <= _MOST_ELEMENTS_LIKELY_EXACT:
+        return 0
+    if options.trials:
+        return options.trials
+    if options.precision:
+        return _GAMES_FOR_WIDTH_1 / options.precision**2
+    return 0
 
 
-def _scheme_cost(
-    instance: Instance, scheme: AnyScheme, adversary_class: str, targets: int
-) -> _Cost:
-    """Against an adversary that searches within the budget."""
-    n, call = instance.n, PLUGIN_CALL * scheme.call_cost_on(instance)
-    search, compiled = _SUBSET_WORK * 2.0 ** min(n, 60), _COMPILED_WORK * n
+def _exhaustive_search_work(n: int) -> float:
+    return prices.FORECAST_SEARCH_SUBSET * 2.0 ** min(n, _MOST_PRICED_ELEMENTS)
+
+
+def _work_against_search(
+    instance: Instance, scheme: AnyScheme, adversary_class: AdversaryClass, target_count: int
+) -> _PlayWork:
+    """The work against an adversary that keeps to the budget. It depends on the scheme's sort."""
+    n = instance.n
+    call = PLUGIN_CALL * scheme.call_cost_on(instance)
+    search = _exhaustive_search_work(n)
+    compiled_game = prices.FORECAST_COMPILED_ELEMENT * n
+    plain_game = prices.FORECAST_ARRIVAL_CALLS * call * n
     if isinstance(scheme, OfflineCRS):
-        trial = call * n * targets
-        return _Cost(_FEWEST_GAMES_EACH * trial, search, trial)
+        trial = call * n * target_count
+        return _PlayWork(_FEWEST_GAMES_PER_TARGET * trial, search, trial)
     if isinstance(scheme, AttenuationScheme):
-        return _Cost(_FEWEST_ORDERS * 2 * call * n, search, compiled)
+        return _PlayWork(_FEWEST_ORDERS * plain_game, search, compiled_game)
     if not isinstance(scheme, GreedyScheme):
-        trial = 2 * call * n
-        return _Cost(_FEWEST_SHARED_GAMES * trial, search, trial)
-    is_thinning = isinstance(scheme, ThinningScheme)
-    if is_thinning and not instance.batches and normal_form(instance.constraint, n) is not None:
-        return _Cost(0.0, _CLOSED_FORM_WORK * n, 0.0)
-    is_plain = is_thinning and type(scheme).subfamily is ThinningScheme.subfamily  # type: ignore[attr-defined]
-    trial = compiled if is_plain else compiled + _FAMILY_CALLS * call
-    needs_no_search = adversary_class in ("random", "almighty")
-    if needs_no_search or instance.constraint.is_known_matroid():
-        return _Cost(_FEWEST_SHARED_GAMES * trial, min(search, _USUAL_GAMES * trial), trial)
-    return _Cost(_FEWEST_SHARED_GAMES * trial, search, trial)
+        return _PlayWork(_FEWEST_SHARED_GAMES * plain_game, search, plain_game)
+    if _has_closed_form(instance, scheme):
+        return _PlayWork(0.0, prices.FORECAST_CLOSED_FORM_ELEMENT * n, 0.0)
+
+    trial = compiled_game
+    if _draws_families(scheme):
+        trial += prices.FORECAST_FAMILY_CALLS * call
+    # A greedy scheme needs no search before its games if the order is random, if it is chosen in
+    # each game with hindsight, or if the worst one is known, as in a matroid.
+    is_order_given = not adversary_class.chooses_order or adversary_class.sees_future
+    if is_order_given or instance.constraint.is_known_matroid():
+        return _PlayWork(_FEWEST_SHARED_GAMES * trial, min(search, _USUAL_GAMES * trial), trial)
+    return _PlayWork(_FEWEST_SHARED_GAMES * trial, search, trial)
 
 
-def _plays_for_each_target(adversary: Adversary) -> bool:
+def _has_closed_form(instance: Instance, scheme: GreedyScheme) -> bool:
+    if not isinstance(scheme, ThinningScheme) or instance.batches:
+        return False
+    return normal_form(instance.constraint, instance.n) is not None
+
+
+def _draws_families(scheme: GreedyScheme) -> bool:
+    """Whether the scheme is called in each game. One that only states keep probabilities is not."""
+    if not isinstance(scheme, ThinningScheme):
+        return True
+    return type(scheme).subfamily is not ThinningScheme.subfamily
+
+
+def _plays_each_target_apart(adversary: Adversary) -> bool:
     """Whether each target needs games of its own, with no search that keeps to the budget."""
     return not isinstance(adversary, SearchAdversary) and getattr(adversary, "targeted", True)
 
 
-def _against_plugin(cost: _Cost, instance: Instance, adversary: Adversary, targets: int) -> _Cost:
-    """The cost where every target is played by itself, with the adversary's calls."""
-    n, style = instance.n, style_of(adversary)
-    call = PLUGIN_CALL * getattr(adversary, "call_cost", 1.0)
-    game, fixed = max(cost.trial, _COMPILED_WORK * n), 0.0
-    if class_name_of(adversary) == "offline":
-        fixed = cost.least / _FEWEST_SHARED_GAMES + call * n / 10
+def _work_against_plugin(
+    scheme_work: _PlayWork, instance: Instance, adversary: Adversary, target_count: int
+) -> _PlayWork:
+    """The work where each target is played apart: the scheme's, and the plugin's calls."""
+    n = instance.n
+    style = style_of(adversary)
+    call_per_arrival = PLUGIN_CALL * getattr(adversary, "call_cost", 1.0) * n
+    call_per_order = call_per_arrival / prices.FORECAST_ELEMENTS_PER_CALL
+    per_target = 0.0
+    per_game = max(scheme_work.per_trial, prices.FORECAST_COMPILED_ELEMENT * n)
+    if class_of(adversary).fixes_order:
+        per_target = scheme_work.least / _FEWEST_SHARED_GAMES + call_per_order
     elif style == "next_elements":
-        fixed = _ARRAY_STEP_WORK * n
-    elif style != "priorities":
-        game += call * n / (1 if style == "next_element" else 10)
-    least = max(cost.least, targets * (fixed + _FEWEST_GAMES_EACH * game))
-    return _Cost(
-        least, min(_SUBSET_WORK * 2.0 ** min(n, 60), _USUAL_GAMES * targets * game), targets * game
+        per_target = prices.FORECAST_ARRAY_STEP * n
+    elif style == "next_element":
+        per_game += call_per_arrival
+    elif style != "priorities":  # that style answers for all games in one call
+        per_game += call_per_order
+
+    least = target_count * (per_target + _FEWEST_GAMES_PER_TARGET * per_game)
+    return _PlayWork(
+        least=max(scheme_work.least, least),
+        unlimited=min(_exhaustive_search_work(n), _USUAL_GAMES * target_count * per_game),
+        per_trial=target_count * per_game,
     )

@@ -1,7 +1,12 @@
-"""Finding a game in which the target is lost, and what blocked it."""
+"""Finding one game in which the target is lost, to show in a replay or a report.
 
+The referee plays sampled games with the target active. The search stops at the first in which
+accepted elements block the target, since that explains more than an unlucky coin does.
+"""
+
+import math
 import reprlib
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -11,109 +16,125 @@ from ocrs_arena._engine.methods.tasks import Scores
 from ocrs_arena._engine.rules.bound_crs import BoundCRS
 from ocrs_arena._engine.rules.game import GreedyGame
 from ocrs_arena._engine.rules.match import Match
-from ocrs_arena._engine.rules.referee import (
-    Realization,
-    Strategy,
-    Transcript,
-    fixed_order_strategy,
-    play,
-)
+from ocrs_arena._engine.rules.referee import Realization, Transcript, play
 from ocrs_arena._engine.rules.sample import Sample
 from ocrs_arena._engine.rules.steps import ACCEPTED, IDLE
+from ocrs_arena._engine.scoring.refereed_games import ready_for_referee
 from ocrs_arena._model.game_record import Cause, GameRecord
 from ocrs_arena._model.scheme import OfflineCRS
 
-# A scheme that is told the order plans anew for each, and one random order may block nothing.
+# The referee is plain Python, and a record lists every element, so longer games are not cheap.
+_MOST_ELEMENTS_CHEAPLY_RECORDED = 2_000
+# A known-order scheme's plan is dear, so one serves many attempts. But it does not serve all,
+# since one random order may block nothing.
 _ATTEMPTS_PER_PLAN = 100
 # In a large match, each attempt that is asked for may take this share of the budget on average.
 _ATTEMPT_SHARE = 0.005
-_SHORT = reprlib.Repr()
-_SHORT.maxtuple = _SHORT.maxfrozenset = 12
-_SHORT.maxother = 120
+
+# Shortens a scheme's first state to about one line.
+_SHORT_REPR = reprlib.Repr()
+_SHORT_REPR.maxtuple = _SHORT_REPR.maxfrozenset = 12
+_SHORT_REPR.maxother = 120
+
+
+def is_cheap_to_record(match: Match, scores: Scores) -> bool:
+    """Whether looking for a lost game adds little to the match's time."""
+    return match.n <= _MOST_ELEMENTS_CHEAPLY_RECORDED and not scores.is_slow_to_replay
 
 
 def lost_game(match: Match, scores: Scores, target: int, attempts: int) -> GameRecord:
-    """Prefers a loss to accepted elements over one to a coin. If none is found, a won game."""
-    scheme = match.scheme
-    if isinstance(scheme, OfflineCRS):
-        games = _selections(
-            match, BoundCRS(match.instance, scheme, match.guard.scheme), target, attempts
-        )
+    """The first game in which the target is blocked; else any that it loses; else one it wins."""
+    if isinstance(match.scheme, OfflineCRS):
+        crs = BoundCRS(match.instance, match.scheme, match.guard.scheme)
+        records = _crs_records(match, crs, target, attempts)
     else:
-        games = _games(match, scores, target, attempts)
-    work = attempts * _ATTEMPT_SHARE * match.budget.large_match if match.is_large else np.inf
-    limit = match.spent + work
-    best = next(games)
-    while not best.blockers and match.spent < limit and (game := next(games, None)) is not None:
-        best = game if game.blockers or best.cause == "none" else best
+        records = _online_records(match, scores, target, attempts)
+    budget = attempts * _ATTEMPT_SHARE * match.budget.large_match if match.is_large else math.inf
+    spending_limit = match.spent + budget
+
+    best = next(records)
+    while not best.blockers and match.spent < spending_limit:
+        record = next(records, None)
+        if record is None:
+            break
+        if record.blockers or best.cause == "none":
+            best = record
     return best
 
 
-def staged(match: Match, strategy: Strategy) -> tuple[Match, Strategy]:
-    """What the referee needs for one game. A known-order scheme is first told the order."""
-    if not match.knows_order:
-        return match, strategy
-    order = list(strategy(Transcript(Realization(0, (), ()))))
-    return match.with_known_order(match.steps.of_order(order)), fixed_order_strategy(order)
-
-
 def _active_sets(match: Match, target: int, attempts: int) -> Iterator[list[bool]]:
-    """The later ones have rare elements made likely, since a loss may need them."""
+    """An active set with the target for each attempt, as flags.
+
+    In the second half of the attempts, rare elements are made likely, since a loss may need them.
+    """
     for attempt in range(attempts):
-        chances = match.instance.x if 2 * attempt < attempts else match.steps.likelier
-        active = Sample(match, "replay", attempt, 1).present(chances)
+        probabilities = match.instance.x if attempt < attempts / 2 else match.steps.likelier
+        active = Sample(match, "replay", attempt, 1).present(probabilities)
         yield match.steps.with_active(active, target)[0].tolist()
 
 
-def _games(match: Match, scores: Scores, target: int, attempts: int) -> Iterator[GameRecord]:
-    adversary = scores.strategy(target)
+def _online_records(
+    match: Match, scores: Scores, target: int, attempts: int
+) -> Iterator[GameRecord]:
+    """The record of one refereed game for each attempt."""
+    scored_strategy = scores.strategy(target)
     for attempt, active in enumerate(_active_sets(match, target, attempts)):
         if attempt % _ATTEMPTS_PER_PLAN == 0:
-            told, strategy = staged(match, adversary)
-        drawn = next(Sample(told, "replay", attempt, 1).realizations())
-        world = Realization(drawn.start, active, drawn.coins())
-        yield _record(told, play(told.states, world, strategy), target)
+            planned, strategy = ready_for_referee(match, scored_strategy)
+        drawn = next(Sample(planned, "replay", attempt, 1).realizations())
+        realization = Realization(drawn.start, active, drawn.coins())
+        yield _record_of(planned, play(planned.states, realization, strategy), target)
 
 
-def _record(match: Match, game: Transcript, target: int) -> GameRecord:
-    world, order = game.realization, [element for element, _, _ in game.arrivals]
-    arrival, position = order.index(target), match.states.positions[world.start]
-    held = [element for element, outcome, _ in game.arrivals[:arrival] if outcome == ACCEPTED]
-    family = match.game.family_at(position) if isinstance(match.game, GreedyGame) else None
-    cause: Cause = "coin" if game.arrivals[arrival][2] else "refusal"
-    blockers = _blockers(match.instance.constraint.is_feasible, held, target)
-    if target in game.accepted:
-        cause = "none"
-    elif blockers is not None:
-        cause = "constraint"
-    elif (
-        family is not None and (blockers := _blockers(family.is_feasible, held, target)) is not None
-    ):
-        cause = "family"
-    steps = [step for step in game.arrivals if step[1] != IDLE]
+def _record_of(match: Match, game: Transcript, target: int) -> GameRecord:
+    first_position = match.states.positions[game.realization.start]
+    if isinstance(match.game, GreedyGame):
+        family = match.game.family_at(first_position)
+        setup = _family_text(match, family)
+    else:
+        family = None
+        setup = f"state {_SHORT_REPR.repr(match.game.first_state(first_position))}"
+    cause, blockers = _cause_of_loss(match, game, family, target)
+    active = [(element, outcome, p) for element, outcome, p in game.arrivals if outcome != IDLE]
+    coins = game.realization.coins()
     return GameRecord(
         target=target,
-        setup=_family_text(match, family)
-        if family is not None
-        else f"state {_SHORT.repr(match.game.first_state(position))}",
-        order=order,
-        active=[element for element, _, _ in steps],
-        coins=[world.coins()[element] for element, _, _ in steps],
-        probabilities=[chance for _, _, chance in steps],
-        accepted=[element for element, outcome, _ in steps if outcome == ACCEPTED],
+        setup=setup,
+        order=game.order,
+        active=[element for element, _, _ in active],
+        coins=[coins[element] for element, _, _ in active],
+        probabilities=[probability for _, _, probability in active],
+        accepted=[element for element, outcome, _ in active if outcome == ACCEPTED],
         cause=cause,
-        blockers=blockers or [],
+        blockers=blockers,
     )
 
 
-def _selections(
-    match: Match, selector: BoundCRS, target: int, attempts: int
-) -> Iterator[GameRecord]:
+def _cause_of_loss(
+    match: Match, game: Transcript, family: Constraint | None, target: int
+) -> tuple[Cause, list[int]]:
+    """Why the target was lost, and the accepted elements that blocked it, if any did."""
+    place = game.order.index(target)
+    earlier = [element for element, outcome, _ in game.arrivals[:place] if outcome == ACCEPTED]
+    blockers = _minimal_blockers(match.instance.constraint, earlier, target)
+    if target in game.accepted:
+        return "none", blockers or []
+    if blockers is not None:
+        return "constraint", blockers
+    if family is not None:
+        blockers = _minimal_blockers(family, earlier, target)
+        if blockers is not None:
+            return "family", blockers
+    _, _, chance = game.arrivals[place]
+    return ("coin" if chance > 0 else "refusal"), []
+
+
+def _crs_records(match: Match, crs: BoundCRS, target: int, attempts: int) -> Iterator[GameRecord]:
+    """The record of one selection of an offline CRS for each attempt."""
     coins = Sample(match, "replay", 0, 1).setup_coins()
     for flags in _active_sets(match, target, attempts):
         active = np.flatnonzero(flags).tolist()
-        chosen = sorted(selector.select(frozenset(active), coins))
-        blockers = _blockers(match.instance.constraint.is_feasible, chosen, target)
+        selected = sorted(crs.select(frozenset(active), coins))
         yield GameRecord(
             target=target,
             setup="an offline CRS, which selects from the whole active set at once",
@@ -121,29 +142,36 @@ def _selections(
             active=active,
             coins=[],
             probabilities=[],
-            accepted=chosen,
-            cause="none" if target in chosen else "selection",
-            blockers=blockers or [],
+            accepted=selected,
+            cause="none" if target in selected else "selection",
+            blockers=_minimal_blockers(match.instance.constraint, selected, target) or [],
         )
 
 
-def _blockers(fits: Callable[[set[int]], bool], held: list[int], target: int) -> list[int] | None:
-    """A minimal part of `held` beside which the target does not fit, if there is one."""
-    if fits({*held, target}):
+def _minimal_blockers(constraint: Constraint, accepted: list[int], target: int) -> list[int] | None:
+    """A minimal part of `accepted` beside which the target does not fit. None if it fits."""
+    if constraint.is_feasible({*accepted, target}):
         return None
-    for element in held[:]:
-        if not fits({*held, target} - {element}):
-            held = [other for other in held if other != element]
-    return held
+    blockers = accepted
+    for element in accepted:
+        if not constraint.is_feasible({*blockers, target} - {element}):
+            blockers = [other for other in blockers if other != element]
+    return blockers
 
 
 def _family_text(match: Match, family: Constraint) -> str:
-    name = match.instance.names.__getitem__
+    """The family that a greedy scheme drew, in words."""
+    names = match.instance.names
     if family is match.instance.constraint:
         return "the family of all feasible sets"
     if isinstance(family, Restriction):
-        return f"a family within {{{', '.join(map(name, sorted(family.allowed)))}}}"
+        allowed = ", ".join(names[element] for element in sorted(family.allowed))
+        return f"a family within {{{allowed}}}"
     if isinstance(family, Transversal):
-        kept = (f"{name(e)}-{vertex}" for e, own in enumerate(family.neighbors) for vertex in own)
-        return f"the kept edges {', '.join(kept) or '(none)'}"
+        edges = ", ".join(
+            f"{names[element]}-{vertex}"
+            for element, vertices in enumerate(family.neighbors)
+            for vertex in vertices
+        )
+        return f"the kept edges {edges or '(none)'}"
     return f"a family of the class {type(family).__name__}"

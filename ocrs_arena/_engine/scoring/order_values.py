@@ -1,5 +1,14 @@
-"""Valuing candidate orders: exactly where that is cheap, and otherwise on one training sample."""
+"""Valuing the orders that an adversary's search tries, behind `Toolkit.value` and `view.value`.
 
+A search values many orders, so each must be cheap. The first of these that applies is used:
+
+1. for a known-order scheme, a plan and a pass for each order, remembered;
+2. a pass on the scheme's table;
+3. a forward pass by calls of the scheme, until one has proved too dear;
+4. the games of one fixed training sample, so that all orders meet the same luck.
+"""
+
+import math
 from functools import cached_property
 
 import numpy as np
@@ -7,107 +16,151 @@ import numpy as np
 from ocrs_arena._arrays import Indices, Probabilities
 from ocrs_arena._engine.greedy.game_source import greedy_source_for
 from ocrs_arena._engine.greedy.games import GreedyGameSet
-from ocrs_arena._engine.methods.exact.forward_pass import forward_values
+from ocrs_arena._engine.methods.exact.forward_pass import PLANNED_PASS_BUDGET, forward_values
 from ocrs_arena._engine.rules.match import Match
 from ocrs_arena._engine.rules.sample import Sample
-from ocrs_arena._engine.rules.work import COMPILED_STEP, MANY_TARGETS, PYTHON_STEP
+from ocrs_arena._engine.rules.work import COMPILED_STEP, MANY_TARGETS
+from ocrs_arena._engine.scoring import prices
 from ocrs_arena._engine.simulation.fixed_orders import attenuation_for, wins_in_order
 from ocrs_arena._engine.tables.tabulate import has_table, table_for
 from ocrs_arena._engine.tables.target_table import TargetTable, target_table
 from ocrs_arena._errors import NotExactError
 
-# What one exact valuation by plain calls may cost.
-_PASS_WORK, _TOLD_PASS_WORK = 3e7, 1e9
-_TOLD_GAMES = 400
-# The work for each cell of a table: of cutting it down for one target, and of one pass over it.
-_CUT_WORK, _WHOLE_PASS_WORK = 70, 20
-# The work for each element of an order that an adversary builds in Python and has checked.
-_LISTED_WORK = 250
-# The games of a training sample: compiled for an attenuation scheme, and else by plain calls.
-_COMPILED_GAMES, _PLAIN_GAMES, _FEWEST_GAMES = 2000, 200, 4
+# A forward pass may take this work for each target that it values, a few hundredths of a second.
+# One pass serves them all, so no more than a few of them count.
+_PASS_BUDGET_PER_TARGET = 3e7
+_MOST_TARGETS_COUNTED = 10
+# In a large match, one pass may take no more than this share of the search's budget.
+_LARGE_PASS_SHARE = 0.25
+
+# The games of a training sample. They are fewest where each costs calls of the scheme, and a
+# little more where a plan has to be paid for anyway.
+_ATTENUATION_GAMES = 2000
+_PLAIN_GAMES = 200
+_PLANNED_GAMES = 400
 # In a large match, the sample is cut so that the search can value about so many orders.
 _LARGE_VALUATIONS = 10
+_FEWEST_GAMES = 4
+
+# A greedy scheme's sample is as large as leaves the search so many valuations for each target,
+# within these limits. A pilot of a few games gives the work of one.
+_GREEDY_VALUATIONS_PER_TARGET = 100
+_FEWEST_GREEDY_GAMES = 200
+_MOST_GREEDY_GAMES = 20_000
+_GREEDY_PILOT_GAMES = 8
+# In a large match only a shortlist is searched, which is taken to be this long.
+_EXPECTED_SHORTLIST = MANY_TARGETS / 4
 
 
 class OrderValues:
+    """Values orders in one match, and keeps the tables and samples that this takes."""
+
     def __init__(self, match: Match) -> None:
-        self._match, self._is_pass_cheap = match, True
-        self._table: TargetTable | None = None
-        self._planned: dict[bytes, Probabilities] = {}
+        self._match = match
+        self._is_forward_pass_cheap = True
+        self._last_table: TargetTable | None = None
+        self._planned_values: dict[bytes, Probabilities] = {}
 
     def table(self, target: int) -> TargetTable:
-        if self._table is None or self._table.target != target:
-            whole = table_for(self._match)
-            self._table = target_table(whole, target)
+        """The scheme's table, cut down for one target. Only the latest is kept, to save memory."""
+        if self._last_table is None or self._last_table.target != target:
+            whole_table = table_for(self._match)
+            self._last_table = target_table(whole_table, target)
             if self._match.is_large:
-                self._match.work += _CUT_WORK * whole.chance.size
-        return self._table
+                self._match.work += prices.TARGET_TABLE_CUT_CELL * whole_table.chance.size
+        return self._last_table
 
     def values(self, order: Indices, targets: Indices) -> Probabilities:
+        """Each target's value under an order of steps: exact if that is cheap, else estimated."""
         match = self._match
-        match.work += 10 * PYTHON_STEP
+        match.work += prices.ORDER_VALUATION
         if match.is_large:
-            match.work += _LISTED_WORK * match.n
+            match.work += prices.ORDER_VALUATION_ELEMENT * match.n
         if match.knows_order:
-            return self._when_told(order)[targets]
-        if has_table(match) and match.is_large and len(targets) > 1:
-            match.work += _WHOLE_PASS_WORK * table_for(match).chance.size
-            return table_for(match).values_in_order(order, targets)
+            return self._after_planning(order)[targets]
         if has_table(match):
-            return np.array([self._on_table(order, target) for target in targets.tolist()])
-        if self._is_pass_cheap:
-            work = _PASS_WORK * min(len(targets), 10)
-            ceiling = match.budget.search / 4 if match.is_large else np.inf
+            return self._on_table(order, targets)
+        if self._is_forward_pass_cheap:
             try:
-                return forward_values(match, order, targets, work, ceiling)
+                return self._by_forward_pass(order, targets)
             except NotExactError:
-                self._is_pass_cheap = False
-        arrivals = match.steps.up_to(order, targets)[None]
-        if (source := greedy_source_for(match)) is not None:
-            fit = self._greedy_games.fit_in_order(arrivals, targets)[:, targets]
-            return np.asarray(source.game.keep[targets] * fit.mean(axis=0))
-        return wins_in_order(self._sample, arrivals, targets) / self._sample.size
+                self._is_forward_pass_cheap = False
+        return self._on_training_sample(order, targets)
 
-    def _on_table(self, order: Indices, target: int) -> float:
-        table, arrivals = self.table(target), self._match.steps.up_to(order, np.array([target]))
+    def _after_planning(self, order: Indices) -> Probabilities:
+        """A known-order scheme's values, by element. A plan is dear, so all targets are valued."""
+        match = self._match
+        key = order.tobytes()
+        if key not in self._planned_values:
+            planned = match.with_known_order(order)
+            targets = match.targets
+            values = np.zeros(match.n)
+            try:
+                values[targets] = forward_values(planned, order, targets, PLANNED_PASS_BUDGET)
+            except NotExactError:
+                sample = Sample(planned, "training", 0, _PLANNED_GAMES)
+                values[targets] = wins_in_order(sample, order[None], targets) / sample.size
+            match.work += planned.states.work
+            self._planned_values[key] = values
+        return self._planned_values[key]
+
+    def _on_table(self, order: Indices, targets: Indices) -> Probabilities:
+        match = self._match
+        if match.is_large and len(targets) > 1:  # too many to cut a table for each
+            whole_table = table_for(match)
+            match.work += prices.WHOLE_TABLE_PASS_CELL * whole_table.chance.size
+            return whole_table.values_in_order(order, targets)
+        return np.array([self._on_target_table(order, target) for target in targets.tolist()])
+
+    def _on_target_table(self, order: Indices, target: int) -> float:
+        table = self.table(target)
+        arrivals = self._match.steps.up_to(order, np.array([target]))
         self._match.work += COMPILED_STEP * len(arrivals) * len(table.stop)
-        return float(table.law_after(arrivals[:-1]) @ table.stop)
+        law_before_target = table.law_after(arrivals[:-1])
+        return float(law_before_target @ table.stop)
 
-    def _when_told(self, order: Indices) -> Probabilities:
-        """A plan is dear, so each is valued for all the targets at once."""
-        match, key = self._match, order.tobytes()
-        if key not in self._planned:
-            told, values = match.with_known_order(order), np.zeros(match.n)
-            try:
-                values[match.targets] = forward_values(told, order, match.targets, _TOLD_PASS_WORK)
-            except NotExactError:
-                sample = Sample(told, "training", 0, _TOLD_GAMES)
-                wins = wins_in_order(sample, order[None], match.targets)
-                values[match.targets] = wins / sample.size
-            match.work += told.states.work
-            self._planned[key] = values
-        return self._planned[key]
+    def _by_forward_pass(self, order: Indices, targets: Indices) -> Probabilities:
+        match = self._match
+        budget = _PASS_BUDGET_PER_TARGET * min(len(targets), _MOST_TARGETS_COUNTED)
+        hard_limit = _LARGE_PASS_SHARE * match.budget.search if match.is_large else math.inf
+        return forward_values(match, order, targets, budget, hard_limit)
+
+    def _on_training_sample(self, order: Indices, targets: Indices) -> Probabilities:
+        arrivals = self._match.steps.up_to(order, targets)[None]
+        source = greedy_source_for(self._match)
+        if source is None:
+            sample = self._training_sample
+            return wins_in_order(sample, arrivals, targets) / sample.size
+        fits = self._greedy_training_games.fit_in_order(arrivals, targets)[:, targets]
+        return np.asarray(source.game.keep[targets] * fits.mean(axis=0))
 
     @cached_property
-    def _greedy_games(self) -> GreedyGameSet:
-        match, source = self._match, greedy_source_for(self._match)
+    def _greedy_training_games(self) -> GreedyGameSet:
+        match = self._match
+        source = greedy_source_for(match)
         assert source is not None
-        probe, before = source.sampled(Sample(match, "size", 0, 8)), match.work
-        probe.fit_in_order(match.steps.leaders[None], match.targets[:1])
-        # Enough is left for a hundred valuations of each target, or of the few that are searched.
-        searched = MANY_TARGETS / 4 if match.is_large else len(match.targets)
-        share = match.budget.search / searched / 100
-        size = int(np.clip(8 * share / (match.work - before), 200, 20_000))
-        return source.sampled(Sample(match, "training", 0, size))
+        pilot = source.sampled(Sample(match, "size", 0, _GREEDY_PILOT_GAMES))
+        work_before = match.work
+        pilot.fit_in_order(match.steps.leaders[None], match.targets[:1])
+        pilot_work = match.work - work_before
+
+        searched_targets = _EXPECTED_SHORTLIST if match.is_large else len(match.targets)
+        valuation_budget = match.budget.search / searched_targets / _GREEDY_VALUATIONS_PER_TARGET
+        affordable = _GREEDY_PILOT_GAMES * valuation_budget / pilot_work
+        game_count = int(np.clip(affordable, _FEWEST_GREEDY_GAMES, _MOST_GREEDY_GAMES))
+        return source.sampled(Sample(match, "training", 0, game_count))
 
     @cached_property
-    def _sample(self) -> Sample:
+    def _training_sample(self) -> Sample:
+        """The sample for a scheme that is not greedy."""
         match = self._match
         if attenuation_for(match):
-            games, game_work = _COMPILED_GAMES, 10.0 * COMPILED_STEP * match.n
+            game_count = _ATTENUATION_GAMES
+            game_work = prices.TRAINING_ATTENUATION_ELEMENT * match.n
         else:
-            games, game_work = _PLAIN_GAMES, 3 * match.call_work * match.n
+            game_count = _PLAIN_GAMES
+            game_work = prices.TRAINING_SCHEME_CALLS * match.call_work * match.n
         if match.is_large:
             affordable = match.budget.search / _LARGE_VALUATIONS / game_work
-            games = int(np.clip(affordable, _FEWEST_GAMES, games))
-        return Sample(match, "training", 0, games)
+            game_count = int(np.clip(affordable, _FEWEST_GAMES, game_count))
+        return Sample(match, "training", 0, game_count)

@@ -1,1 +1,1 @@
-"""Methods that are right to 1e-9."""
+"""The scoring methods whose values are right to 1e-9."""

@@ -1,43 +1,73 @@
-"""A greedy scheme on every family and every set of present elements."""
+"""Scoring a greedy scheme by listing all its games.
+
+A game is a family together with a set of present elements. The probability that the target fits is
+the total probability of the games in which it does, and `greedy_tasks.py` says which those are.
+"""
 
 from dataclasses import replace
 
 import numpy as np
 
-from ocrs_arena._engine.methods.greedy_questions import answers, check_greedy, greedy_scores
-from ocrs_arena._engine.methods.tasks import Scores, ScoringMethod, Task
+from ocrs_arena._engine.methods import prices
+from ocrs_arena._engine.methods.greedy_tasks import (
+    GreedyTask,
+    source_for_task,
+    target_fits,
+    worst_case_scores,
+)
+from ocrs_arena._engine.methods.method import ScoringMethod
+from ocrs_arena._engine.methods.replayable_scores import scores_in_orders
+from ocrs_arena._engine.methods.tasks import BestResponseTask, OrdersTask, Scores
 from ocrs_arena._engine.rules.match import Match
 from ocrs_arena._engine.rules.work import COMPILED_STEP
 from ocrs_arena._errors import NotExactError
+from ocrs_arena._model.adversary_classes import ALMIGHTY, OFFLINE, ONLINE, ONLINE_INFORMED
 
-# Listing and weighing the games costs about twice as much again as playing them.
-_OVERHEAD = 3
+# The work of a game depends on the constraint, so a pilot of this many games measures it.
+_PILOT_GAMES = 16
+# With no more games than this, the pilot would be a sizeable part of playing them all.
+_MOST_GAMES_WITHOUT_PILOT = 256
 
 
-class EveryActiveSet(ScoringMethod):
+class EveryActiveSet(ScoringMethod[GreedyTask]):
+    """The values of a greedy scheme, summed over every family and every set of present elements."""
+
     name = "every active set and family enumerated"
+    task_types = (BestResponseTask, OrdersTask)
+    solved_classes = (OFFLINE, ONLINE, ONLINE_INFORMED, ALMIGHTY)  # it does not list orders
     too_costly = "there are too many active sets to enumerate"
 
-    def price(self, match: Match, task: Task) -> float:
-        source = check_greedy(match, task, is_sampled=False)
-        least = _OVERHEAD * source.active_sets * match.n * COMPILED_STEP
-        if least > match.budget.exact:
-            return least
-        count, before = len(source.every_family) * int(source.active_sets), match.spent
-        if count <= 256:
-            return least
-        pilot = source.numbered(np.random.default_rng(0).integers(count, size=16))
-        answers(source.games(*pilot[:3]), task, task.targets)
-        return _OVERHEAD * count * ((match.spent - before) / 16 + 3 * COMPILED_STEP * match.n)
+    def price(self, match: Match, task: GreedyTask) -> float:
+        source = source_for_task(match, task)
+        least_work = prices.LISTED_GREEDY_FACTOR * source.active_sets * match.n * COMPILED_STEP
+        if least_work > match.budget.exact:
+            return least_work
+        game_count = len(source.every_family) * int(source.active_sets)
+        if game_count <= _MOST_GAMES_WITHOUT_PILOT:
+            return least_work
 
-    def score(self, match: Match, task: Task) -> Scores:
-        source, targets = check_greedy(match, task, is_sampled=False), task.targets
-        values, is_ordered = np.zeros(len(targets)), True
+        spent_before = match.spent
+        pilot = source.numbered(np.random.default_rng(0).integers(game_count, size=_PILOT_GAMES))
+        games = source.games(pilot.families, pilot.family_of, pilot.present)
+        target_fits(games, task, task.targets)
+        game_work = (match.spent - spent_before) / _PILOT_GAMES
+        game_work += prices.LISTED_GREEDY_ELEMENT * match.n
+        return prices.LISTED_GREEDY_FACTOR * game_count * game_work
+
+    def score(self, match: Match, task: GreedyTask) -> Scores:
+        source = source_for_task(match, task)
+        targets = task.targets
+        fit_probabilities = np.zeros(len(targets))
+        has_worst_order = True
         for listing in source.listings():
-            fit, unsure, _ = answers(games := source.games(*listing[:3]), task, targets)
+            games = source.games(listing.families, listing.family_of, listing.present)
+            fits, unsure, _ = target_fits(games, task, targets)
             if unsure is not None and unsure[:, targets].any():
                 raise NotExactError("the search for blocking sets is past the work budget")
-            values += listing.weights @ fit[:, targets]
-            is_ordered &= games.is_ordered
-        scores = greedy_scores(match, task, values * source.game.keep[targets], is_ordered)
-        return replace(scores, note=self.name * scores.optimal)
+            fit_probabilities += listing.weights @ fits[:, targets]
+            has_worst_order = has_worst_order and games.is_ordered
+
+        values = fit_probabilities * source.game.keep[targets]
+        if isinstance(task, OrdersTask):
+            return scores_in_orders(task.order_against, values)
+        return replace(worst_case_scores(match, task, values, has_worst_order), note=self.name)

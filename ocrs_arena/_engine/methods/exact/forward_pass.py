@@ -1,72 +1,85 @@
-"""Following the law of the scheme's state along each fixed order, by plain calls."""
+"""Scoring fixed orders by following the law of the scheme's state along each.
+
+The law starts as that of the set-up. Each arrival moves every state's mass to the states that can
+follow, and a target's value is its mean chance under the law at its arrival. The scheme is asked
+only about the states that occur along the order, so it needs no table.
+"""
 
 import math
 
 import numpy as np
 
 from ocrs_arena._arrays import Indices, Probabilities
-from ocrs_arena._engine.methods.tasks import (
-    OrdersTask,
-    Scores,
-    ScoringMethod,
-    Task,
-    needs,
-    only,
-    order_by_order,
-)
+from ocrs_arena._engine.methods import prices
+from ocrs_arena._engine.methods.method import ScoringMethod, require
+from ocrs_arena._engine.methods.replayable_scores import score_order_by_order
+from ocrs_arena._engine.methods.tasks import OrdersTask, Scores
 from ocrs_arena._engine.rules.match import Match
-from ocrs_arena._engine.rules.work import PLUGIN_CALL
 from ocrs_arena._engine.tables.tabulate import has_table
 from ocrs_arena._errors import NotExactError
 
-# A pass that tracks this few states is cheaper than any useful simulation.
+# The work for one pass where a known-order scheme is tried under many orders: about a second.
+PLANNED_PASS_BUDGET = 1e9
+
+# A pass with this few states at each arrival is cheaper than any useful simulation.
 _FEW_STATES = 10
-# Each state is asked for its chance, and for its successors if the arrival is idle or accepted.
-_CALLS_PER_STATE = 3
+# The law may shrink again. So a pass is given up only if, at its present size, it would need so
+# many times the visits that are left.
+_FORECAST_SLACK = 2
 
 
-class ForwardPass(ScoringMethod):
+class ForwardPass(ScoringMethod[OrdersTask]):
+    """The values under fixed orders, by one pass for each in which the scheme is called."""
+
     name = "forward pass"
+    task_types = (OrdersTask,)
 
-    def price(self, match: Match, task: Task) -> float:
-        orders = len(only(task, OrdersTask).plan)
+    def price(self, match: Match, task: OrdersTask) -> float:
+        order_count = len(task.orders)
         if not match.is_large:
-            return 2.0 * PLUGIN_CALL * orders
-        needs(orders == 1 or not has_table(match), "the pass on the table is faster")
-        return _CALLS_PER_STATE * match.call_work * match.n * orders
+            return prices.FORWARD_PASS_LEAST * order_count
+        require(order_count == 1 or not has_table(match), "the pass on the table is faster")
+        return prices.FORWARD_PASS_CALLS * match.call_work * match.n * order_count
 
-    def score(self, match: Match, task: Task) -> Scores:
-        task = only(task, OrdersTask)
-        work = match.budget.plain_exact / (1 if match.knows_order else len(task.plan))
-        ceiling = match.budget.large_match / len(task.plan) if match.is_large else math.inf
+    def score(self, match: Match, task: OrdersTask) -> Scores:
+        order_count = len(task.orders)
+        budget = match.budget.plain_exact
+        if not match.knows_order:  # a known-order scheme has the whole budget for each plan
+            budget /= order_count
+        hard_limit = match.budget.large_match / order_count if match.is_large else math.inf
 
         def values_under(order: Indices, targets: Indices) -> Probabilities:
-            return forward_values(match.with_known_order(order), order, targets, work, ceiling)
+            return forward_values(match.with_known_order(order), order, targets, budget, hard_limit)
 
-        return order_by_order(match, task, values_under)
+        return score_order_by_order(match, task, values_under)
 
 
 def forward_values(
-    match: Match, order: Indices, targets: Indices, work: float, ceiling: float = math.inf
+    match: Match, order: Indices, targets: Indices, budget: float, hard_limit: float = math.inf
 ) -> Probabilities:
-    """Each target's exact chance under an order of steps. Raises if the states are too many.
+    """Each target's value under an order of steps. Raises NotExactError if the states are too many.
 
-    `work` limits the states that are visited, but lets a few through at any price. `ceiling`
-    limits the work of the scheme's calls, however few the states are.
+    A *visit* is one state at one arrival. The work `budget` limits the visits, but lets a few
+    through at any price. `hard_limit` bounds the work of the scheme's calls, however few they are.
     """
-    states = match.states
+    states, steps = match.states, match.steps
     states.trim()
-    belief, arrivals = states.starts, match.steps.up_to(order, targets).tolist()
+    law = states.starts
+    arrivals = steps.up_to(order, targets).tolist()
     values = dict.fromkeys(targets.tolist(), 0.0)
-    steps_left = max(work / (2 * PLUGIN_CALL * match.steps.width**2), _FEW_STATES * len(arrivals))
-    most_visits = ceiling / (_CALLS_PER_STATE * match.call_work)
-    for position, step in enumerate(arrivals):
-        if len(belief) * (len(arrivals) - position) > min(2 * steps_left, most_visits):
+    visit_work = prices.FORWARD_PASS_VISIT * steps.width**2
+    visits_left = max(budget / visit_work, _FEW_STATES * len(arrivals))
+    hard_visits_left = hard_limit / (prices.FORWARD_PASS_CALLS * match.call_work)
+
+    for arrived, step in enumerate(arrivals):
+        expected_visits = len(law) * (len(arrivals) - arrived)
+        if expected_visits > min(_FORECAST_SLACK * visits_left, hard_visits_left):
             raise NotExactError("the scheme has too many states along the order")
-        steps_left -= len(belief)
-        most_visits -= len(belief)
-        for element in filter(values.__contains__, match.steps.members(step)):
-            values[element] = states.accepts(belief, element)
-        if position + 1 < len(arrivals):
-            belief = states.advanced(belief, step)
+        visits_left -= len(law)
+        hard_visits_left -= len(law)
+        for element in steps.members(step):
+            if element in values:
+                values[element] = states.accepts(law, element)
+        if arrived + 1 < len(arrivals):
+            law = states.advanced(law, step)
     return np.array(list(values.values()))

@@ -1,23 +1,26 @@
-"""Best responses on a scheme's table, solved once for each set of interchangeable targets."""
+"""Finding the best response of a class by exhaustive search on the scheme's table.
+
+One target is solved for each set of twins. This module picks among three solvers of `tables/`:
+
+- against the almighty adversary, `almighty_value`;
+- where the order is random or the adversary knows the state, `group_values`: dynamic programming
+  over all pairs of a state and a set of remaining elements;
+- otherwise, and where most such pairs never occur, `BeliefSearch`.
+"""
 
 import math
-from collections import Counter as Counts
+from collections import Counter
+from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from ocrs_arena._arrays import Indices
 from ocrs_arena._engine.greedy.game_source import greedy_source_for
-from ocrs_arena._engine.methods.tasks import (
-    BestResponseTask,
-    Scores,
-    ScoringMethod,
-    Task,
-    in_orders,
-    needs,
-    only,
-    random_strategy,
-)
+from ocrs_arena._engine.methods.method import ScoringMethod, require
+from ocrs_arena._engine.methods.replayable_scores import scores_in_orders, scores_in_random_order
+from ocrs_arena._engine.methods.tasks import BestResponseTask, Scores
 from ocrs_arena._engine.rules.match import Match
 from ocrs_arena._engine.rules.referee import Strategy, completed_order
 from ocrs_arena._engine.rules.work import COMPILED_STEP
@@ -26,74 +29,135 @@ from ocrs_arena._engine.tables.almighty_value import almighty_value
 from ocrs_arena._engine.tables.belief_search import BeliefSearch
 from ocrs_arena._engine.tables.tabulate import knows_state, table_for
 from ocrs_arena._engine.tables.target_table import (
+    TargetTable,
     group_values,
     group_work,
     target_table,
     twin_groups,
 )
 from ocrs_arena._errors import NotExactError
-from ocrs_arena._model.adversary_classes import class_named
+from ocrs_arena._model.adversary_classes import (
+    ALMIGHTY,
+    OFFLINE,
+    ONLINE,
+    ONLINE_INFORMED,
+    RANDOM,
+    AdversaryClass,
+)
+
+# 2 to this power is past any budget, and a far larger power would overflow a float.
+_MOST_PRICED_BITS = 99
+# With more elements whose activity is uncertain, there are over a billion active sets. A greedy
+# scheme is then better served by a search for blocking sets in sampled games.
+_MOST_UNCERTAIN_ELEMENTS = 30
+# With at most this many live states times n^2, most pairs of a state and a subset do occur.
+_FEW_STATES_FACTOR = 4
+# Below this work, about a tenth of a second, it does not matter how many of the pairs occur.
+_SMALL_PROGRAM_WORK = 1e8
+# To replay an online play is to search again, which is quick up to so many subsets of the rivals.
+_MOST_QUICKLY_REPLAYED_SUBSETS = 128
+_UNLIMITED_SEARCH_STEPS = 1 << 62
 
 
-class TableSearch(ScoringMethod):
+class TableSearch(ScoringMethod[BestResponseTask]):
+    """The best response to any scheme that has a table."""
+
     name = "exhaustive search"
+    task_types = (BestResponseTask,)
+    solved_classes = (RANDOM, OFFLINE, ONLINE, ONLINE_INFORMED, ALMIGHTY)
     too_costly = "the orders of so many elements are past the work budget"
 
-    def price(self, match: Match, task: Task) -> float:
-        task, x = only(task, BestResponseTask), match.instance.x
-        needs(not match.is_crs and not match.knows_order, "the scheme has no table")
-        if task.adversary_class == "almighty" and greedy_source_for(match) and np.sum(x < 1) > 30:
+    def price(self, match: Match, task: BestResponseTask) -> float:
+        require(not match.is_crs and not match.knows_order, "the scheme has no table")
+        x = match.instance.x
+        seeks_blocking_sets = task.adversary_class.sees_future and greedy_source_for(match)
+        if seeks_blocking_sets and np.count_nonzero(x < 1) > _MOST_UNCERTAIN_ELEMENTS:
             raise NotExactError("there are too many active sets to enumerate")
-        # Only elements with equal x can be interchangeable.
-        counts = Counts(x[match.steps.leaders].tolist()).values()
-        return COMPILED_STEP * 2.0 ** min(sum(math.log2(count + 1) for count in counts) - 1, 99)
+        # At least a step for each subset of the rivals, up to twins. Twins have equal x.
+        group_sizes = Counter(x[match.steps.leaders].tolist()).values()
+        subset_bits = sum(math.log2(size + 1) for size in group_sizes) - 1
+        return COMPILED_STEP * 2.0 ** min(subset_bits, _MOST_PRICED_BITS)
 
-    def score(self, match: Match, task: Task) -> Scores:
-        whole, adversary_class = table_for(match), only(task, BestResponseTask).adversary_class
-        stand_in = whole.representatives(task.targets)
-        solved = list(dict.fromkeys(stand_in.values()))
-        work, values, orders = match.budget.exact / len(solved), {}, {}
-        for target in solved:
-            table, groups = target_table(whole, target), twin_groups(whole, target)
-            cost = group_work(table, list(map(len, groups)))
-            # With the state known and few states, most pairs of a state and a subset occur.
-            is_dense = cost <= work and (table.live <= 4 * match.n**2 or cost < 1e8)
-            if adversary_class == "almighty":
-                values[target] = almighty_value(whole, table, work)
-            elif is_dense and (
-                adversary_class == "random" or knows_state(match, class_named(adversary_class))
-            ):
-                every = group_values(table, groups, average=adversary_class == "random")
-                values[target] = float(table.opening @ every[-1])
-            else:
-                search = BeliefSearch(table, groups, class_named(adversary_class), work)
-                values[target] = search.value()
-                if adversary_class == "offline":
-                    orders[target] = match.steps.of_order(completed_order(search.order(), match.n))
+    def score(self, match: Match, task: BestResponseTask) -> Scores:
+        adversary_class = task.adversary_class
+        stand_in_of = table_for(match).representatives(task.targets)
+        stand_ins = list(dict.fromkeys(stand_in_of.values()))
+        budget = match.budget.exact / len(stand_ins)
+        solved = {target: _solve(match, target, adversary_class, budget) for target in stand_ins}
+        values = np.array([solved[stand_in].value for stand_in in stand_in_of.values()])
 
-        def order(target: int) -> Indices:
-            own, other = orders[stand_in[target]], stand_in[target]
-            return np.where(own == other, target, np.where(own == target, other, own))
+        def order_against(target: int) -> Indices:
+            stand_in = stand_in_of[target]
+            order = solved[stand_in].order
+            assert order is not None
+            return _swapped(order, stand_in, target)
 
-        def strategy(target: int) -> Strategy:
-            if adversary_class == "random":
-                return random_strategy(match, target)
-            if adversary_class == "almighty":
-                rng = partial(match.rng, "adversary")
-                return HindsightRunner(match, target, [], [], 1 << 62).strategy(rng)
-            table, groups = target_table(whole, target), twin_groups(whole, target)
-            return BeliefSearch(table, groups, class_named(adversary_class), np.inf).strategy(
-                match.n
-            )
+        if not adversary_class.chooses_order:
+            return scores_in_random_order(match, values, self.name)
+        if adversary_class.fixes_order:
+            return scores_in_orders(order_against, values, self.name, optimal=True)
+        strategy = partial(_adaptive_strategy, match, adversary_class)
+        scores = Scores(values=values, strategy=strategy, note=self.name, optimal=True)
+        if adversary_class.is_online:
+            groups = twin_groups(table_for(match), stand_ins[-1])
+            subset_count = math.prod(len(group) + 1 for group in groups)
+            return replace(scores, is_slow_to_replay=subset_count > _MOST_QUICKLY_REPLAYED_SUBSETS)
+        return scores
 
-        listed = np.array([values[target] for target in stand_in.values()])
-        if adversary_class == "offline":
-            return in_orders(order, listed, self.name, optimal=True)
-        is_slow = "online" in adversary_class and math.prod(len(g) + 1 for g in groups) > 128
-        return Scores(
-            values=listed,
-            strategy=strategy,
-            note=self.name,
-            optimal=True,
-            is_slow_to_replay=is_slow,
-        )
+
+class _SolvedTarget(NamedTuple):
+    """A target's least value, and the order of steps that attains it if the class fixes one."""
+
+    value: float
+    order: Indices | None = None
+
+
+def _solve(
+    match: Match, target: int, adversary_class: AdversaryClass, budget: float
+) -> _SolvedTarget:
+    """Solve one target. Raises NotExactError past the budget."""
+    whole_table = table_for(match)
+    table = target_table(whole_table, target)
+    if adversary_class.sees_future:
+        return _SolvedTarget(almighty_value(whole_table, table, budget))
+
+    groups = twin_groups(whole_table, target)
+    is_random = not adversary_class.chooses_order
+    is_worth_listing = _is_worth_listing_all_pairs(match, table, groups, budget)
+    if is_worth_listing and (is_random or knows_state(match, adversary_class)):
+        values_with_all_remaining = group_values(table, groups, average=is_random)[-1]
+        return _SolvedTarget(float(table.opening @ values_with_all_remaining))
+
+    search = BeliefSearch(table, groups, adversary_class, budget)
+    value = search.value()
+    if not adversary_class.fixes_order:
+        return _SolvedTarget(value)
+    return _SolvedTarget(value, match.steps.of_order(completed_order(search.order(), match.n)))
+
+
+def _is_worth_listing_all_pairs(
+    match: Match, table: TargetTable, groups: list[list[int]], budget: float
+) -> bool:
+    """Whether dynamic programming over all states and subsets fits the budget and wastes little."""
+    work = group_work(table, [len(group) for group in groups])
+    has_few_states = table.live <= _FEW_STATES_FACTOR * match.n**2
+    return work <= budget and (has_few_states or work < _SMALL_PROGRAM_WORK)
+
+
+def _swapped(order: Indices, first: int, second: int) -> Indices:
+    """The order with two steps in each other's places."""
+    swapped = order.copy()
+    swapped[order == first] = second
+    swapped[order == second] = first
+    return swapped
+
+
+def _adaptive_strategy(match: Match, adversary_class: AdversaryClass, target: int) -> Strategy:
+    """The best response as a strategy, which searches again as it plays, now with no budget."""
+    if adversary_class.sees_future:
+        runner = HindsightRunner(match, target, [], [], _UNLIMITED_SEARCH_STEPS)
+        return runner.strategy(partial(match.rng, "adversary"))
+    whole_table = table_for(match)
+    table = target_table(whole_table, target)
+    groups = twin_groups(whole_table, target)
+    return BeliefSearch(table, groups, adversary_class, math.inf).strategy(match.n)

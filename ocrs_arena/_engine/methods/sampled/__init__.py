@@ -1,1 +1,1 @@
-"""Methods that give an interval."""
+"""The scoring methods that simulate games, and give each value a confidence interval."""

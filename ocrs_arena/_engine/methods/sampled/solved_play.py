@@ -1,69 +1,73 @@
-"""The exact best response in sampled games, where simulation was asked for."""
+"""Simulating the exact best response, for a user who asked for simulation.
+
+The best response is first found by an exact method. Its values are put aside, and its play is
+scored in sampled games like any other. That makes simulation a check on the exact methods.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
 
 from ocrs_arena._arrays import Indices
-from ocrs_arena._engine.methods.sampled.orders import FixedOrders
-from ocrs_arena._engine.methods.sampled.plays import OwnGames
-from ocrs_arena._engine.methods.sampled.sampling import SampledMethod
-from ocrs_arena._engine.methods.tasks import (
-    BestResponseTask,
-    OrdersTask,
-    PlaysTask,
-    Scores,
-    Task,
-    needs,
-    only,
-)
+from ocrs_arena._engine.methods.method import require
+from ocrs_arena._engine.methods.sampled.orders import SampledFixedOrders
+from ocrs_arena._engine.methods.sampled.plays import SampledPlays
+from ocrs_arena._engine.methods.sampled.simulation_run import SampledMethod
+from ocrs_arena._engine.methods.tasks import BestResponseTask, OrdersTask, PlaysTask, Scores, Task
 from ocrs_arena._engine.rules.match import Match
 from ocrs_arena._engine.rules.referee import Strategy, play
 from ocrs_arena._engine.simulation.realizations import RealizationBatch
 from ocrs_arena._engine.simulation.runner import Randomness, Runner, padded
+from ocrs_arena._model.adversary_classes import OFFLINE, ONLINE, ONLINE_INFORMED, RANDOM
 
-_NOTE = "the exact best response, sampled"
 
+class SampledSolvedPlay(SampledMethod[BestResponseTask]):
+    """The values of the exact best response, in sampled games.
 
-class SolvedPlay(SampledMethod):
-    name = _NOTE
+    `solve_exactly` gives a task's exact scores, or None and the reason.
+    """
 
-    def __init__(self, solve: Callable[[Match, Task], tuple[Scores | None, str]]) -> None:
-        self._solve = solve
+    name = "the exact best response, sampled"
+    task_types = (BestResponseTask,)
+    # The almighty needs no solving beforehand: a search in each sampled game is as strong.
+    solved_classes = (RANDOM, OFFLINE, ONLINE, ONLINE_INFORMED)
 
-    def price(self, match: Match, task: Task) -> float:
-        needs(match.options.method == "simulate", "simulation was not asked for")
-        is_apt = (
-            only(task, BestResponseTask).adversary_class != "almighty"
-            and not only(task, BestResponseTask).is_floor
-        )
-        needs(is_apt, "a search in each sampled game is as strong")
-        return 0.0
+    def __init__(self, solve_exactly: Callable[[Match, Task], tuple[Scores | None, str]]) -> None:
+        self._solve_exactly = solve_exactly
 
-    def score(self, match: Match, task: Task) -> Scores:
-        exact, refusal = self._solve(match, task)
-        exact, targets = needs(exact, refusal), task.targets.tolist()
+    def check_applies(self, match: Match, task: BestResponseTask) -> None:
+        require(match.options.method == "simulate", "simulation was not asked for")
+        require(not task.is_floor, "a floor need not be simulated")
+
+    def score(self, match: Match, task: BestResponseTask) -> Scores:
+        exact, refusal = self._solve_exactly(match, task)
+        exact = require(exact, refusal)
+        targets = task.targets.tolist()
         if exact.order is not None:
-            scores = FixedOrders().score(match, OrdersTask.of({t: exact.order(t) for t in targets}))
+            orders = {target: exact.order(target) for target in targets}
+            scores = SampledFixedOrders().score(match, OrdersTask.of(orders))
         else:
             runners: dict[int, Runner] = {
-                t: _Refereed(match, t, exact.strategy(t)) for t in targets
+                target: _StrategyRunner(match, target, exact.strategy(target)) for target in targets
             }
-            scores = OwnGames().score(match, PlaysTask(task.targets, runners))
-        return replace(scores, note=_NOTE + scores.note, optimal=True)
+            scores = SampledPlays().score(match, PlaysTask(task.targets, runners))
+        return replace(scores, note=self.name + scores.note, optimal=True)
 
 
-class _Refereed(Runner):
+class _StrategyRunner(Runner):
+    """A runner for any strategy, whose games the referee plays one at a time."""
+
     def __init__(self, match: Match, target: int, strategy: Strategy) -> None:
         super().__init__(match, target)
         self._strategy = strategy
 
     def orders(self, realizations: RealizationBatch, rng: Randomness) -> Indices:
-        states, leader = self.match.states, self.match.steps.leader
-        games = (
-            play(states, realizations.realization(g), self._strategy, self.target)
-            for g in range(len(realizations))
-        )
-        return padded([[e for e, _, _ in game.arrivals if leader[e] == e] for game in games])
+        states = self.match.states
+        leader = self.match.steps.leader
+        orders = []
+        for index in range(len(realizations)):
+            game = play(states, realizations.realization(index), self._strategy, self.target)
+            orders.append([element for element in game.order if leader[element] == element])
+        return padded(orders)
 
     def strategy(self, rng: Randomness) -> Strategy:
         return self._strategy
