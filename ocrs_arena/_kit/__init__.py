@@ -1,1 +1,1 @@
-"""For plugin authors: templates, and the conformance check."""
+"""For plugin authors: the command `new`, in `scaffold.py`, and `check`, in `conformance.py`."""

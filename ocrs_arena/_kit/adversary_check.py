@@ -1,7 +1,12 @@
-"""Checking an adversary: is it legal and repeatable, and how near is it to the strongest?"""
+"""Checking an adversary: is it legal and repeatable, and how near is it to the strongest?
+
+It plays the practice schemes on the small games, several times over with the same randomness, and
+must move alike each time. A `SearchAdversary` plays whole matches, and its floors are compared with
+the exact values. An adversary with no fault is then scored beside the strongest of its class.
+"""
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 from ocrs_arena._engine.guard.generators import GeneratorWatch
@@ -16,184 +21,215 @@ from ocrs_arena._engine.scoring.score import play_match, targets_of
 from ocrs_arena._errors import BrokenRuleError, IllegalMoveError, UnsupportedError
 from ocrs_arena._files.scenario import builtin_suite
 from ocrs_arena._kit.findings import CheckResult, add_fault
-from ocrs_arena._model.adversary import Adversary, OfflineAdversary, SearchAdversary, class_name_of
+from ocrs_arena._kit.practice_schemes import practice_schemes
+from ocrs_arena._model.adversary import Adversary, SearchAdversary, class_of
+from ocrs_arena._model.adversary_classes import AdversaryClass
 from ocrs_arena._model.claim import TOLERANCE
-from ocrs_arena._model.coins import Coins
 from ocrs_arena._model.instance import Instance
 from ocrs_arena._model.options import Options
-from ocrs_arena._model.scheme import AnyScheme, Scheme, ThinningScheme
+from ocrs_arena._model.scheme import Scheme
 from ocrs_arena._plugins.plugin_files import fault_of
 from ocrs_arena._plugins.registry import Registry
 
-_ROW_CHECK_GAMES = 64
-_MIXES = (
+NewAdversary = Callable[[], Adversary]  # makes a copy of the adversary that has never played
+
+# Moves are compared over so many games for each target, between so many new copies. Both are few,
+# as is the effort, since this is repeated for every target, scheme and small game.
+_COMPARED_GAMES = 4
+_NEW_COPIES = 3
+_MOVE_OPTIONS = Options(effort=0.01)
+# A search is tried with a small budget and with next to none, where the adversary's own search
+# takes over from the exact methods. The high confidence keeps a sampled floor from failing by luck.
+_SEARCH_OPTIONS = [
+    Options(effort=effort, trials=200, confidence=1 - 1e-6) for effort in (0.02, 1e-6)
+]
+# Enough games in one call for an answer that depends on the other games to show.
+_MIXING_OPTIONS = Options(method="simulate", trials=64)
+# These trials give a simulated score the precision that the note states.
+_STRENGTH_OPTIONS = Options(trials=2000, effort=0.2)
+_SIMULATED_NOTE = " Its scores are simulated, to about 0.03."
+
+_MIXES_GAMES_NOTE = (
     "Its answer for one game depends on the other games of the call, as after a sum with no axis "
     "or one draw for all rows. It is therefore asked one game at a time, which is slow."
 )
 
 
-class _Eager(ThinningScheme):
-    name = "a greedy scheme"
+def check_adversary(new: NewAdversary, games: list[Instance], result: CheckResult) -> None:
+    """Add an adversary's faults to `result`, or its strength if it has none.
 
-    def keep_probabilities(self, instance: Instance) -> float:
-        return 0.8
-
-
-class _Moody(Scheme):
-    """Its next chance depends on the last arrival's fate, so each class can hurt it differently."""
-
-    name = "a stateful scheme"
-
-    def start(self, instance: Instance, coins: Coins) -> tuple[frozenset[int], float]:
-        return frozenset(), 0.6
-
-    def accept_probability(self, instance: Instance, state: Any, element: int) -> float:
-        return state[1] if instance.constraint.is_feasible(state[0] | {element}) else 0.0
-
-    def advance(
-        self, instance: Instance, state: Any, element: int, active: bool, accepted: bool
-    ) -> tuple[frozenset[int], float]:
-        if accepted:
-            return state[0] | {element}, 0.3
-        return state[0], 0.9 if active else (0.5, 0.7)[element % 2]
-
-
-def check_adversary(
-    new: Callable[[], Adversary], games: list[Instance], result: CheckResult
-) -> None:
+    One copy of it plays all the games, so that any memory of earlier games shows.
+    """
     used = new()
     for instance in games:
         result.games += 1
-        for scheme in (_Eager(), _Moody()):
+        for scheme in practice_schemes():
             if isinstance(used, SearchAdversary):
-                _try_search(instance, scheme, new, result)
-                continue
-            for target in range(instance.n):
-                _try_game(instance, scheme, target, used, new, result)
+                _check_search(instance, scheme, new, result)
+            else:
+                for target in range(instance.n):
+                    _check_same_moves(instance, scheme, target, used, new, result)
     if not result.faults:
-        _measure(new, result)
+        _measure_strength(new, result)
 
 
-def _try_game(
+def _check_same_moves(
     instance: Instance,
-    scheme: AnyScheme,
+    scheme: Scheme,
     target: int,
     used: Adversary,
-    new: Callable[[], Adversary],
+    new: NewAdversary,
     result: CheckResult,
 ) -> None:
-    def moves(adversary: Adversary) -> list[list[int]]:
-        match = Match(
-            instance, scheme, adversary, targets_of(instance, target), Options(effort=0.01)
-        )
-        plan = response_of(match).plays
-        runner = runners_for(match, plan[target] if isinstance(plan, dict) else plan, [target])[
-            target
-        ]
-        strategy = runner.afresh().strategy(cache(lambda: match.rng("adversary", target)))
-        worlds = Sample(match, "check", 0, 4).realizations(target)
-        return [[e for e, _, _ in play(match.states, world, strategy).arrivals] for world in worlds]
-
+    """New copies of the adversary, and the one that has played before, must all move alike."""
+    orders_of = partial(_orders_played, instance, scheme, target)
     try:
-        generators = GeneratorWatch([adversary := new()])
-        first = moves(adversary)
-        if generators.saw_a_draw() or any(moves(new()) != first for _ in range(2)):
+        first_copy = new()
+        generators = GeneratorWatch([first_copy])
+        orders = orders_of(first_copy)
+        other_copies = (new() for _ in range(_NEW_COPIES - 1))
+        if generators.saw_a_draw() or any(orders_of(other) != orders for other in other_copies):
             message = "it plays the same games in different ways. Take randomness from view.rng."
             add_fault(result, "hidden-randomness", message, instance)
-        elif moves(used) != first:
-            add_fault(
-                result,
-                "kept-state",
-                "its moves depend on the games that it played before.",
-                instance,
-            )
+        elif orders_of(used) != orders:
+            message = "its moves depend on the games that it played before."
+            add_fault(result, "kept-state", message, instance)
     except (Exception, SystemExit) as error:
-        _add_error(result, error, instance, f"with the target {target}: ")
+        _add_error(result, error, instance, prefix=f"with the target {target}: ")
 
 
-def _try_search(
-    instance: Instance, scheme: AnyScheme, new: Callable[[], Adversary], result: CheckResult
+def _orders_played(
+    instance: Instance, scheme: Scheme, target: int, adversary: Adversary
+) -> list[list[int]]:
+    """The adversary's order of arrival in a few games, with the same randomness in each call."""
+    match = Match(instance, scheme, adversary, targets_of(instance, target), _MOVE_OPTIONS)
+    plays = response_of(match).plays
+    target_play = plays[target] if isinstance(plays, dict) else plays
+    runner = runners_for(match, target_play, [target])[target]
+    strategy = runner.afresh().strategy(cache(lambda: match.rng("adversary", target)))
+    orders = []
+    for realization in Sample(match, "check", 0, _COMPARED_GAMES).realizations(target):
+        arrivals = play(match.states, realization, strategy).arrivals
+        orders.append([element for element, _, _ in arrivals])
+    return orders
+
+
+def _check_search(
+    instance: Instance, scheme: Scheme, new: NewAdversary, result: CheckResult
 ) -> None:
-    """Floors and proofs are the adversary's word, so they are held against the exact values."""
-    strongest, targets = (
-        Registry().create("adversary", class_name_of(new())),
-        targets_of(instance, None),
-    )
-    truths = score(Match(instance, scheme, strongest, targets, Options())).values
-    # With next to no budget, the adversary's own search takes over from the exact methods.
-    for effort in (0.02, 1e-6):
-        options = Options(effort=effort, trials=200, confidence=1 - 1e-6)
+    """A search must give the same scores twice, and state no floor above an exact value.
+
+    In a match its floors, and its word that it is optimal, are taken on trust.
+    """
+    targets = targets_of(instance, None)
+    strongest = _strongest_of(class_of(new()))
+    true_values = score(Match(instance, scheme, strongest, targets, Options())).values
+    for options in _SEARCH_OPTIONS:
         try:
-            own, again = (score(Match(instance, scheme, new(), targets, options)) for _ in range(2))
+            scores = score(Match(instance, scheme, new(), targets, options))
+            repeated = score(Match(instance, scheme, new(), targets, options))
         except UnsupportedError:
-            return None
+            return
         except (Exception, SystemExit) as error:
-            return _add_error(result, error, instance)
-        if own.values.tolist() != again.values.tolist():
+            _add_error(result, error, instance)
+            return
+        if scores.values.tolist() != repeated.values.tolist():
             message = "it answers one match in different ways. Take randomness from toolkit.rng."
             add_fault(result, "hidden-randomness", message, instance)
-        if own.floors is not None and (excess := own.floors - truths).max() > TOLERANCE:
-            place = int(excess.argmax())
+        if scores.floors is None:
+            continue
+        excess = scores.floors - true_values
+        if excess.max() > TOLERANCE:
+            worst = int(excess.argmax())
+            statement = "claims to be optimal with" if scores.optimal else "states the floor"
             message = (
-                f"it {'claims to be optimal with' if own.optimal else 'states the floor'} "
-                f"{own.floors[place]:.10g} for element {instance.names[targets[place]]} against "
-                f"{scheme.name}, but an adversary of its class reaches {truths[place]:.10g}."
+                f"it {statement} {scores.floors[worst]:.10g} for element "
+                f"{instance.names[targets[worst]]} against {scheme.name}, "
+                f"but an adversary of its class reaches {true_values[worst]:.10g}."
             )
             add_fault(result, "false-floor", message, instance)
-    return None
 
 
-def _add_error(
-    result: CheckResult, error: BaseException, instance: Instance, place: str = ""
-) -> None:
-    fault, kind = fault_of(error), "crash"
-    if isinstance(error, IllegalMoveError):
-        kind = error.fault if isinstance(error, BrokenRuleError) else "illegal-move"
-    add_fault(result, kind, place + fault.message, instance, fault.trace)
+def _measure_strength(new: NewAdversary, result: CheckResult) -> None:
+    """Score the adversary beside the strongest of its class, on the suite `sparring`."""
+    adversary_class = class_of(new())
+    strongest = _strongest_of(adversary_class)
+    for instance in builtin_suite("sparring"):
+        for scheme in practice_schemes():
+            try:
+                row = _strength_row(instance, scheme, new(), strongest)
+                if _MIXES_GAMES_NOTE not in result.notes and _mixes_games(instance, scheme, new()):
+                    result.notes.append(_MIXES_GAMES_NOTE)
+            except UnsupportedError:
+                continue
+            except (Exception, SystemExit) as error:
+                _add_error(result, error, instance)
+                return
+            result.games += 1
+            result.strength.append(row)
+    result.notes.append(_strength_note(result.strength, adversary_class))
 
 
-def _mixes_rows(instance: Instance, scheme: AnyScheme, adversary: Adversary) -> bool:
-    """Only a simulation shows it, since an exact method asks about one game at a time."""
-    if isinstance(adversary, OfflineAdversary | SearchAdversary):
+def _strength_row(
+    instance: Instance, scheme: Scheme, adversary: Adversary, strongest: Adversary
+) -> dict[str, Any]:
+    """A row of `CheckResult.strength`: the scheme's score against each of the two."""
+    targets = targets_of(instance, None)
+    checked = play_match(instance, scheme, adversary, targets, _STRENGTH_OPTIONS)
+    best = play_match(instance, scheme, strongest, targets, _STRENGTH_OPTIONS)
+    assert checked.value is not None and best.value is not None
+    return {
+        "scheme": checked.scheme,
+        "scenario": instance.name,
+        "method": checked.method,
+        "optimal": best.optimal,
+        "strongest_method": best.method,
+        "value": checked.value,
+        "strongest": best.value,
+        "gap": max(checked.value - best.value, 0.0),
+    }
+
+
+def _strength_note(rows: list[dict[str, Any]], adversary_class: AdversaryClass) -> str:
+    gaps = [row["gap"] for row in rows]
+    note = (
+        f"It leaves the schemes {sum(gaps) / len(gaps):.4f} more than the strongest "
+        f"{adversary_class.name} adversary does on average, and {max(gaps):.4f} at most."
+    )
+    if any(row["method"] == "simulated" for row in rows):
+        note += _SIMULATED_NOTE
+    return note
+
+
+def _mixes_games(instance: Instance, scheme: Scheme, adversary: Adversary) -> bool:
+    """Whether the adversary's answer for one game of a call depends on the call's other games.
+
+    Only a simulation shows it, since an exact method asks about one game at a time. A search, or an
+    adversary that sees nothing of a game, is never asked about many.
+    """
+    if isinstance(adversary, SearchAdversary) or not class_of(adversary).sees_activity:
         return False
-    options = Options(method="simulate", trials=_ROW_CHECK_GAMES)
-    match = Match(instance, scheme, adversary, targets_of(instance, None)[-1:], options)
+    last_target = targets_of(instance, None)[-1:]
+    match = Match(instance, scheme, adversary, last_target, _MIXING_OPTIONS)
     score(match)
     return match.guard.adversary_fault == MIXES_ROWS
 
 
-def _measure(new: Callable[[], Adversary], result: CheckResult) -> None:
-    adversary_class, options = class_name_of(new()), Options(trials=2000, effort=0.2)
-    strongest = Registry().create("adversary", adversary_class)
-    for instance in builtin_suite("sparring"):
-        for scheme in (_Eager(), _Moody()):
-            targets = targets_of(instance, None)
-            try:
-                own, best = (
-                    play_match(instance, scheme, a, targets, options) for a in (new(), strongest)
-                )
-                if _MIXES not in result.notes and _mixes_rows(instance, scheme, new()):
-                    result.notes.append(_MIXES)
-            except UnsupportedError:
-                continue
-            except (Exception, SystemExit) as error:
-                return _add_error(result, error, instance)
-            assert own.value is not None and best.value is not None
-            result.games += 1
-            row: dict[str, Any] = {
-                "scheme": own.scheme,
-                "scenario": instance.name,
-                "method": own.method,
-            }
-            row |= {"optimal": best.optimal, "strongest_method": best.method}
-            gap = max(own.value - best.value, 0.0)
-            result.strength.append(row | {"value": own.value, "strongest": best.value, "gap": gap})
-    gaps = [row["gap"] for row in result.strength]
-    is_sampled = any(row["method"] == "simulated" for row in result.strength)
-    result.notes.append(
-        f"It leaves the schemes {sum(gaps) / len(gaps):.4f} more than the strongest "
-        f"{adversary_class} adversary does on average, and {max(gaps):.4f} at most."
-        + " Its scores are simulated, to about 0.03."
-        * is_sampled
-    )
-    return None
+def _strongest_of(adversary_class: AdversaryClass) -> Adversary:
+    """The strongest adversary of a class, which is registered under the class's name."""
+    strongest: Adversary = Registry().create("adversary", adversary_class.name)
+    return strongest
+
+
+def _add_error(
+    result: CheckResult, error: BaseException, instance: Instance, prefix: str = ""
+) -> None:
+    """Add an exception as a fault: the rule that it says was broken, or else a crash."""
+    if isinstance(error, BrokenRuleError):
+        kind = error.fault
+    elif isinstance(error, IllegalMoveError):
+        kind = "illegal-move"
+    else:
+        kind = "crash"
+    fault = fault_of(error)
+    add_fault(result, kind, prefix + fault.message, instance, fault.trace)

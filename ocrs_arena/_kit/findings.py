@@ -1,12 +1,17 @@
-"""What `check` reports."""
+"""What `check` reports: a result for each plugin, with its faults and notes."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
 from ocrs_arena._files.scenario_writer import scenario_document
 from ocrs_arena._model.instance import Instance
 
-_ON_BATCHES = {
+# Reports a fault on the game at hand, given its kind and its message.
+ReportFault = Callable[[str, str], None]
+
+# Games with batches come last, so a fault that is first seen there is likely to be about them.
+_BATCH_HINTS = {
     "scheme": " This was seen only with batches, whose elements are all asked about before the "
     "scheme advances. If it is not meant for them, say so in supports or in its claims.",
     "adversary": " This was seen only with batches, where naming an element brings all of its own.",
@@ -15,20 +20,27 @@ _ON_BATCHES = {
 
 @dataclass(frozen=True)
 class Fault:
+    """One way in which a plugin breaks the rules."""
+
     kind: str
+    """A fixed word for programs to test, such as "infeasible" or "kept-state"."""
     message: str
     instance: Instance | None
     """The smallest game in which it was seen."""
     trace: str = field(default="", repr=False)
+    """The traceback, if the plugin raised an exception."""
 
 
 @dataclass
 class CheckResult:
-    """One plugin's faults, one of each kind."""
+    """What `check` found in one plugin: at most one fault of each kind, and notes."""
 
     plugin: str
+    """The plugin's name, with its parameters."""
     sort: str
+    """Either "scheme" or "adversary"."""
     games: int = 0
+    """The number of games on which it was tried."""
     faults: list[Fault] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     strength: list[dict[str, Any]] = field(default_factory=list)
@@ -37,11 +49,11 @@ class CheckResult:
     def to_dict(self) -> dict[str, Any]:
         faults = [
             {
-                "kind": each.kind,
-                "message": each.message,
-                "scenario": each.instance and scenario_document(each.instance),
+                "kind": fault.kind,
+                "message": fault.message,
+                "scenario": fault.instance and scenario_document(fault.instance),
             }
-            for each in self.faults
+            for fault in self.faults
         ]
         return vars(self) | {"faults": faults}
 
@@ -49,7 +61,9 @@ class CheckResult:
 def add_fault(
     result: CheckResult, kind: str, message: str, instance: Instance | None, trace: str = ""
 ) -> None:
-    """Games come from small to large, so the first of a kind is kept."""
-    if all(fault.kind != kind for fault in result.faults):
-        message += _ON_BATCHES[result.sort] if instance and instance.batches else ""
-        result.faults.append(Fault(kind, message, instance, trace))
+    """Add a fault, unless one of its kind is known. Games come from small to large."""
+    if any(fault.kind == kind for fault in result.faults):
+        return
+    if instance and instance.batches:
+        message += _BATCH_HINTS[result.sort]
+    result.faults.append(Fault(kind, message, instance, trace))
