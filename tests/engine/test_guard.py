@@ -12,6 +12,7 @@ from games import CLASSES
 from scipy import stats
 
 import ocrs_arena as arena
+from ocrs_arena._engine.guard.guard import Findings, Guard
 from ocrs_arena._engine.guard.question_log import Question, QuestionLog
 
 X = [0.3, 0.25, 0.2, 0.15, 0.1]
@@ -256,6 +257,58 @@ def test_a_learner_that_cannot_be_reset_is_refused():
         arena.evaluate(SINGLE, "first-fit", Shared, target=4)
 
 
+def test_a_learner_that_cannot_be_copied_is_refused():
+    adversary = Learner()
+    adversary.lock = threading.Lock()
+    with pytest.raises(arena.IllegalMoveError, match="'Learner' changes from game to game"):
+        arena.evaluate(SINGLE, "first-fit", adversary, target=4)
+
+
+def test_a_change_after_the_last_check_is_an_ordinary_error():
+    guard = Guard(PAIRS, General(0), Learner(), Findings())
+    guard.finish(lambda: 0.0, trials=None)
+    with pytest.raises(arena.IllegalMoveError, match="'Learner' has no score"):
+        guard.moves_differ()
+
+
+@pytest.mark.parametrize("sort", [NextElement, Stateless, Arrivals])
+def test_a_first_draw_from_the_views_generator_in_mid_game_is_no_fault(sort):
+    adversary = sort(2, "one for each row")
+    result = arena.evaluate(SINGLE, "first-fit", adversary, target=4, trials=400, **SURE)
+    assert "one game at a time" not in result.note
+    assert covers(result, 0.7 * 0.75 * (1 + 0.8 * 0.85) / 2)
+
+
+def test_a_shared_draw_is_seen_where_there_are_as_many_games_as_elements():
+    class Shared(arena.AlmightyAdversary):
+        def priorities(self, view):
+            return view.rng.random(view.instance.n) + np.zeros(view.active.shape)
+
+    result = arena.evaluate(SINGLE, "first-fit", Shared, target=4, trials=SINGLE.n)
+    assert "one game at a time" in result.note
+
+
+def test_an_adversary_that_keeps_its_view_is_not_taken_for_a_learner():
+    class Keeping(arena.AlmightyAdversary):
+        def order(self, view):
+            self.view = view
+            next(calls)
+            return range(5)
+
+    calls = iter(range(10**6))  # a count that is hidden from the guard
+    assert arena.evaluate(SINGLE, "first-fit", Keeping, target=4).method == "exact"
+    assert next(calls) < 2_000
+
+
+@pytest.mark.parametrize("cost", [None, "10", 0, -1, np.nan, np.inf])
+def test_a_call_cost_that_is_no_positive_number_is_refused(cost):
+    scheme, adversary = General(0), Learner()
+    scheme.call_cost = adversary.call_cost = cost
+    for players in (scheme, "given"), ("first-fit", adversary):
+        with pytest.raises(arena.IllegalMoveError, match="declares the call_cost"):
+            arena.evaluate(PAIRS, *players)
+
+
 class Counting(arena.OnlineAdversary):
     calls = 0
 
@@ -344,6 +397,37 @@ def test_coins_raise_once_the_set_up_is_over():
         arena.evaluate(PAIRS, LateCoins(2), "offline")
     kept_but_unused = arena.evaluate(PAIRS, LateCoins(9), "offline")
     assert kept_but_unused.value == pytest.approx(true_score(General(9), "offline"))
+
+
+class StoringState(General):
+    def start(self, instance, coins):
+        self.is_heads = coins.flip(0.5)
+        return 0, 0
+
+    def halved(self, is_due):
+        return float(self.is_heads) if is_due else 1.0
+
+
+class StoringFamily(Greedy):
+    def family(self, instance, coins):
+        self.elements = self.allowed(instance.n, coins)
+
+        class Stored(arena.Constraint):
+            n = instance.n
+
+            def is_feasible(_, elements):
+                chosen = set(elements)
+                return len(chosen) <= 2 and chosen <= set(self.elements)
+
+        return Stored()
+
+
+@pytest.mark.parametrize("method", ["exact", "simulate"])
+@pytest.mark.parametrize("depth", range(4))
+@pytest.mark.parametrize("sort", [StoringState, StoringFamily])
+def test_tosses_that_are_kept_on_the_scheme_are_refused(sort, depth, method):
+    with pytest.raises(arena.IllegalMoveError, match=r"changes its earlier games|different answ"):
+        arena.evaluate(PAIRS, sort(depth), "given", method=method, trials=200)
 
 
 class Lottery(arena.ThinningScheme):

@@ -81,7 +81,12 @@ def _is_same_family(first: Constraint, second: Constraint) -> bool:
     one, other = shape_of(first), shape_of(second)
     if list(map(id, one.members)) == list(map(id, other.members)):
         return is_same_value((one.allowed, one.kept), (other.allowed, other.kept))
-    n = getattr(first, "n", 0)
+    return sample_of_decisions(first) == sample_of_decisions(second)
+
+
+def sample_of_decisions(family: Constraint) -> list[list[int]]:
+    """What a family accepts along a few fixed orders of some of its elements."""
+    n = getattr(family, "n", 0)
     elements = Random(0).sample(range(n), min(n, _COMPARED_ELEMENTS))
     orders = [elements, elements[::-1], *([element] for element in elements)]
-    return all(basis_of(first, order)[1] == basis_of(second, order)[1] for order in orders)
+    return [basis_of(family, order)[1] for order in orders]

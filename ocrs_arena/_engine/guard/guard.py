@@ -15,6 +15,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NoReturn
 
+from ocrs_arena._engine.guard.call_cost import check_call_cost
 from ocrs_arena._engine.guard.generators import GeneratorWatch
 from ocrs_arena._engine.guard.holdings import is_built_in, summary_of
 from ocrs_arena._engine.guard.question_log import Question, QuestionLog
@@ -27,7 +28,7 @@ from ocrs_arena._model.scheme import AnyScheme
 
 DRAWS_ELSEWHERE = "the adversary draws random numbers that are not from view.rng"
 CHANGES = "the adversary plays one game in different ways"
-MIXES_ROWS = "the adversary mixes its rows, or shares a draw among them"
+MIXES_ROWS = "the adversary mixes its rows, or makes a draw without a row for each game"
 
 _MOST_LOGGED_GAMES = 4_000
 # Asking about rows again may take this much work, and this share of the match's work on top.
@@ -36,6 +37,8 @@ _ROW_WORK, _ROW_WORK_SHARE = 5e7, 0.02
 # past the second figure. The unit of work is about a nanosecond.
 _REPLAY_WORK, _MOST_REPLAY_WORK = 2e7, 5e8
 _MOST_ROUNDS = 64
+# An adversary that is declared stateless gets the first figure, and this share of the match's work.
+_STATELESS_WORK_SHARE = 0.05
 # An adversary whose data keeps changing may be learning. It is replayed for as many games as a
 # simulation would have shown it: by default this many, within the first of these amounts of work.
 _DEFAULT_GAMES = 50_000
@@ -47,6 +50,7 @@ class Findings:
     """What the earlier plays of a match have shown."""
 
     has_unexplained_draw: bool = False
+    """If set, every call of the scheme is watched, so a further draw is the adversary's."""
     adversary_fault: str = ""
     """If set, the adversary is simulated one game at a time, with nothing remembered."""
 
@@ -65,6 +69,8 @@ class Guard:
         self, instance: Instance, scheme: AnyScheme, adversary: Adversary, findings: Findings
     ) -> None:
         self._findings, self._adversary = findings, adversary
+        self._opponent = f"adversary {name_of(adversary)!r}"
+        check_call_cost(self._opponent, adversary.call_cost)
         self._generators = GeneratorWatch([scheme, adversary])
         self.scheme = SchemeGuard(scheme, instance, self._generators, findings.has_unexplained_draw)
         self.adversary_fault = findings.adversary_fault
@@ -77,7 +83,7 @@ class Guard:
         """The pace of the adversary's games. It may prompt a note, and decides nothing."""
         self._plays: list[object] = [adversary]
         self._games = QuestionLog(_MOST_LOGGED_GAMES)
-        self._first_shared_data = self._shared_data()
+        self._has_finished = False
 
     def begin_scoring(self, plays: list[object]) -> None:
         """The adversary has chosen its plays. A draw until now only made them other plays."""
@@ -106,18 +112,18 @@ class Guard:
             self.distrust(DRAWS_ELSEWHERE)
 
     def distrust(self, fault: str) -> NoReturn:
+        """End this play of the match. The next one takes no shortcut with the adversary."""
+        if self._has_finished:  # in a game played for the record, when no restart is possible
+            raise IllegalMoveError(
+                f"{self._opponent} has no score, since {fault}. "
+                "Let its moves depend on the view alone, and use view.rng."
+            )
         raise Restart(replace(self._findings, adversary_fault=fault))
 
     def moves_differ(self) -> NoReturn:
         """The adversary has answered one history in two ways."""
-        if self._adversary_drew():
+        if not self._has_finished and self._adversary_drew():
             self.distrust(DRAWS_ELSEWHERE)
-        if self._shared_data() != self._first_shared_data:
-            # A fresh copy would not forget the games so far, so no clean simulation is possible.
-            raise IllegalMoveError(
-                f"adversary {name_of(self._adversary)!r} changes from game to game, by data in its "
-                "class or module. Let its moves depend on the view alone, and use view.rng."
-            )
         self.distrust(CHANGES)
 
     def finish(self, spent: Callable[[], float], trials: int | None) -> None:
@@ -128,10 +134,7 @@ class Guard:
             self._replay_games(spent, trials)
             self.check_draws()
         self.scheme.recheck()
-
-    def _shared_data(self) -> list[object]:
-        """What the adversary's copies have in common: the data of its class and its module."""
-        return summary_of([type(self._adversary)], apart_from=self._adversary)
+        self._has_finished = True
 
     def _adversary_drew(self) -> bool:
         """Whether a generator has moved outside the scheme's calls, and that is news."""
@@ -149,25 +152,31 @@ class Guard:
         )
 
     def _replay_games(self, spent: Callable[[], float], trials: int | None) -> None:
-        """Play the logged games in rounds.
-
-        A plan for one game, or a cache, leaves the same data after each round. Data that goes on
-        changing may be a harmless count or the memory of a learner, and only more games can tell.
-        """
-        games, start, began = self._games.shuffled(0), spent(), time.perf_counter()
-        games = games[: self._replay(games, spent, start + _MOST_REPLAY_WORK / 2)]
-        self.record_pace(time.perf_counter() - began, spent() - start)
-        data = summary_of(self._plays)
-        self._replay(games, spent, start + _MOST_REPLAY_WORK)
+        """Play the logged games in rounds, for longer if the adversary may be learning."""
         is_declared_stateless = getattr(self._adversary, "stateless", False)
-        if is_declared_stateless or summary_of(self._plays) == data:
-            rounds, work = _MOST_ROUNDS, _REPLAY_WORK
-        else:
-            rounds = (trials or _DEFAULT_GAMES) // len(games) + _MOST_ROUNDS
+        games, start, began = self._games.shuffled(0), spent(), time.perf_counter()
+        first_work = _MOST_REPLAY_WORK / 2
+        if is_declared_stateless:
+            first_work = min(_REPLAY_WORK + _STATELESS_WORK_SHARE * start, first_work)
+        games = games[: self._replay(games, spent, start + first_work)]
+        self.record_pace(time.perf_counter() - began, spent() - start)
+        rounds, work = _MOST_ROUNDS, _REPLAY_WORK
+        if not is_declared_stateless and self._may_learn(games, spent, start + _MOST_REPLAY_WORK):
+            rounds += (trials or _DEFAULT_GAMES) // len(games)
             work = _MOST_LEARNER_WORK if trials else _DEFAULT_LEARNER_WORK
         for _ in range(rounds):
             if self._replay(games, spent, start + work) < len(games):
                 break
+
+    def _may_learn(self, games: list[Question], spent: Callable[[], float], limit: float) -> bool:
+        """Whether one more round of the games changes the adversary's data.
+
+        A plan for one game, or a cache, leaves the same data after each round. Data that goes on
+        changing may be a harmless count or the memory of a learner, and only more games can tell.
+        """
+        data = summary_of(self._plays)
+        self._replay(games, spent, limit)
+        return summary_of(self._plays) != data
 
     def _replay(self, games: list[Question], spent: Callable[[], float], limit: float) -> int:
         """Play games again until the work reaches the limit. Returns how many were played."""

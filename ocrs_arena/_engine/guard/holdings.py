@@ -20,6 +20,7 @@ import numpy as np
 from ocrs_arena._constraints.base import Constraint
 from ocrs_arena._model.instance import Instance
 from ocrs_arena._model.libraries import is_user_module
+from ocrs_arena._model.views import View
 
 # A notebook's module can reach millions of objects. These limits keep a search near a millisecond.
 _MOST_OBJECTS = 2_000
@@ -95,11 +96,16 @@ def _parts(thing: Any, packages: set[str]) -> Iterable[object]:
         return (thing.fget,)
     if isinstance(thing, partial):
         return thing.func, thing.args, thing.keywords
-    if isinstance(thing, np.ndarray) or (
-        isinstance(thing, Instance | Constraint) and is_built_in(thing)
-    ):
+    if isinstance(thing, np.ndarray) or _is_lent(thing):
         return ()
     return type(thing), *attributes_of(thing).values()
+
+
+def _is_lent(thing: object) -> bool:
+    """Whether the engine hands this out. A plugin may keep it, but its data is not the plugin's."""
+    if isinstance(thing, Instance | Constraint | View):
+        return is_built_in(thing)
+    return type(thing).__module__.startswith("ocrs_arena._engine.")
 
 
 def _parts_of_definition(definition: Any, packages: set[str]) -> list[object]:

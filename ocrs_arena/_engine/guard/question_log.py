@@ -52,3 +52,10 @@ class QuestionLog:
         runs = [*self._runs, list(self._latest)]
         Random(seed).shuffle(runs)
         return [question for run in runs for question in run]
+
+    def sample(self, count: int) -> list[Question]:
+        """So many questions, if there are any. Where they are fewer, each pass has a new order."""
+        questions: list[Question] = []
+        while self._count and len(questions) < count:
+            questions += self.shuffled(seed=len(questions))
+        return questions[:count]

@@ -8,9 +8,11 @@ import math
 import time
 from collections.abc import Callable
 from functools import partial
+from itertools import pairwise
 from typing import Any, TypeVar
 
-from ocrs_arena._engine.guard.by_value import is_same_value
+from ocrs_arena._constraints.base import Constraint
+from ocrs_arena._engine.guard.by_value import is_same_value, sample_of_decisions
 from ocrs_arena._engine.guard.generators import GeneratorWatch, is_global
 from ocrs_arena._engine.guard.lent_coins import LentCoins, with_same_tosses
 from ocrs_arena._engine.guard.question_log import Question, QuestionLog
@@ -28,10 +30,11 @@ _FEWEST_RUNS, _LONGEST_RUN = 4, 16
 # A fair hidden coin survives k rounds with probability 2^-k. So where the questions are few, they
 # are asked in more rounds, up to this many calls for moves and for set-ups.
 _MOST_ROUNDS, _MOVE_CALLS, _SETUP_CALLS = 16, 2_000, 128
+# So many set-ups are followed by another one, to see whether that changes their games. The tosses
+# of the two differ about half the time or more, so a scheme that stores them hardly escapes.
+_PAIRS_OF_SETUPS = 16
 # A move or a state grows with the game: it costs twice as much at so many elements.
 _ELEMENTS_PER_DOUBLING = 100
-# Another thread may draw during one call, but hardly during each of so many.
-_CONFIRMATIONS = 3
 # A known-order scheme plans for thousands of orders. Only the first few plans are searched.
 _SEARCHED_PLANS = 4
 
@@ -57,6 +60,7 @@ class SchemeGuard:
         self._generators = generators or GeneratorWatch([scheme])
         self._watches_every_call = watches_every_call
         self._unwatched_methods: set[str] = set()
+        self._has_tossed = False
         call_cost = max(scheme.call_cost_on(instance), 1)
         self._cost = call_cost * (1 + instance.n / _ELEMENTS_PER_DOUBLING)
         run_length = min(math.ceil(call_cost), _LONGEST_RUN)
@@ -94,6 +98,7 @@ class SchemeGuard:
                 answer = self._watched(name, partial(method, lent), again)
         finally:
             lent.take_back()
+        self._has_tossed |= bool(lent.tosses)
         self._setups.add(Question(name, with_same_tosses, (method, lent.tosses), answer))
         return answer
 
@@ -113,6 +118,32 @@ class SchemeGuard:
         if calls := self._ask_in_rounds(self._moves, _MOVE_CALLS):
             self.seconds_per_move = (time.perf_counter() - began) / calls
         self._ask_in_rounds(self._setups, _SETUP_CALLS)
+        if self._has_tossed:
+            self._mix_setups_and_moves()
+
+    def _mix_setups_and_moves(self) -> None:
+        """Check that a set-up leaves the games of other set-ups as they were.
+
+        A scheme that stores its tosses on itself repeats every answer until it is set up anew.
+        """
+        setups = self._setups.sample(_PAIRS_OF_SETUPS + 1)
+        move_count = min(int(_MOVE_CALLS / self._cost), _PAIRS_OF_SETUPS * len(self._moves))
+        moves = self._moves.sample(move_count)
+        self._ask_again(setups[0])
+        for turn, (setup, next_setup) in enumerate(pairwise(setups)):
+            decisions = _decisions_of(setup.answer)
+            self._ask_again(next_setup)
+            try:
+                is_unchanged = _decisions_of(setup.answer) == decisions
+                for move in moves[turn::_PAIRS_OF_SETUPS]:
+                    self._ask_again(move)
+            except IllegalMoveError:
+                is_unchanged = False
+            if not is_unchanged:
+                raise IllegalMoveError(
+                    f"{self.player} changes its earlier games with each call of {setup.method}. "
+                    f"Keep the outcomes of the coins in what {setup.method} returns, not on self."
+                )
 
     def _ask_in_rounds(self, log: QuestionLog, wanted_calls: int) -> int:
         """Returns the number of calls."""
@@ -136,7 +167,8 @@ class SchemeGuard:
     def _changed(self, method: str) -> IllegalMoveError:
         return IllegalMoveError(
             f"{self.player} gives different answers to the same call of {method}. "
-            "Keep all memory in an immutable state, and take all randomness from the coins."
+            "Keep all memory in an immutable state, and take all randomness from the coins. "
+            "A state that holds a cache or a serial number needs an __eq__ that ignores it."
         )
 
     def _watched(self, name: str, call: Callable[[], Answer], again: Callable[[], Any]) -> Answer:
@@ -156,12 +188,17 @@ class SchemeGuard:
         return answer
 
     def _is_to_blame(self, again: Callable[[], Any], moved: list[Any]) -> bool:
+        """Whether the scheme's call made a draw that its seed or arguments do not fix."""
         generators = self._generators
         try:
             if generators.is_reseeding(again, moved):
                 return False
-            if all(map(is_global, moved)) and generators.is_shared_with_a_thread():
-                return all(generators.during(again)[1] for _ in range(_CONFIRMATIONS))
         except Exception:  # it did not fail the first time, so it is impure in any case
             return True
-        return True
+        # Another thread may draw during any call. Only the repeated answers can then tell.
+        return not (all(map(is_global, moved)) and generators.is_shared_with_a_thread())
+
+
+def _decisions_of(setup: object) -> object:
+    """How a family plays. A state has no play of its own: the scheme's moves show it."""
+    return sample_of_decisions(setup) if isinstance(setup, Constraint) else None

@@ -6,14 +6,16 @@ When the guard sees a plugin break the contract in a way that slower play can ma
 
 import time
 from dataclasses import replace
+from functools import partial
 
-from ocrs_arena._engine.guard.guard import Restart
-from ocrs_arena._engine.guard.holdings import is_built_in
+from ocrs_arena._engine.guard.guard import CHANGES, Restart
+from ocrs_arena._engine.guard.holdings import is_built_in, summary_of
 from ocrs_arena._engine.methods.tasks import Scores
 from ocrs_arena._engine.rules.match import Match
 from ocrs_arena._engine.rules.splitting import HandOver
 from ocrs_arena._engine.rules.work import PLUGIN_CALL
 from ocrs_arena._engine.scoring.response_scores import score_response
+from ocrs_arena._errors import IllegalMoveError
 from ocrs_arena._plugins.plugin_files import fresh_copy
 from ocrs_arena._prices import WORK_PER_SECOND
 
@@ -28,11 +30,21 @@ def score(match: Match) -> Scores:
     began = time.perf_counter()
     unused_scheme = fresh_copy(match.scheme)
     unused_adversary = fresh_copy(match.adversary)
+    # The unused copy's data changes only where the adversary in play shares it.
+    in_play = None if unused_adversary is match.adversary else match.adversary
+    shared_data = partial(summary_of, [unused_adversary], apart_from=in_play)
+    first_shared_data = shared_data()
     while True:
         try:
             scores = _checked_scores(match)
             break
         except Restart as restart:
+            if restart.findings.adversary_fault == CHANGES and shared_data() != first_shared_data:
+                raise IllegalMoveError(
+                    f"{match.opponent} changes from game to game, by data that no copy of it "
+                    "resets, such as that of its class or module. Let its moves depend on the "
+                    "view alone, and use view.rng."
+                ) from None
             match.restart(fresh_copy(unused_scheme), fresh_copy(unused_adversary), restart.findings)
     notes = [scores.note, *_notes_on_conduct(match)]
     if time.perf_counter() - began > _SLOW_MATCH_SECONDS:

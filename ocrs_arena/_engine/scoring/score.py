@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ocrs_arena._arrays import Indices
+from ocrs_arena._engine.guard.call_cost import check_call_cost
 from ocrs_arena._engine.methods.tasks import Scores
 from ocrs_arena._engine.rules.match import Match
 from ocrs_arena._engine.rules.splitting import Shares
@@ -38,7 +39,10 @@ def targets_of(instance: Instance, target: int | str | None) -> Indices:
 
 
 def check_support(instance: Instance, scheme: AnyScheme) -> None:
-    """Raise UnsupportedError if the scheme declines the instance, with its reason if it has one."""
+    """Raise UnsupportedError if the scheme declines the instance, with its reason if it has one.
+
+    A scheme that plays must also declare a legal `call_cost`.
+    """
     answer = scheme.supports(instance)
     if isinstance(answer, str):
         lacks_subject = answer[:1].islower()  # as in "needs a matroid"
@@ -46,6 +50,7 @@ def check_support(instance: Instance, scheme: AnyScheme) -> None:
     if answer is not None and not answer:
         kind = instance.constraint.kind
         raise UnsupportedError(f"{name_of(scheme)} does not support this {kind} instance")
+    check_call_cost(f"scheme {name_of(scheme)!r}", scheme.call_cost_on(instance))
 
 
 def claims_of(instance: Instance, scheme: AnyScheme) -> list[Claim]:

@@ -142,9 +142,11 @@ class VectorisedRunner(Runner):
 
     def _replay(self, realizations: RealizationBatch, orders: Indices, recorded: _Recorded) -> None:
         for games in other_companies(min(len(realizations), GROUP_SIZE), self.match.n):
-            again = self.orders_together(
-                realizations.only(games), _Repeated(self.match, recorded, games)
-            )
+            repeated = _Repeated(self.match, recorded, games)
+            try:
+                again = self.orders_together(realizations.only(games), repeated)
+            except (ValueError, IndexError):  # a shared draw had one entry for each row by chance
+                self.match.guard.distrust(MIXES_ROWS)
             if unpadded(again) != unpadded(orders[games]):
                 self.match.guard.distrust(MIXES_ROWS)
 

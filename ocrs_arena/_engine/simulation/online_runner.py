@@ -84,7 +84,8 @@ class OnlineRunner(Runner):
         for game, observer in enumerate(self._observers(realizations)):
             known = len(self._moves)
             orders.append(steps := self.steps(observer, rng))
-            if len(self._moves) > known:
+            # A game that drew from view.rng is not remembered, and would go otherwise next time.
+            if self._remembers and len(self._moves) > known:
                 start = self.match.states.positions[realizations.starts[game]]
                 facts = start, realizations.active[game].copy(), realizations.coins[game].copy()
                 self.match.guard.remember_game(partial(self._replayed, *facts), steps)
