@@ -20,32 +20,34 @@ from ocrs_arena._errors import InputError
 
 
 class EdgeSet:
-    """A multigraph. `ends[e]` holds the two indices into `vertices` of edge e."""
+    """A multigraph whose edges are the elements: what `Graphic` and `Matching` share.
+
+    `vertices` holds the user's labels, and `ends[e]` the two indices into it of edge e.
+    """
 
     kind: ClassVar[str]
     _element_labels: tuple[Hashable, ...] | None
 
     def __init__(self, edges: Iterable[Iterable[Hashable]]) -> None:
         pairs, self._element_labels = edge_list(edges)
-        numbers: dict[Hashable, int] = {}
+        index_of_vertex: dict[Hashable, int] = {}
         ends = []
         for index, edge in enumerate(pairs):
-            is_plain = isinstance(edge, tuple | list)
-            pair = edge if is_plain else () if isinstance(edge, str) else listed(edge, "an edge")[0]
-            if len(pair) != 2:
-                raise InputError(f"edges[{index}] must be a pair of vertices, got {edge!r}")
-            ends.append([numbers.setdefault(vertex, len(numbers)) for vertex in pair])
+            pair = _checked_pair(edge, index)
+            ends.append([index_of_vertex.setdefault(end, len(index_of_vertex)) for end in pair])
         self.n = element_count(len(ends), "edges")
-        self.vertices = tuple(numbers)
+        self.vertices = tuple(index_of_vertex)
         self.ends: Indices = np.array(ends, dtype=np.int64)
         self.ends.flags.writeable = False
 
     @cached_property
     def edges(self) -> tuple[tuple[Hashable, Hashable], ...]:
+        """Each edge, as the labels of its two vertices."""
         return tuple((self.vertices[u], self.vertices[v]) for u, v in self._pairs)
 
     @cached_property
     def _pairs(self) -> list[list[int]]:
+        """`ends` as lists, which a Python loop reads faster."""
         pairs: list[list[int]] = self.ends.tolist()
         return pairs
 
@@ -60,23 +62,41 @@ class EdgeSet:
         return {"kind": self.kind, "edges": [[labels[u], labels[v]] for u, v in self._pairs]}
 
 
+def _checked_pair(edge: Any, index: int) -> Sequence[Hashable]:
+    """The two vertices of a user's edge."""
+    pair: Sequence[Hashable]
+    if isinstance(edge, tuple | list):
+        pair = edge
+    elif isinstance(edge, str):  # "ab" is no edge from a to b
+        pair = ()
+    else:
+        pair = listed(edge, "an edge").entries
+    if len(pair) != 2:
+        raise InputError(f"edges[{index}] must be a pair of vertices, got {edge!r}")
+    return pair
+
+
 class Graphic(Sealed, EdgeSet, Matroid):
-    """The forests of a graph, given as a list of edges or a NetworkX graph."""
+    """A graphic matroid: the forests of a graph, given as a list of edges or a NetworkX graph."""
 
     kind = "graphic"
-    _whole: "Graphic | None" = None
+    _whole: "Graphic | None" = None  # set by `layered`: the matroid that this is a subfamily of
 
     def is_feasible(self, elements: Iterable[int]) -> bool:
+        """Say whether these edges hold no cycle."""
         chosen = set(elements)
         return self.rank(chosen) == len(chosen)
 
     def rank(self, elements: Iterable[int]) -> int:
-        parent: dict[int, int] = {}
+        """Return the size of a spanning forest of these edges."""
+        parent: dict[int, int] = {}  # union-find: each edge of the forest gives one root a parent
 
         def root(vertex: int) -> int:
             while vertex in parent:
                 above = parent[vertex]
-                parent[vertex] = vertex = parent.get(above, above)
+                grandparent = parent.get(above, above)
+                parent[vertex] = grandparent
+                vertex = grandparent
             return vertex
 
         for element in elements:
@@ -86,12 +106,17 @@ class Graphic(Sealed, EdgeSet, Matroid):
         return len(parent)
 
     def spanned(self, present: Flags) -> Flags:
+        """Say, for flags [sets, n], which edges have their ends joined by the other edges."""
         fit = np.empty(present.shape, dtype=np.bool_)
         fit_last_in_forest(self.ends.copy(), len(self.vertices), set_labels(self.n), present, fit)
         return ~fit
 
     def _layered(self, layers: list[list[int]]) -> Constraint:
-        """Each layer gets a copy of the vertices, with the later layers' edges shrunk to points."""
+        """The layers as one graph, with a copy of the vertices for each layer.
+
+        In a layer's copy, the later layers' edges are shrunk to points. An element in no layer
+        becomes a loop.
+        """
         from scipy.cluster.hierarchy import DisjointSet
 
         shrunk = DisjointSet(range(len(self.vertices)))
@@ -116,14 +141,18 @@ class Graphic(Sealed, EdgeSet, Matroid):
         return self is other or (self._whole is not None and is_within(self._whole, other))
 
     def load_with(self, load: Any, element: int) -> Hashable | None:
-        """A load is the set of the components with an edge, each a bit mask of vertices."""
+        """Return the load with this edge, or None if the edge closes a cycle.
+
+        A load is the set of the components that have an edge, each as a bit mask of vertices.
+        """
         u, v = self._pairs[element]
-        pair = 1 << u | 1 << v
-        touched = [component for component in load if component & pair]
-        if u == v or (touched and touched[0] & pair == pair):
+        both_ends = (1 << u) | (1 << v)
+        touched = [component for component in load if component & both_ends]
+        if u == v or (touched and touched[0] & both_ends == both_ends):
             return None
+        merged = both_ends | sum(touched)  # the masks are disjoint, so their sum is their union
         components: frozenset[int] = load
-        return components.difference(touched) | {pair | sum(touched)}
+        return components.difference(touched) | {merged}
 
     def _tightest(self, x: Probabilities) -> Inequality | None:
         edges = densest_subgraph(self.ends, len(self.vertices), x)
@@ -133,7 +162,10 @@ class Graphic(Sealed, EdgeSet, Matroid):
 
 
 class Matching(EdgeSet, RowConstraint):
-    """The matchings of a graph, given as a list of edges or a NetworkX graph."""
+    """The matchings of a graph, given as a list of edges or a NetworkX graph.
+
+    The polytope has a row for each vertex, and no odd-set inequalities. A last row forbids loops.
+    """
 
     kind = "matching"
 
@@ -144,9 +176,9 @@ class Matching(EdgeSet, RowConstraint):
             if u != v:
                 incident[u].append(element)
                 incident[v].append(element)
-        rows = [Row(np.array(members, dtype=np.int64), None, 1) for members in incident]
+        rows = [Row(np.array(members, dtype=np.int64), capacity=1) for members in incident]
         if len(self._loops()):
-            rows.append(Row(self._loops(), None, 0))
+            rows.append(Row(self._loops(), capacity=0))
         self._limits = tuple(rows)
 
     def _inequality(self, index: int, x: Probabilities) -> Inequality:

@@ -13,11 +13,15 @@ from ocrs_arena._constraints.partition import counting_rows
 from ocrs_arena._constraints.rows import RowConstraint
 from ocrs_arena._errors import InputError
 
-NO_SET = -1
+NO_SET = -1  # in place of a set's index: around an outermost set, or a free element
 
 
 class Laminar(RowConstraint, Matroid):
-    """At most `capacities[i]` elements (default 1) from each of `sets`. Other elements are free."""
+    """A laminar matroid: at most `capacities[i]` elements (default 1) from each of `sets`.
+
+    Any two sets are nested or disjoint. An element in none of them is free. `n` defaults to the
+    fewest elements that include all those in the sets.
+    """
 
     kind = "laminar"
 
@@ -27,27 +31,34 @@ class Laminar(RowConstraint, Matroid):
         capacities: Iterable[int] | None = None,
         n: int | None = None,
     ) -> None:
-        self._limits = rows = counting_rows(sets, capacities, "sets")
-        named = max((int(row.members.max(initial=-1)) + 1 for row in rows), default=0)
-        self.n = element_count(named, "sets") if n is None else element_count(n)
-        if named > self.n:
-            raise InputError(f"sets names element {named - 1}, but there are {self.n} elements")
+        rows = counting_rows(sets, capacities, "sets")
+        highest = max((int(row.members.max(initial=-1)) for row in rows), default=-1)
+        self.n = element_count(highest + 1, "sets") if n is None else element_count(n)
+        if highest >= self.n:
+            raise InputError(f"sets names element {highest}, but there are {self.n} elements")
+        self._limits = rows
         self.sets = tuple(tuple(row.members.tolist()) for row in rows)
         self.capacities = tuple(row.capacity for row in rows)
-        nesting(self)
+        nesting(self)  # raises if two sets cross
 
     def _inequality(self, index: int, x: Probabilities) -> Inequality:
         wording = "{elements} sum to {total}, but the capacity of sets[{place}] is {bound}"
         return row_inequality(self._limits[index], x, wording, str(index))
 
     def _table(self) -> dict[str, Any]:
-        sets, capacities = list(map(list, self.sets)), list(self.capacities)
-        return {"kind": self.kind, "n": self.n, "sets": sets, "capacities": capacities}
+        sets = [list(members) for members in self.sets]
+        return {"kind": self.kind, "n": self.n, "sets": sets, "capacities": list(self.capacities)}
 
 
 def nesting(laminar: Laminar) -> tuple[dict[int, int], Indices]:
-    """Each set's parent, outer sets first, and each element's innermost set."""
-    sets, parents, innermost = laminar.sets, {}, np.full(laminar.n, NO_SET)
+    """The tree of the sets: each one's parent, outer sets first, and each element's innermost set.
+
+    The sets are placed from the largest down. All members of the next one must so far share their
+    innermost set, which is its parent. Empty sets are left out.
+    """
+    sets = laminar.sets
+    parents = {}
+    innermost = np.full(laminar.n, NO_SET)
     for index in sorted(range(len(sets)), key=lambda each: -len(sets[each])):
         members = laminar.linear_rows()[index].members
         around = np.unique(innermost[members]).tolist()
@@ -58,5 +69,6 @@ def nesting(laminar: Laminar) -> tuple[dict[int, int], Indices]:
                 "Nest them, or use the kind packing."
             )
         if around:
-            parents[index], innermost[members] = around[0], index
+            parents[index] = around[0]
+            innermost[members] = index
     return parents, innermost

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable
 from fractions import Fraction
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,34 +10,36 @@ import numpy as np
 from ocrs_arena._arrays import Indices, Probabilities
 from ocrs_arena._constraints.base import DenseRow
 from ocrs_arena._constraints.inputs.arguments import Number, amount, element_count, plain_number
-from ocrs_arena._constraints.inputs.containers import aligned, is_labelled, listed, matrix
+from ocrs_arena._constraints.inputs.containers import Labels, aligned, is_labelled, listed, matrix
 from ocrs_arena._constraints.limits import Inequality, Row
 from ocrs_arena._constraints.rows import RowConstraint
 from ocrs_arena._errors import InputError
 
 
 class Packing(RowConstraint):
-    """In every row, the accepted elements' entries sum to at most that row's capacity."""
+    """Several knapsacks at once: in every row, the accepted entries sum to at most its capacity.
+
+    `rows` is a matrix with a row for each resource and a column for each element. A labelled one
+    may also be the other way round, if the labels of `capacities` show that.
+    """
 
     kind = "packing"
     _wording = "{elements} put an expected load of {total} on {place}, but its capacity is {bound}"
 
     def __init__(self, rows: Iterable[Iterable[Number]], capacities: Iterable[Number]) -> None:
         (table, resources), elements = matrix(rows, "rows")
-        keys = set(listed(capacities, "capacities").labels or ()) if is_labelled(capacities) else ()
-        if elements and keys == set(elements) and keys != set(resources or range(len(table))):
-            table, resources, elements = list(zip(*table, strict=True)), elements, resources
+        if _is_transposed(capacities, len(table), resources, elements):
+            table = list(zip(*table, strict=True))
+            resources, elements = elements, resources
         limits = aligned(capacities, "capacities", len(table), resources, what="row").entries
         self._element_labels = elements
-        self._set_rows(
-            [_amounts(row, f"rows[{index}]") for index, row in enumerate(table)],
-            _amounts(limits, "capacities"),
-            "rows",
-        )
+        sizes = [_amounts(row, f"rows[{index}]") for index, row in enumerate(table)]
+        self._set_rows(sizes, _amounts(limits, "capacities"), "rows")
 
     def _set_rows(
         self, rows: list[tuple[Fraction, ...]], capacities: tuple[Fraction, ...], field: str
     ) -> None:
+        """Check that the shapes agree, and keep the rows. `field` is their name in messages."""
         self.n = element_count(len(rows[0]) if rows else 0, field)
         for index, row in enumerate(rows):
             if len(row) != self.n:
@@ -51,27 +52,32 @@ class Packing(RowConstraint):
                 f"rows has {len(rows)} entries but capacities has {len(capacities)}. "
                 "Give one capacity for each."
             )
-        self.rows, self.capacities = tuple(rows), capacities
-        self._limits = tuple(map(partial(Row, np.arange(self.n)), rows, capacities))
+        self.rows = tuple(rows)
+        self.capacities = capacities
+        elements = np.arange(self.n)
+        self._limits = tuple(
+            Row(elements, sizes, capacity) for sizes, capacity in zip(rows, capacities, strict=True)
+        )
 
     def _misfits(self) -> Indices:
-        too_large = [
-            row.members[[w > row.capacity for w in row.weights or ()]] for row in self._limits
-        ]
+        too_large = []
+        for row in self._limits:
+            is_too_large = [weight > row.capacity for weight in row.weights or ()]
+            too_large.append(row.members[is_too_large])
         return np.unique(np.concatenate(too_large))
 
     def _inequality(self, index: int, x: Probabilities) -> Inequality:
         members = self._limits[index].members
         weights = np.array(self.rows[index], dtype=np.float64)[members]
         total = math.fsum((weights * x[members]).tolist())
-        bound, place = float(self.capacities[index]), self._place(index)
-        return Inequality(members, total, bound, self._wording, place, weights)
+        bound = float(self.capacities[index])
+        return Inequality(members, total, bound, self._wording, self._row_name(index), weights)
 
     def _polytope_rows(self) -> list[DenseRow]:
-        """As they were given: `linear_rows` rounds each capacity down to what sets can reach."""
+        """The rows as given. In `linear_rows`, capacities are rounded down to whole numbers."""
         return list(zip(self.rows, self.capacities, strict=True))
 
-    def _place(self, index: int) -> str:
+    def _row_name(self, index: int) -> str:
         return f"row {index}"
 
     def _table(self) -> dict[str, Any]:
@@ -81,16 +87,17 @@ class Packing(RowConstraint):
 
 
 class Knapsack(Packing):
-    """The accepted elements' sizes sum to at most the capacity. Decimals are exact."""
+    """A knapsack: the accepted elements' sizes sum to at most the capacity. Decimals are exact."""
 
     kind = "knapsack"
 
     def __init__(self, sizes: Iterable[Number], capacity: Number) -> None:
         entries, self._element_labels = listed(sizes, "sizes")
-        self.sizes, self.capacity = _amounts(entries, "sizes"), amount(capacity, "capacity")
+        self.sizes = _amounts(entries, "sizes")
+        self.capacity = amount(capacity, "capacity")
         self._set_rows([self.sizes], (self.capacity,), "sizes")
 
-    def _place(self, index: int) -> str:
+    def _row_name(self, index: int) -> str:
         return "the knapsack"
 
     def _table(self) -> dict[str, Any]:
@@ -98,5 +105,18 @@ class Knapsack(Packing):
         return {"kind": self.kind, "sizes": sizes, "capacity": plain_number(self.capacity)}
 
 
+def _is_transposed(
+    capacities: Iterable[Number], row_count: int, row_labels: Labels, column_labels: Labels
+) -> bool:
+    """Whether the capacities are labelled like the matrix's columns, and unlike its rows."""
+    if not is_labelled(capacities):
+        return False
+    keys = set(listed(capacities, "capacities").labels or ())
+    if not column_labels or keys != set(column_labels):
+        return False
+    return keys != set(row_labels or range(row_count))
+
+
 def _amounts(values: Iterable[Number], field: str) -> tuple[Fraction, ...]:
+    """Sizes or capacities as exact numbers, checked not to be negative."""
     return tuple(amount(value, f"{field}[{index}]") for index, value in enumerate(values))

@@ -24,9 +24,10 @@ from ocrs_arena._errors import InputError
 
 
 class Partition(RowConstraint, Matroid):
-    """At most `capacities[i]` elements (default 1) from each of the disjoint `parts`.
+    """A partition matroid: at most `capacities[i]` elements (default 1) from each part.
 
-    A mapping may also give each element the label of its part.
+    `parts` lists the elements of each part, and holds every element once. It may also be a mapping
+    that gives each element the label of its part.
     """
 
     kind = "partition"
@@ -35,15 +36,13 @@ class Partition(RowConstraint, Matroid):
         self, parts: Iterable[Iterable[int]], capacities: Iterable[int] | None = None
     ) -> None:
         if is_labelled(parts) and not is_frame(parts):
-            owners, labels = listed(parts, "parts")
-            if all(isinstance(owner, str) or not isinstance(owner, Iterable) for owner in owners):
-                self._element_labels, grouped = labels, dict[Any, list[int]]()
-                for element, owner in enumerate(owners):
-                    grouped.setdefault(owner, []).append(element)
-                parts = grouped
+            entries, keys = listed(parts, "parts")
+            if all(map(_is_label, entries)):
+                self._element_labels = keys
+                parts = _elements_by_part(entries)
         self._limits = counting_rows(parts, capacities, "parts")
-        every = np.concatenate([np.empty(0, np.int64), *(row.members for row in self._limits)])
-        counts = np.bincount(every)
+        members = [row.members for row in self._limits]
+        counts = np.bincount(np.concatenate([np.empty(0, np.int64), *members]))
         self.n = element_count(len(counts), "parts")
         if (counts != 1).any():
             element = int(np.argmax(counts != 1))
@@ -54,17 +53,22 @@ class Partition(RowConstraint, Matroid):
 
     @cached_property
     def parts(self) -> tuple[tuple[int, ...], ...]:
+        """The elements of each part."""
         return tuple(tuple(row.members.tolist()) for row in self._limits)
 
     @cached_property
     def capacities(self) -> tuple[int, ...]:
+        """How many elements each part may give."""
         return tuple(row.capacity for row in self._limits)
 
     def spanned(self, present: Flags) -> Flags:
+        """Say, for flags [sets, n], which elements find their part filled by the others."""
         spanned = np.empty_like(present)
         for row in self._limits:
-            own = present[:, row.members]
-            spanned[:, row.members] = own.sum(axis=1, keepdims=True) - own >= row.capacity
+            in_part = present[:, row.members]
+            # Subtracting the flags takes each element out of its part's count.
+            others = in_part.sum(axis=1, keepdims=True) - in_part
+            spanned[:, row.members] = others >= row.capacity
         return spanned
 
     def _inequality(self, index: int, x: Probabilities) -> Inequality:
@@ -76,20 +80,20 @@ class Partition(RowConstraint, Matroid):
 
 
 class Uniform(Partition):
-    """At most `rank` of the `n` elements."""
+    """A uniform matroid: at most `rank` of the `n` elements."""
 
     kind = "uniform"
 
     def __init__(self, n: int, rank: int) -> None:
         self.n = element_count(n)
-        self._limits = (Row(np.arange(self.n), None, whole_number(rank, "rank")),)
+        self._limits = (Row(np.arange(self.n), capacity=whole_number(rank, "rank")),)
 
     def _table(self) -> dict[str, Any]:
         return {"kind": self.kind, "n": self.n, "rank": self.capacities[0]}
 
 
 class SingleItem(Uniform):
-    """At most one of the `n` elements."""
+    """A single item: at most one of the `n` elements."""
 
     kind = "single-item"
 
@@ -100,9 +104,25 @@ class SingleItem(Uniform):
         return {"kind": self.kind, "n": self.n}
 
 
+def _is_label(entry: object) -> bool:
+    """Whether this is the label of a part, and no list of elements."""
+    return isinstance(entry, str) or not isinstance(entry, Iterable)
+
+
+def _elements_by_part(part_of_element: list[Any]) -> dict[Any, list[int]]:
+    parts: dict[Any, list[int]] = {}
+    for element, label in enumerate(part_of_element):
+        parts.setdefault(label, []).append(element)
+    return parts
+
+
 def counting_rows(
     sets: Iterable[Iterable[int]], capacities: Iterable[int] | None, field: str
 ) -> tuple[Row, ...]:
+    """A row without weights for each of a user's sets, with its capacity or else 1.
+
+    `field` is the argument's name in messages, a plural such as "parts".
+    """
     if is_frame(sets):
         raise InputError(f"{field} is a DataFrame. Give a list of elements for each of them.")
     groups, labels = (sparse_rows(sets), None) if is_sparse(sets) else listed(sets, field)
@@ -112,13 +132,14 @@ def counting_rows(
     ]
     limits = [1] * len(members)
     if capacities is not None:
-        limits = aligned(capacities, "capacities", len(members), labels, what=field[:-1]).entries
+        singular = field.removesuffix("s")
+        limits = aligned(capacities, "capacities", len(members), labels, what=singular).entries
     if len(limits) != len(members):
         raise InputError(
             f"{field} has {len(members)} entries but capacities has {len(limits)}. "
             "Give one capacity for each."
         )
     return tuple(
-        Row(each, None, whole_number(limit, f"capacities[{index}]"))
+        Row(each, capacity=whole_number(limit, f"capacities[{index}]"))
         for index, (each, limit) in enumerate(zip(members, limits, strict=True))
     )

@@ -3,28 +3,30 @@
 from abc import abstractmethod
 from collections.abc import Iterable
 
-import numpy as np
-
 from ocrs_arena._arrays import Indices, Probabilities
 from ocrs_arena._constraints.base import Constraint, Sealed
-from ocrs_arena._constraints.limits import Inequality, Row, tightest_of
+from ocrs_arena._constraints.limits import Inequality, Row, members_of_closed_rows, tightest_of
 
 
 class RowConstraint(Sealed, Constraint):
-    """A set is feasible when it meets every row."""
+    """A built-in constraint in which a set is feasible when it meets every row.
+
+    A subclass sets `n` and its rows, `_limits`, and words each row for error messages.
+    """
 
     _limits: tuple[Row, ...]
 
     def is_feasible(self, elements: Iterable[int]) -> bool:
+        """Say whether these elements, together, stay within every row's capacity."""
         assert self._row_loads is not None
         return self._row_loads.holds(elements)
 
     def linear_rows(self) -> tuple[Row, ...]:
+        """Return the rows that define this constraint."""
         return self._limits
 
     def _loops(self) -> Indices:
-        closed = [row.members for row in self._limits if row.capacity == 0]
-        return np.unique(np.concatenate(closed)) if closed else np.empty(0, dtype=np.int64)
+        return members_of_closed_rows(self._limits)
 
     def _misfits(self) -> Indices:
         return self._loops()
@@ -38,4 +40,5 @@ class RowConstraint(Sealed, Constraint):
 
 
 def inequalities_of(constraint: RowConstraint, x: Probabilities) -> list[Inequality]:
+    """Every row of the constraint, at the point `x`."""
     return [constraint._inequality(index, x) for index in range(len(constraint._limits))]
