@@ -9,7 +9,7 @@ from ocrs_arena._model.adversary_classes import CLASS_NAMES, ClassName, class_na
 
 Verdict = Literal["holds", "refuted", "undecided", "no-claim"]
 
-TOLERANCE = 1e-9
+TOLERANCE = 1e-9  # an exact score is right to this, so a smaller difference decides nothing
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,9 @@ class Claim:
     value: float
     against: ClassName = "almighty"
     conditions: str = ""
+    """The instances for which it is made, in words."""
     source: str = ""
+    """Where it is proven, such as a paper."""
     batches: bool = False
     """Whether it also holds where elements arrive in batches."""
 
@@ -40,9 +42,15 @@ def strongest_claim(claims: Iterable[Claim], adversary_class: ClassName) -> Clai
 
 
 def judge(claim: float | None, floor: float | None, high: float) -> Verdict:
-    """A score can refute a claim. Only a floor under all adversaries of the class confirms one."""
+    """The verdict on a claimed score, from the floor and the upper end of the score found.
+
+    One adversary's score can refute a claim. Only a floor, which holds for every adversary of the
+    class, can confirm one.
+    """
     if claim is None:
         return "no-claim"
     if high < claim - TOLERANCE:
         return "refuted"
-    return "holds" if floor is not None and floor >= claim - TOLERANCE else "undecided"
+    if floor is not None and floor >= claim - TOLERANCE:
+        return "holds"
+    return "undecided"

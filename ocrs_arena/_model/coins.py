@@ -1,4 +1,9 @@
-"""A scheme's set-up coins, sampled or enumerated."""
+"""A scheme's set-up coins, sampled or enumerated.
+
+A scheme draws its set-up from a `Coins` object, and cannot tell which sort it has. In a simulation
+the coins are random. For an exact value, the scheme is run once for every way in which they can
+fall: the tosses form a tree, and each run follows one path of it, in depth-first order.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
@@ -10,7 +15,7 @@ from numpy.typing import ArrayLike
 from ocrs_arena._arrays import Flags, Indices, Probabilities
 from ocrs_arena._errors import NotExactError
 
-Outcome = TypeVar("Outcome")
+Drawn = TypeVar("Drawn")
 
 # Rounding may push a computed probability this far past 0 or 1.
 ROUNDING = 1e-12
@@ -31,7 +36,8 @@ class Coins(ABC):
     def flips(self, p: ArrayLike) -> Flags:
         """Flip one coin for each probability in a list. Faster than a loop over `flip`."""
         chances = np.asarray(p, dtype=np.float64)
-        if chances.ndim != 1 or not (np.abs(chances - 0.5) <= 0.5 + ROUNDING).all():
+        is_probability = np.abs(chances - 0.5) <= 0.5 + ROUNDING  # False for NaN too
+        if chances.ndim != 1 or not is_probability.all():
             raise ValueError("coins.flips needs a list of probabilities in [0, 1]")
         return self._flips(chances)
 
@@ -52,6 +58,8 @@ class Coins(ABC):
     @abstractmethod
     def uniform(self) -> float:
         """Return a uniform number in [0, 1). A scheme that calls this can only be simulated."""
+
+    # A subclass tosses the coins in these, whose arguments are already checked.
 
     @abstractmethod
     def _flip(self, p: float) -> bool: ...
@@ -83,23 +91,28 @@ class SampledCoins(Coins):
 
     def _choices(self, rows: Probabilities) -> Indices:
         self.used = True
-        edges = rows.cumsum(axis=1)
-        draws = self._rng.random((len(rows), 1)) * edges[:, -1:]
-        return np.asarray((edges <= draws).sum(axis=1), dtype=np.int64)
+        cumulative = rows.cumsum(axis=1)
+        draws = self._rng.random((len(rows), 1)) * cumulative[:, -1:]
+        return np.asarray((cumulative <= draws).sum(axis=1), dtype=np.int64)
 
 
 class _ScriptedCoins(Coins):
-    """Coins that follow a script of branch numbers, and then take every first branch."""
+    """Coins that follow one path of the tree of tosses.
+
+    `script[i]` is the branch to take at the i-th toss that has several possible results. Past its
+    end, the first branch is taken, and the script is extended to say so.
+    """
 
     def __init__(self, script: list[int]) -> None:
         self.script = script
-        self.widths: list[int] = []
-        self.probability = 1.0
+        self.widths: list[int] = []  # how many branches each toss so far had
+        self.probability = 1.0  # of the path so far
 
     def uniform(self) -> float:
         raise NotExactError("the scheme calls coins.uniform(), which cannot be enumerated")
 
     def _branch(self, chances: Sequence[float]) -> int:
+        """The scripted result of one toss with these probabilities."""
         possible = [index for index, chance in enumerate(chances) if chance > 0]
         if len(possible) == 1:
             return possible[0]
@@ -122,29 +135,45 @@ class _ScriptedCoins(Coins):
 
 
 def enumerate_outcomes(
-    draw: Callable[[Coins], Outcome], limit: int, what: str
-) -> Iterator[tuple[Outcome, float]]:
-    """Yield each outcome of `draw` with its probability, by replaying it on every coin path."""
+    draw: Callable[[Coins], Drawn], limit: int, what: str
+) -> Iterator[tuple[Drawn, float]]:
+    """Yield each result of `draw` with its probability, by running it on every path of tosses.
+
+    Past `limit` paths this raises `NotExactError`, in whose message `what` names the coins.
+    """
     too_many = NotExactError(f"{what} have more than {limit:,} outcomes")
     script: list[int] = []
     for _ in range(limit):
         coins = _ScriptedCoins(script)
-        outcome = draw(coins)
-        # A path this long nearly always belongs to a tree past the limit: give up at once.
-        if len(coins.widths) > 2 * limit.bit_length() and _is_bushy(draw, coins.widths, limit):
+        drawn = draw(coins)
+        if _seems_past_limit(draw, len(coins.widths), limit):
             raise too_many
-        yield outcome, coins.probability
-        del script[len(coins.widths) :]
-        while script and script[-1] + 1 == coins.widths[len(script) - 1]:
-            script.pop()
+        yield drawn, coins.probability
+        script = _next_script(script, coins.widths)
         if not script:
             return
-        script[-1] += 1
     raise too_many
 
 
-def _is_bushy(draw: Callable[[Coins], object], widths: list[int], limit: int) -> bool:
-    """Tell many independent coins from one long chain, which ends once a coin falls otherwise."""
-    other = _ScriptedCoins([0] * (len(widths) // 2) + [1])
-    draw(other)
-    return len(other.widths) - len(widths) // 2 > limit.bit_length()
+def _next_script(script: list[int], widths: list[int]) -> list[int]:
+    """The start of the next path in depth-first order, or an empty list after the last path."""
+    for depth in reversed(range(len(widths))):
+        if script[depth] + 1 != widths[depth]:
+            return [*script[:depth], script[depth] + 1]
+    return []
+
+
+def _seems_past_limit(draw: Callable[[Coins], object], path_length: int, limit: int) -> bool:
+    """Whether one long path shows a tree so large that listing it is best given up at once.
+
+    A full tree passes the limit at a depth of about log2(limit). A path of twice that length
+    nearly always comes from many independent coins. But it may be one long chain, which ends as
+    soon as a coin falls otherwise. So a second path turns off halfway, and must be long as well.
+    """
+    full_depth = limit.bit_length()
+    if path_length <= 2 * full_depth:
+        return False
+    halfway = path_length // 2
+    turning_off = _ScriptedCoins([0] * halfway + [1])
+    draw(turning_off)
+    return len(turning_off.widths) - halfway > full_depth

@@ -8,34 +8,42 @@ from fractions import Fraction
 from ocrs_arena._constraints.base import table_of
 from ocrs_arena._model.instance import Instance
 
+_SPELLABLE = (bool, int, float, str, Fraction)  # the parameters that a command line can hold
+
 
 def name_of(plugin: object) -> str:
-    sort = plugin if isinstance(plugin, type) else type(plugin)
-    return str(getattr(plugin, "name", sort.__name__))
+    """The `name` of a plugin or of its class, or else the class's name in Python."""
+    plugin_class = plugin if isinstance(plugin, type) else type(plugin)
+    return str(getattr(plugin, "name", plugin_class.__name__))
 
 
 def label_of(plugin: object) -> str:
     """The name, and the parameters that differ from their defaults, as the command line has it."""
-    settings = getattr(plugin, "_arena_settings", None)
     if type(plugin).__init__ is object.__init__:
         return name_of(plugin)
+    settings = getattr(plugin, "_arena_settings", None)  # set where the arena built the plugin
     if settings is None:
-        settings = {
-            key: getattr(plugin, key)
-            for key, parameter in inspect.signature(type(plugin)).parameters.items()
-            if key != "name"
-            and isinstance(getattr(plugin, key, None), bool | int | float | str | Fraction)
-            and getattr(plugin, key) != parameter.default
-        }
+        settings = _settings_from_attributes(plugin)
     listed = ",".join(f"{key}={_spelling(value)}" for key, value in sorted(settings.items()))
     return f"{name_of(plugin)}:{listed}" if listed else name_of(plugin)
 
 
 def instance_digest(instance: Instance) -> bytes:
-    """Covers x, the constraint and the batches, and no name."""
-    table = json.dumps(table_of(instance.constraint), sort_keys=True)
-    table += json.dumps(instance.batches) if instance.batches else ""
-    return hashlib.sha256(instance.x.astype("<f8").tobytes() + table.encode()).digest()
+    """A hash of x, the constraint and the batches. Renaming the instance leaves it as it is."""
+    text = json.dumps(table_of(instance.constraint), sort_keys=True)
+    if instance.batches:
+        text += json.dumps(instance.batches)
+    return hashlib.sha256(instance.x.astype("<f8").tobytes() + text.encode()).digest()
+
+
+def _settings_from_attributes(plugin: object) -> dict[str, object]:
+    """The changed parameters of a plugin that the user built, read from like-named attributes."""
+    settings: dict[str, object] = {}
+    for key, parameter in inspect.signature(type(plugin)).parameters.items():
+        value = getattr(plugin, key, None)
+        if key != "name" and isinstance(value, _SPELLABLE) and value != parameter.default:
+            settings[key] = value
+    return settings
 
 
 def _spelling(value: object) -> str:

@@ -27,7 +27,8 @@ def late_imported_sources(file: Path, source: bytes) -> list[bytes]:
     sources: dict[Path, bytes] = {}
     pending = [(file, each) for each in _imports(source, only_in_functions=True)]
     while pending:
-        for found in _files_of(*pending.pop()):
+        importer, name = pending.pop()
+        for found in _files_of(importer, name):
             if found not in sources:
                 sources[found] = found.read_bytes()
                 further = _imports(sources[found], only_in_functions=False)
@@ -37,6 +38,7 @@ def late_imported_sources(file: Path, source: bytes) -> list[bytes]:
 
 @lru_cache
 def _imports(source: bytes, only_in_functions: bool) -> tuple[_Import, ...]:
+    """The names that a module's source imports, apart from the arena's."""
     try:
         tree = ast.parse(source)
     except (SyntaxError, ValueError):  # the import itself will report that

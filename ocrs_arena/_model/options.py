@@ -8,7 +8,19 @@ from ocrs_arena._errors import InputError
 
 Method = Literal["auto", "exact", "simulate"]
 
+# These limits only catch slips: a run near any of them would hardly end.
 MAX_TRIALS = 10**12
+_FINEST_PRECISION = 0.00001
+_MOST_EFFORT = 1000
+
+# The numeric options, and the Python type that each is kept as: JSON cannot hold NumPy's numbers.
+_PLAIN_TYPES = {
+    "trials": int,
+    "precision": float,
+    "seed": int,
+    "confidence": float,
+    "effort": float,
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,15 +28,23 @@ class Options:
     """How to score a match. `trials=None` lets the engine choose by the work per trial."""
 
     method: Method = "auto"
+    """With "auto", a score is exact where the budget allows, and simulated elsewhere."""
     trials: int | None = None
     precision: float | None = None
     """The widest that a simulated interval may be."""
     seed: int = 0
     confidence: float = 0.99
+    """The chance that the intervals of all targets hold at once."""
     effort: float = 1.0
     """Scales every work budget."""
 
     def __post_init__(self) -> None:
+        self._check()
+        for name, plain_type in _PLAIN_TYPES.items():
+            if (value := getattr(self, name)) is not None:
+                object.__setattr__(self, name, plain_type(value))
+
+    def _check(self) -> None:
         if self.method not in get_args(Method):
             raise InputError(f"method must be auto, exact or simulate, got {self.method!r}")
         if self.trials is not None and not (
@@ -33,8 +53,10 @@ class Options:
             raise InputError(
                 f"trials must be a whole number from 1 to {MAX_TRIALS:,}, got {self.trials!r}"
             )
-        if self.precision is not None and not 1e-5 <= self.precision <= 1:
-            raise InputError(f"precision is a width from 0.00001 to 1, got {self.precision!r}")
+        if self.precision is not None and not _FINEST_PRECISION <= self.precision <= 1:
+            raise InputError(
+                f"precision is a width from {_FINEST_PRECISION:.5f} to 1, got {self.precision!r}"
+            )
         if self.precision is not None and self.trials is not None:
             raise InputError("give either trials or precision, since each decides the other")
         if not isinstance(self.seed, Integral) or self.seed < 0:
@@ -43,14 +65,7 @@ class Options:
             raise InputError(
                 f"confidence must lie between 0 and 1, such as 0.99, got {self.confidence!r}"
             )
-        if not 0 < self.effort <= 1000:
-            raise InputError(f"effort must be above 0 and at most 1000, got {self.effort!r}")
-        for name, plain in (
-            ("trials", int),
-            ("precision", float),
-            ("seed", int),
-            ("confidence", float),
-            ("effort", float),
-        ):
-            if (value := getattr(self, name)) is not None:  # NumPy's numbers are not JSON's
-                object.__setattr__(self, name, plain(value))
+        if not 0 < self.effort <= _MOST_EFFORT:
+            raise InputError(
+                f"effort must be above 0 and at most {_MOST_EFFORT}, got {self.effort!r}"
+            )

@@ -1,4 +1,8 @@
-"""What an adversary that uses the toolkit hands back."""
+"""What a `SearchAdversary` hands back: a `Response`, which holds a play for each target.
+
+A play is a way to order the arrivals. It may be a fixed order, an online or almighty plugin, or
+one of the three classes here. The engine, and not the adversary, then finds its value.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
@@ -10,8 +14,8 @@ from ocrs_arena._constraints.base import Constraint
 from ocrs_arena._model.adversary import AlmightyAdversary, OnlineAdversary
 from ocrs_arena._model.views import BeliefView
 
-# Given a family, the present elements and the target: a feasible set that leaves the target no
-# room or None, and whether that answer is sure.
+# A solver for one game of a greedy scheme. It is given the family, the present elements and the
+# target. It returns a blocking set or None, and whether that answer is proven.
 Settle = Callable[[Constraint, list[int], int], tuple[list[int] | None, bool]]
 
 
@@ -31,14 +35,15 @@ class Hindsight:
     """An almighty play: in each game, any order that loses the target, if a search finds one."""
 
     tries: Sequence[AlmightyAdversary] = ()
-    """Before any search. The target comes at the worst moment of each one's order."""
+    """Plugins whose orders are tried before any search, with the target at its worst moment."""
     orders: Sequence[Sequence[int]] = ()
-    """With no `steps`, these are tried too. Otherwise the first guides the search."""
+    """Fixed orders. With no `steps` all are tried too. Otherwise the first guides the search."""
     steps: int = 50_000
+    """How many steps the search may take in one game."""
     settle: Settle | None = None
-    """Against a greedy scheme, asked about the games that the search leaves open."""
+    """Against a greedy scheme, a solver for the games that the search leaves unsure."""
     settle_share: float = 1.0
-    """Where more than this share of the games is left open, `settle` is not asked."""
+    """Where more than this share of the games is unsure, `settle` is not asked."""
 
 
 class Solved:
@@ -50,9 +55,10 @@ Play = Sequence[int] | BeliefPolicy | OnlineAdversary | AlmightyAdversary | Hind
 
 @dataclass(frozen=True)
 class Response:
-    """A play for each target, or one for all. The engine scores them on samples of its own."""
+    """An adversary's plays, and what it can prove. The engine scores them on fresh samples."""
 
     plays: Mapping[int, Play] | Play
+    """A play for each target, or one for all."""
     floors: Mapping[int, float] | None = None
     """For each target, a value that no adversary of the class gets below."""
     floors_are_sampled: bool = False
@@ -60,3 +66,4 @@ class Response:
     optimal: bool = False
     """Set this only with a proof that no adversary of the class does better."""
     note: str = "the adversary's own moves"
+    """How the plays were found, for the result's note."""

@@ -1,4 +1,4 @@
-"""The outcome of one match."""
+"""The result of one match: its score, how far that can be trusted, and the verdict."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, fields
@@ -13,15 +13,21 @@ Status = Literal["ok", "unsupported", "error", "timeout"]
 
 @dataclass(frozen=True, kw_only=True)
 class Collected:
-    """The expected value of what is accepted. A benchmark that was out of reach is None."""
+    """The expected total value of the accepted elements, beside the two benchmarks.
+
+    A benchmark that was out of reach is None. Each `low` and `high` bound an interval.
+    """
 
     value: float
     low: float
     high: float
     arrival_order: str
+    """The order under which the value is collected, in words."""
     lp_bound: float | None
+    """The optimum of the ex-ante relaxation, which is at least what the prophet gets."""
     share_of_lp: float | None
     prophet: float | None
+    """The expected value of the best feasible set, for one who sees all values in advance."""
     prophet_low: float | None
     prophet_high: float | None
     share_of_prophet: float | None
@@ -29,7 +35,7 @@ class Collected:
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
-    """One scheme against one adversary on one scenario.
+    """The result of a match: one scheme against one adversary on one scenario.
 
     Unless `status` is "ok", `message` says why and the numbers are None.
     """
@@ -41,9 +47,10 @@ class Result:
     status: Status = "ok"
     message: str | None = None
     value: float | None = None
-    """The least of `per_element`."""
+    """The score: the least of `per_element`."""
     low: float | None = None
     high: float | None = None
+    """With `low`, the score's confidence interval."""
     target: int | None = None
     """The element with the least value."""
     per_element: list[float | None] | None = field(default=None, repr=False)
@@ -54,6 +61,7 @@ class Result:
     optimal: bool | None = None
     """Whether the adversary is proven the strongest of its class in this match."""
     claim: float | None = None
+    """The highest score that the scheme promises against this class."""
     verdict: Verdict | None = None
     order: list[int] | None = field(default=None, repr=False)
     """An offline adversary's order against `target`."""
@@ -65,7 +73,7 @@ class Result:
     best: float | None = None
     """On request: the best score of any scheme in `best_class`."""
     collected: Collected | None = None
-    """Where the elements have values and all were scored."""
+    """The value that the scheme collects, where the elements have values and all were scored."""
     collected_is_upper_bound: bool = False
     """Whether `collected` rests on an order for each element that is not proven its worst."""
     trials: int | None = None
@@ -83,24 +91,28 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """Return the match as it appears in JSON output."""
-        own = {each.name: getattr(self, each.name) for each in fields(self) if each.name != "trace"}
-        return own | {key: own[key] and vars(own[key]).copy() for key in ("collected", "lost_game")}
+        saved = {each.name: getattr(self, each.name) for each in fields(self)}
+        del saved["trace"]
+        for nested in ("collected", "lost_game"):
+            if saved[nested] is not None:
+                saved[nested] = vars(saved[nested]).copy()
+        return saved
 
     def to_records(self) -> list[dict[str, Any]]:
         """Return flat rows for `pandas.DataFrame`, one for each target."""
         values = self.per_element or []
-        columns = zip(
-            values, self.per_element_low or values, self.per_element_high or values, strict=True
-        )
+        lows = self.per_element_low or values
+        highs = self.per_element_high or values
         players = {"scenario": self.scenario, "scheme": self.scheme, "adversary": self.adversary}
         facts = {"method": self.method, "optimal": self.optimal, "claim": self.claim}
         return [
             players | {"element": element, "value": value, "low": low, "high": high} | facts
-            for element, (value, low, high) in enumerate(columns)
+            for element, (value, low, high) in enumerate(zip(values, lows, highs, strict=True))
             if value is not None
         ]
 
     def _repr_html_(self) -> str | None:
+        """The table that a notebook shows."""
         return _renderers[0](self) if _renderers else None
 
 
@@ -108,6 +120,9 @@ _renderers: list[Callable[[Result], str]] = []
 
 
 def renders_results(render: Callable[[Result], str]) -> Callable[[Result], str]:
-    """Tables are made in a layer above, which lends this its view of a match in a notebook."""
+    """Register the function that turns a result into HTML for a notebook.
+
+    Tables are made in a layer above, which this module may not import.
+    """
     _renderers.append(render)
     return render

@@ -1,4 +1,9 @@
-"""The sorts of scheme that a plugin can subclass."""
+"""The base classes of scheme plugins.
+
+`Scheme` is the general online scheme, a state machine. Its subclasses here ask for less, and write
+the state machine in terms of that. The more special the sort, the faster the engine can score it.
+`OfflineCRS` is not online: it sees the whole active set at once.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Sequence
@@ -14,7 +19,7 @@ from ocrs_arena._model.instance import Instance
 
 
 class AnyScheme:
-    """What online schemes and offline CRSs share.
+    """The base of all schemes, online or offline.
 
     The constructor's keyword arguments are the scheme's parameters.
     """
@@ -38,7 +43,7 @@ class AnyScheme:
         return []
 
     def prepare(self, instance: Instance) -> Any:
-        """Run once per match. The result replaces `instance` in the methods that play."""
+        """Return what is computed once per match. The methods that play get it as `instance`."""
         return instance
 
     def call_cost_on(self, instance: Instance) -> float:
@@ -89,17 +94,22 @@ class GreedyScheme(Scheme):
         """Draw the subfamily of the instance's feasible sets."""
 
     def start(self, instance: Any, coins: Coins) -> Hashable:
+        """Return the first state: the family drawn, and the empty set of accepted elements."""
         return self.family(instance, coins), frozenset()
 
     def accept_probability(self, instance: Any, state: Any, element: int) -> float:
+        """Return 1 if the element fits in the family, and else 0."""
         family, chosen = state
-        return float(family.is_feasible(chosen | {element}))
+        return 1.0 if family.is_feasible(chosen | {element}) else 0.0
 
     def advance(
         self, instance: Any, state: Any, element: int, active: bool, accepted: bool
     ) -> Hashable:
+        """Return the state with the element added, if it was accepted."""
         family, chosen = state
-        return family, (chosen | {element} if accepted else chosen)
+        if accepted:
+            chosen = chosen | {element}
+        return family, chosen
 
 
 class ThinningScheme(GreedyScheme):
@@ -118,9 +128,11 @@ class ThinningScheme(GreedyScheme):
         return constraint
 
     def family(self, instance: Any, coins: Coins) -> Constraint:
+        """Draw the subfamily, and restrict it to the elements that are kept."""
         within = self.subfamily(instance, coins)
         keep = np.broadcast_to(self.keep_probabilities(instance), within.n)
-        return within.restrict(np.flatnonzero(coins.flips(keep)).tolist())
+        kept = np.flatnonzero(coins.flips(keep))
+        return within.restrict(kept.tolist())
 
 
 class AttenuationScheme(Scheme):
@@ -143,9 +155,11 @@ class AttenuationScheme(Scheme):
         """Return the memory after this arrival."""
 
     def start(self, instance: Any, coins: Coins) -> Hashable:
+        """Return the first state: the first memory, and the empty set of accepted elements."""
         return self.first_memory(instance, coins), frozenset()
 
     def accept_probability(self, instance: Any, state: Any, element: int) -> float:
+        """Return the keep probability if the element fits, and else 0."""
         memory, chosen = state
         fits = instance.constraint.is_feasible(chosen | {element})
         return self.keep_probability(instance, memory, element) if fits else 0.0
@@ -153,8 +167,11 @@ class AttenuationScheme(Scheme):
     def advance(
         self, instance: Any, state: Any, element: int, active: bool, accepted: bool
     ) -> Hashable:
+        """Return the next memory, and the accepted set with the element if it was accepted."""
         memory, chosen = state
-        return self.remember(instance, memory, element), chosen | {element} if accepted else chosen
+        if accepted:
+            chosen = chosen | {element}
+        return self.remember(instance, memory, element), chosen
 
 
 class KnownOrderScheme(Scheme):
@@ -162,7 +179,7 @@ class KnownOrderScheme(Scheme):
 
     @abstractmethod
     def plan(self, instance: Any, order: tuple[int, ...]) -> Any:
-        """Run once for each order. The result replaces `instance` in the methods that play."""
+        """Return what is computed once per order. The methods that play get it as `instance`."""
 
 
 class OfflineCRS(AnyScheme, ABC):

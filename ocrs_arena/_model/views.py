@@ -1,4 +1,8 @@
-"""What each class of adversary is shown. Views prevent mistakes; they are no sandbox."""
+"""Views: what an adversary is shown in play, one for each class of adversary and style of plugin.
+
+A view holds only what that class may know. Its private fields are callbacks into the engine, which
+computes an answer only if it is asked for. Views prevent mistakes; they are no sandbox.
+"""
 
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, field
@@ -30,7 +34,7 @@ class Arrival:
 
 @dataclass(frozen=True, eq=False)
 class View:
-    """What every adversary knows."""
+    """What every adversary knows: the instance, the scheme, and the target to get rejected."""
 
     instance: Instance
     scheme: AnyScheme
@@ -39,13 +43,13 @@ class View:
 
     @property
     def rng(self) -> np.random.Generator:
-        """The adversary's own seeded randomness."""
+        """The seeded generator from which the adversary must draw all its randomness."""
         return self._rng()
 
 
 @dataclass(frozen=True, eq=False)
 class OfflineView(View):
-    """What an offline adversary knows."""
+    """What an offline adversary knows: nothing of any one game, but the value of any order."""
 
     _value: Callable[[Iterable[int]], float] = field(repr=False)
     _improve: Callable[[Iterable[int]], list[int]] = field(repr=False)
@@ -58,7 +62,10 @@ class OfflineView(View):
         return self._value(order)
 
     def improve(self, order: Iterable[int]) -> list[int]:
-        """Move one element at a time while that lowers `value`, within a share of the budget."""
+        """Return this order after a local search, which gets a share of the budget.
+
+        The search moves one element at a time while that lowers `value`.
+        """
         return self._improve(order)
 
 
@@ -81,7 +88,7 @@ class AlmightyView(View):
 
     @property
     def coins(self) -> Probabilities:
-        """U: an active element e is accepted exactly when U[e] is below its stated probability."""
+        """The coins U: an active e is accepted exactly if U[e] is below its stated probability."""
         return self._coins()
 
     def play(self, order: Iterable[int]) -> frozenset[int]:
@@ -97,10 +104,12 @@ class ScriptView(View):
 
     @property
     def remaining(self) -> tuple[int, ...]:
+        """The elements still to come."""
         return self._now().remaining
 
     @property
     def history(self) -> tuple[Arrival, ...]:
+        """The arrivals so far, in order."""
         return self._now().history
 
 
@@ -109,8 +118,9 @@ class OnlineGamesView(View):
     """What `next_elements` is shown: flags [games, n] for games whose target is still to come."""
 
     remaining: Flags
+    """The elements still to come."""
     active: Flags
-    """Of the arrivals so far."""
+    """The elements that have arrived and were active."""
     _accepted: Flags | None = field(repr=False)
 
     @property
@@ -130,6 +140,7 @@ class BeliefView(View):
     """
 
     remaining: Flags
+    """The elements still to come, as flags [games, n]."""
     states: Indices
     weights: Probabilities
     _chance: Callable[[Indices | None], Probabilities] = field(repr=False)
@@ -139,8 +150,12 @@ class BeliefView(View):
         return self._chance(after)
 
 
-class Realizations(Protocol):
-    """Games whose randomness is all known, with the scheme's states numbered as they are met."""
+class KnownGames(Protocol):
+    """The engine's side of an `AlmightyGamesView`, which says what each member means.
+
+    It stands for games whose randomness is all known, and numbers the scheme's states as it meets
+    them.
+    """
 
     @property
     def coins(self) -> Probabilities: ...
@@ -160,11 +175,12 @@ class AlmightyGamesView(View):
     """What `priorities` is shown: whole games, one to a row, in which the target is active."""
 
     active: Flags
-    _games: Realizations = field(repr=False)
+    """The active sets, as flags [games, n]."""
+    _games: KnownGames = field(repr=False)
 
     @property
     def coins(self) -> Probabilities:
-        """U, as an array [games, n]."""
+        """The coins U, as an array [games, n]."""
         return self._games.coins
 
     @property
