@@ -494,6 +494,33 @@ def test_another_threads_draws_are_blamed_on_nobody():
     )
 
 
+def test_a_thread_that_draws_during_a_call_and_then_stalls_is_blamed_on_nobody():
+    is_called, has_drawn, stop = threading.Event(), threading.Event(), threading.Event()
+
+    class Interrupted(General):
+        def advance(self, *arguments):
+            is_called.set()
+            has_drawn.wait()
+            return super().advance(*arguments)
+
+    def draw():
+        is_called.wait()
+        while not stop.is_set():
+            random.random()
+            has_drawn.set()
+            stop.wait(0.2)
+
+    thread = threading.Thread(target=draw)
+    thread.start()
+    try:
+        result = arena.evaluate(PAIRS, Interrupted(1), "online")
+    finally:
+        stop.set()
+        is_called.set()
+        thread.join()
+    assert result.value == pytest.approx(true_score(General(1), "online"))
+
+
 def test_the_log_keeps_early_late_and_middle_questions_within_its_size():
     log = QuestionLog(most_runs=40, run_length=3)
     for number in range(100_000):

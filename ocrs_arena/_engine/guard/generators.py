@@ -53,9 +53,11 @@ class GeneratorWatch:
         self._moved()
         return reached == [_state_of(generator) for generator in generators]
 
-    def is_shared_with_a_thread(self) -> bool:
+    def is_shared_with_a_thread(self, most_pauses: int = 1) -> bool:
         """Whether another thread draws too. A single move then proves nothing about a plugin."""
-        if not self._is_shared_with_a_thread and threading.active_count() > 1:
+        for _ in range(most_pauses):
+            if self._is_shared_with_a_thread or threading.active_count() == 1:
+                break
             _, moved = self.during(lambda: time.sleep(_PAUSE_SECONDS))
             self._is_shared_with_a_thread = bool(moved)
         return self._is_shared_with_a_thread

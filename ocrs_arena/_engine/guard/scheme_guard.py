@@ -37,6 +37,9 @@ _PAIRS_OF_SETUPS = 16
 _ELEMENTS_PER_DOUBLING = 100
 # A known-order scheme plans for thousands of orders. Only the first few plans are searched.
 _SEARCHED_PLANS = 4
+# A draw that the same call does not repeat may well be another thread's, and on a busy machine that
+# thread can miss a pause. So it gets this many, a second in all, before the scheme is blamed.
+_PAUSES_AFTER_A_LONE_DRAW = 20
 
 
 class SchemeGuard:
@@ -193,10 +196,12 @@ class SchemeGuard:
         try:
             if generators.is_reseeding(again, moved):
                 return False
+            _, moved_again = generators.during(again)
         except Exception:  # it did not fail the first time, so it is impure in any case
             return True
         # Another thread may draw during any call. Only the repeated answers can then tell.
-        return not (all(map(is_global, moved)) and generators.is_shared_with_a_thread())
+        pauses = 1 if moved_again else _PAUSES_AFTER_A_LONE_DRAW
+        return not (all(map(is_global, moved)) and generators.is_shared_with_a_thread(pauses))
 
 
 def _decisions_of(setup: object) -> object:
