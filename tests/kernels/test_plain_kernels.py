@@ -14,7 +14,7 @@ import pytest
 import ocrs_arena as arena
 from ocrs_arena import _compile
 from ocrs_arena._compile import _PlainWhileSmall, plain_while_small
-from ocrs_arena._engine.tables.belief_search import _search
+from ocrs_arena._engine.tables.belief_tree import search_tree
 
 CLASSES = ("random", "offline", "online", "online-informed", "almighty")
 
@@ -104,7 +104,9 @@ def test_a_kernel_is_compiled_once_its_calls_use_up_the_allowance(monkeypatch, s
 def test_an_exponential_search_on_small_arrays_is_past_the_allowance():
     weights, after = np.full((2, 12, 3), 1 / 3), np.zeros((2, 12, 3), dtype=np.int32)
     left = np.ones(12, dtype=np.int64)
-    steps = _search.steps(weights, after, np.ones(2), np.zeros(2), np.array([0, 3]), False, left)
+    steps = search_tree.steps(
+        weights, after, np.ones(2), np.zeros(2), np.array([0, 3]), False, left
+    )
     assert steps > _compile.PLAIN_STEPS
 
 

@@ -1,14 +1,17 @@
-"""The complete table of a scheme's states, for the compiled solvers.
+"""Building a scheme's table, by asking the scheme about each arrival in each state.
 
-The scheme is asked only about arrivals that some game really reaches, since it may misbehave on
-others. A few witness games per state find nearly all of them; a counting argument then shows that
-the rest cannot occur, and only where that fails is every game walked.
+The scheme may be asked only about arrivals that some game really reaches, since it may misbehave
+on others, such as an element that has come already. Following every game would take exponential
+time, so the table is built in up to three stages:
+
+1. Follow a few games to each state: those that leave an element still to come which no earlier
+   game to that state did. This finds nearly all the entries.
+2. Show by counting that no game reaches the entries that are still missing.
+3. Only where that fails, follow every game.
 """
 
 from collections import Counter, deque
 from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cached_property
 from random import Random
 
 import numpy as np
@@ -18,8 +21,9 @@ from ocrs_arena._compile import plain_while_small
 from ocrs_arena._engine.rules.game import ThinningGame
 from ocrs_arena._engine.rules.match import Match, per_match
 from ocrs_arena._engine.rules.states import States
-from ocrs_arena._engine.rules.steps import ACCEPTED, IDLE, REJECTED, Steps
-from ocrs_arena._engine.tables.passes import Successors, fill_values
+from ocrs_arena._engine.rules.steps import IDLE
+from ocrs_arena._engine.tables.passes import Successors
+from ocrs_arena._engine.tables.table import Table
 from ocrs_arena._errors import NotExactError
 from ocrs_arena._model.adversary_classes import (
     ALMIGHTY,
@@ -30,68 +34,30 @@ from ocrs_arena._model.adversary_classes import (
     AdversaryClass,
 )
 
-# A table that has grown to this share of its limit is scouted once, to give up early.
-_SCOUTED_SHARE, _SCOUTING_GAMES, _SCOUTING_STEPS = 0.02, 800, 14
+# A game under way: the state, and the mask of the steps that are still to come.
+_GameSoFar = tuple[int, int]
 
+_UNDERSTOOD_CLASSES = (RANDOM, OFFLINE, ONLINE, ONLINE_INFORMED, ALMIGHTY)
 
-@dataclass(frozen=True)
-class Table:
-    """Arrays shaped like `States`. An arrival that cannot occur has chance NaN and successor -1."""
+# Several games pass through each cell (a state and an element) of a table. This limit on their
+# arrivals ends the third stage, whose games can be exponentially many on few states.
+_MAX_ARRIVALS_PER_CELL = 8
 
-    steps: Steps
-    x: Probabilities
-    chance: Probabilities
-    after: Successors
-    starts: Indices
-    start_weights: Probabilities
-
-    @cached_property
-    def weights(self) -> Probabilities:
-        """The probability of each outcome, shaped like `after`."""
-        members = self.steps.member_table
-        x, chance = np.where(members >= 0, self.x[members], 0.0), np.nan_to_num(self.chance)
-        weights = np.empty(self.after.shape)
-        weights[:, :, IDLE] = 1 - x.sum(axis=1)
-        weights[:, :, REJECTED::2] = x * (1 - chance[:, members])
-        weights[:, :, ACCEPTED::2] = x * chance[:, members]
-        return weights * (self.after >= 0)
-
-    @cached_property
-    def twins(self) -> Indices:
-        """For each element, the first one that is interchangeable with it."""
-        first: dict[tuple[float, bytes, bytes], int] = {}
-        columns = zip(self.x.tolist(), self.chance.T, self.after.transpose(1, 0, 2), strict=True)
-        return np.array(
-            [
-                first.setdefault((x, chance.tobytes(), after.tobytes()), element)
-                if len(self.steps.members(element)) == 1
-                else element
-                for element, (x, chance, after) in enumerate(columns)
-            ]
-        )
-
-    @cached_property
-    def is_deterministic(self) -> bool:
-        """Whether the scheme's state follows from the activity of the arrivals."""
-        return len(self.starts) == 1 and not ((self.chance > 0) & (self.chance < 1)).any()
-
-    def values_in_order(self, order: Indices, targets: Indices) -> Probabilities:
-        """Each target's chance under one order of steps, from one pass."""
-        law = np.bincount(self.starts, self.start_weights, len(self.chance)).astype(np.float64)
-        values = np.empty(len(self.x))
-        arrivals = self.steps.up_to(order, targets)
-        fill_values(
-            self.weights, self.after, self.chance, self.steps.member_table, law, arrivals, values
-        )
-        return values[targets]
-
-    def representatives(self, targets: Indices) -> dict[int, int]:
-        """For each target, the first of the targets that are interchangeable with it."""
-        first: dict[int, int] = {}
-        return {t: first.setdefault(int(self.twins[t]), t) for t in targets.tolist()}
+# To give up early on a scheme with far too many states, their number is estimated once, from
+# random games. That happens at this share of the limit, which most tables never reach.
+_SHARE_BEFORE_ESTIMATE = 0.02
+# So many games of at most so many steps. Two games meet in a state about as two birthdays do, so
+# 800 games can show that there are over 800^2 / 4 = 160,000 states.
+_ESTIMATE_GAMES = 800
+_ESTIMATE_STEPS = 14
+# Under a limit of fewer cells, the estimate would cost over a fiftieth of just running into it.
+_MIN_CELLS_FOR_ESTIMATE = 50 * _ESTIMATE_GAMES * _ESTIMATE_STEPS
+# The estimate is rough, so it must be this many times the limit.
+_ESTIMATE_MARGIN = 2
 
 
 def has_table(match: Match) -> bool:
+    """Whether the scheme can be tabulated within the budget. Asking builds the table."""
     try:
         table_for(match)
     except NotExactError:
@@ -100,167 +66,200 @@ def has_table(match: Match) -> bool:
 
 
 def knows_state(match: Match, adversary_class: AdversaryClass) -> bool:
-    """Whether an online adversary of this class can always tell the scheme's state."""
-    if adversary_class not in (RANDOM, OFFLINE, ONLINE, ONLINE_INFORMED, ALMIGHTY):
+    """Whether the class is online, and what it sees always tells it the scheme's state.
+
+    Raises `NotExactError` for a class that this function was not written for.
+    """
+    if adversary_class not in _UNDERSTOOD_CLASSES:
         raise NotExactError(f"it is not known what the class {adversary_class.name} can tell")
     if not adversary_class.is_online:
         return False
-    if not adversary_class.sees_decisions:
-        return has_table(match) and table_for(match).is_deterministic
-    states = match.states
-    return states.has_starts and len(states.starts) == 1
+    if adversary_class.sees_decisions:  # then only the set-up coins are hidden
+        return match.states.has_starts and len(match.states.starts) == 1
+    return has_table(match) and table_for(match).is_deterministic
 
 
 @per_match
 def table_for(match: Match) -> Table:
-    """Raises if there is none within the budget."""
+    """The table of the match's scheme. Raises `NotExactError` if it is past the budget."""
     if match.knows_order:
         raise NotExactError("a known-order scheme can only be followed along its order")
     states = match.states
-    starts = states.starts  # if these cannot be listed, the games under way keep their states
+    starts = states.starts  # this may raise, and then the games under way must keep their states
     states.forget()
-    budget = match.budget
-    explorer = _Explorer(states, budget.large_table_cells if match.is_large else budget.table_cells)
-    everything = sum(1 << step for step in match.steps.leaders.tolist())
-    openings = [(state, everything) for state in starts]
-    explorer.walk(openings, every_game=False)
+    max_cells = match.budget.large_table_cells if match.is_large else match.budget.table_cells
+    all_steps = sum(1 << step for step in match.steps.leaders.tolist())
+    openings = [(state, all_steps) for state in starts]
+
+    explorer = _StateExplorer(states, max_cells)
+    explorer.explore(openings, every_game=False)
     table = explorer.table()
-    while len(gaps := _unexplained_gaps(table)):
-        if not isinstance(states.game, ThinningGame):
-            explorer.walk(openings, every_game=True)
+    if isinstance(states.game, ThinningGame):
+        # The engine itself plays a thinning scheme, and may safely be asked about any arrival.
+        while len(gaps := _unexplained_gaps(table)):
+            one_step_games = [(state, 1 << step) for state, step in gaps.tolist()]
+            explorer.explore(one_step_games, every_game=False)
             table = explorer.table()
-            break
-        # Thinning is our own code, which may safely be asked about any load.
-        explorer.walk([(state, 1 << step) for state, step in gaps.tolist()], False)
+    elif len(_unexplained_gaps(table)):
+        explorer.explore(openings, every_game=True)
         table = explorer.table()
-    states.game.is_surely_feasible = True
+    states.game.is_surely_feasible = True  # every possible acceptance has now been checked
     return table
 
 
-def _has_more_states(states: States, most: float) -> bool:
-    """By Chao's lower estimate, from how often games that are stopped halfway meet in one state."""
-    rng, ends, meetings = Random(0), Counter[int](), 0
-    steps, starts = states.game.steps.leaders.tolist(), list(states.starts)
-    for _ in range(_SCOUTING_GAMES):
-        state, eagerness = rng.choice(starts), rng.random()
-        for step in rng.sample(steps, min(len(steps) // 2, _SCOUTING_STEPS)):
-            if rng.random() < eagerness or sum(states.x[e] for e in states.members(step)) >= 1:
-                state = rng.choice(states.outcomes(state, step))[1]
-            else:
-                state = states.after[state, step, IDLE]
-        ends[state] += 1
-        meetings += ends[state] == 2
-        if _SCOUTING_GAMES**2 / (meetings + 4) < most:
-            return False
-        if not meetings and len(ends) ** 2 / 4 > most:
-            return True
-    repeats = Counter(ends.values())
-    return repeats[1] ** 2 / (2 * repeats[2] + 4) > most
+class _StateExplorer:
+    """A breadth-first search over games, which leaves the scheme's answers in `states`."""
 
-
-class _Explorer:
-    def __init__(self, states: States, most_cells: int) -> None:
+    def __init__(self, states: States, max_cells: int) -> None:
         self._states = states
-        self._most_states = most_cells // states.game.n
-        self._steps_left = 8 * most_cells
-        self._is_scouted = most_cells < 50 * _SCOUTING_GAMES * _SCOUTING_STEPS
-        self._offered: dict[int, int] = {}
+        self._max_states = max_cells // states.game.n
+        self._arrivals_left = _MAX_ARRIVALS_PER_CELL * max_cells
+        self._may_estimate = max_cells >= _MIN_CELLS_FOR_ESTIMATE
+        # For each state, the mask of the steps that were still to come in some game that met it.
+        self._covered: dict[int, int] = {}
         self._successors: dict[tuple[int, int], set[int]] = {}
 
-    def walk(self, openings: list[tuple[int, int]], every_game: bool) -> None:
-        """Expand (state, bit mask of the elements to come): all, or those that offer news."""
+    def explore(self, openings: list[_GameSoFar], every_game: bool) -> None:
+        """Follow the continuations of some games: all, or those that cover a new table entry."""
         seen = set(openings)
         queue = deque(openings)
         for state, remaining in openings:
-            self._offered[state] = self._offered.get(state, 0) | remaining
+            self._covered[state] = self._covered.get(state, 0) | remaining
         while queue:
             state, remaining = queue.popleft()
-            for element in _bits(remaining):
-                rest = remaining ^ 1 << element
-                for successor in self._next_states(state, element):
-                    offered = self._offered.get(successor, 0)
-                    if (successor, rest) not in seen if every_game else rest & ~offered:
-                        self._offered[successor] = offered | rest
+            for step in _members_of(remaining):
+                rest = remaining ^ (1 << step)
+                for successor in self._next_states(state, step):
+                    covered = self._covered.get(successor, 0)
+                    is_new = (successor, rest) not in seen if every_game else rest & ~covered != 0
+                    if is_new:
+                        self._covered[successor] = covered | rest
                         seen.add((successor, rest))
                         queue.append((successor, rest))
-            self._steps_left -= remaining.bit_count()
-            if len(self._states) > self._most_states or self._steps_left < 0 or self._is_hopeless():
+            self._arrivals_left -= remaining.bit_count()
+            if self._is_past_limits() or self._is_hopeless():
                 raise NotExactError("the scheme has too many states to tabulate")
 
-    def _is_hopeless(self) -> bool:
-        if self._is_scouted or len(self._states) < _SCOUTED_SHARE * self._most_states:
-            return False
-        self._is_scouted = True
-        return _has_more_states(self._states.scratch_copy(), 2 * self._most_states)
+    def table(self) -> Table:
+        """The answers so far, as arrays."""
+        states = self._states
+        game = states.game
+        chance = np.full((len(states), game.n), np.nan)
+        chance[tuple(np.array(list(states.chance)).T)] = list(states.chance.values())
+        after = np.full((len(states), game.n, game.steps.outcomes), -1, dtype=np.int32)
+        after[tuple(np.array(list(states.after)).T)] = list(states.after.values())
+        starts = np.array(list(states.starts))
+        start_weights = np.array(list(states.starts.values()))
+        return Table(game.steps, game.instance.x.copy(), chance, after, starts, start_weights)
 
-    def _next_states(self, state: int, element: int) -> set[int]:
-        """An arrival that leaves the state alone only uses up an element, so it is left out."""
-        key = state, element
+    def _next_states(self, state: int, step: int) -> set[int]:
+        """The other states to which a step can lead. To stay in a state covers nothing new."""
+        key = state, step
         if key not in self._successors:
-            outcomes = self._states.outcomes(state, element)
+            outcomes = self._states.outcomes(state, step)
             self._successors[key] = {successor for _, successor, _ in outcomes} - {state}
         return self._successors[key]
 
-    def table(self) -> Table:
-        states = self._states
-        shape, steps = (len(states), states.game.n), states.game.steps
-        chance, after = (
-            np.full(shape, np.nan),
-            np.full((*shape, steps.outcomes), -1, dtype=np.int32),
-        )
-        chance[tuple(np.array(list(states.chance)).T)] = list(states.chance.values())
-        after[tuple(np.array(list(states.after)).T)] = list(states.after.values())
-        starts, weights = np.array(list(states.starts)), np.array(list(states.starts.values()))
-        return Table(steps, states.game.instance.x.copy(), chance, after, starts, weights)
+    def _is_past_limits(self) -> bool:
+        return len(self._states) > self._max_states or self._arrivals_left < 0
+
+    def _is_hopeless(self) -> bool:
+        """Whether the one estimate of the number of states is due, and far exceeds the limit."""
+        if not self._may_estimate or len(self._states) < _SHARE_BEFORE_ESTIMATE * self._max_states:
+            return False
+        self._may_estimate = False
+        return _seems_to_exceed(self._states.scratch_copy(), _ESTIMATE_MARGIN * self._max_states)
 
 
-def _bits(mask: int) -> Iterator[int]:
+def _members_of(mask: int) -> Iterator[int]:
     while mask:
-        lowest = mask & -mask
-        yield lowest.bit_length() - 1
-        mask ^= lowest
+        lowest_bit = mask & -mask
+        yield lowest_bit.bit_length() - 1
+        mask ^= lowest_bit
+
+
+def _seems_to_exceed(states: States, limit: float) -> bool:
+    """Whether the scheme seems to have more states than `limit`, judging by random games.
+
+    If f1 states are drawn once and f2 twice, Chao's lower estimate of the number never drawn is
+    f1^2 / (2 f2). Here f2 is raised by 2, so that luck in a few meetings cannot lose a table.
+    """
+    rng = Random(0)
+    steps = states.game.steps.leaders.tolist()
+    starts = list(states.starts)
+    draws = Counter[int]()
+    meetings = 0  # the states drawn at least twice
+    for _ in range(_ESTIMATE_GAMES):
+        state = _random_midgame_state(states, starts, steps, rng)
+        draws[state] += 1
+        if draws[state] == 2:
+            meetings += 1
+        # Stop once the games meet too often for a large estimate, or have long failed to meet.
+        if _ESTIMATE_GAMES**2 / (meetings + 4) < limit:
+            return False
+        if meetings == 0 and len(draws) ** 2 / 4 > limit:
+            return True
+    states_drawn = Counter(draws.values())
+    return states_drawn[1] ** 2 / (2 * states_drawn[2] + 4) > limit
+
+
+def _random_midgame_state(states: States, starts: list[int], steps: list[int], rng: Random) -> int:
+    """The state after up to half the steps, with outcomes drawn for variety and not by x."""
+    state = rng.choice(starts)
+    busy_share = rng.random()  # of the steps, those that take any outcome and are not just idle
+    for step in rng.sample(steps, min(len(steps) // 2, _ESTIMATE_STEPS)):
+        is_busy = rng.random() < busy_share
+        if is_busy or sum(states.x[member] for member in states.members(step)) >= 1:
+            _, state, _ = rng.choice(states.outcomes(state, step))
+        else:
+            state = states.after[state, step, IDLE]
+    return state
 
 
 def _unexplained_gaps(table: Table) -> Indices:
-    """The missing (state, step) pairs that a game might still reach.
+    """The pairs (state, step) that the table lacks, and that a game might still reach.
 
-    If every way to a state takes as many arrivals from a group as the group has elements, then
-    none of them is left.
+    Take any set of steps. If every way to a state takes as many arrivals from the set as it has
+    steps, then none of them can still come in that state, and their gaps are explained.
     """
-    elements = np.arange(len(table.x))
-    is_step = table.steps.leader == elements
+    is_step = table.steps.leader == np.arange(len(table.x))
     gaps = (table.after < 0).all(axis=2) & is_step
-
-    def groups() -> Iterator[Flags]:
-        yield is_step
-        values, counts = np.unique(table.x, return_counts=True)
-        yield from (
-            (table.x == value) & is_step
-            for value in values[(counts > 1) & (counts < len(elements))]
-        )
-        yield from (elements == element for element in np.flatnonzero(gaps.any(axis=0)))
-
-    for group in groups():
-        if gaps[:, group].any():
-            used_up = _fewest_arrivals(table.after, table.starts, group) >= group.sum()
-            gaps[np.ix_(used_up, group)] = False
+    for step_set in _sets_to_count(table.x, is_step, gaps):
+        if gaps[:, step_set].any():
+            is_used_up = _fewest_arrivals(table.after, table.starts, step_set) >= step_set.sum()
+            gaps[np.ix_(is_used_up, step_set)] = False
     return np.argwhere(gaps)
 
 
+def _sets_to_count(x: Probabilities, is_step: Flags, gaps: Flags) -> Iterator[Flags]:
+    """Sets of steps that a state may keep count of: all, those of equal x, and single ones.
+
+    The single steps are those that still have `gaps` once the larger sets have been used.
+    """
+    yield is_step
+    values, counts = np.unique(x, return_counts=True)
+    for value in values[(counts > 1) & (counts < len(x))]:
+        yield (x == value) & is_step
+    for step in np.flatnonzero(gaps.any(axis=0)):
+        yield np.arange(len(x)) == step
+
+
 @plain_while_small(lambda after, *_: after.size * len(after))  # at most a sweep for each state
-def _fewest_arrivals(after: Successors, starts: Indices, group: Flags) -> Indices:
-    fewest = np.full(len(after), len(group))
+def _fewest_arrivals(after: Successors, starts: Indices, is_counted: Flags) -> Indices:
+    """For each state, the fewest counted steps on any path to it, by Bellman and Ford's method."""
+    fewest = np.full(len(after), len(is_counted))
     for state in starts:
         fewest[state] = 0
-    changed = True
-    while changed:
-        changed = False
+    needs_sweep = True
+    while needs_sweep:
+        needs_sweep = False
         for state in range(len(after)):
-            for element in range(len(group)):
-                count = fewest[state] + group[element]
+            for step in range(len(is_counted)):
+                count = fewest[state] + 1 if is_counted[step] else fewest[state]
                 for outcome in range(after.shape[2]):
-                    successor = after[state, element, outcome]
+                    successor = after[state, step, outcome]
                     if successor >= 0 and count < fewest[successor]:
                         fewest[successor] = count
-                        changed = changed or successor < state
+                        if successor < state:  # this sweep has passed it already
+                            needs_sweep = True
     return fewest

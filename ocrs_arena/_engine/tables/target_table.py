@@ -1,4 +1,10 @@
-"""A scheme's table, cut down to what matters for one target."""
+"""A scheme's table, cut down to what matters for one target.
+
+Until the target arrives, all that matters of a state is the target's chance in it and in the
+states that can follow. A state is *live* if those chances differ, and *settled* if they are all
+equal. Settled states need no transitions, and those of equal chance merge into one. States that
+only the target's own arrival leads to are dropped.
+"""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -6,14 +12,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ocrs_arena._arrays import Flags, Indices, Probabilities
-from ocrs_arena._compile import plain_while_small
-from ocrs_arena._engine.rules.work import COMPILED_STEP
+from ocrs_arena._arrays import Indices, Probabilities
+from ocrs_arena._compile import inline, plain_while_small
+from ocrs_arena._engine.tables import prices
 from ocrs_arena._engine.tables.passes import Successors, law_after
 from ocrs_arena._engine.tables.subset_values import fill_subsets
-from ocrs_arena._engine.tables.tabulate import Table
+from ocrs_arena._engine.tables.table import Table
 
-_MOST_CELLS = 1 << 27
+# Pairs of a subset and a state whose values may be held at once: 1 GiB of floats.
+_MAX_SUBSET_VALUES = 1 << 27
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,35 +68,39 @@ class TargetTable:
 
 
 def target_table(table: Table, target: int) -> TargetTable:
-    steps = np.array(table.steps.before(target), dtype=np.int64)
+    """Cut a table down for one target. The live states are numbered first, then the settled."""
+    rivals = np.array(table.steps.before(target), dtype=np.int64)
     stop = table.chance[:, target].copy()
-    floor, ceiling, reached = _bounds(table.after, steps, stop, table.starts)
+    floor, ceiling, reachable = _chance_ranges(table.after, rivals, stop, table.starts)
 
-    live = np.flatnonzero(reached & (floor < ceiling))
-    floor = np.minimum(floor, 1.0)
-    is_settled = reached & ~(floor < ceiling)
-    levels, level_of = np.unique(floor[is_settled], return_inverse=True)
-    index = np.full(len(stop), len(live) + len(levels))  # past the end, for those out of reach
+    live = np.flatnonzero(floor < ceiling)
+    settled = reachable[floor[reachable] >= ceiling[reachable]]
+    floor = np.minimum(floor, 1.0)  # it is infinite where the target can no longer arrive
+    settled_chances, settled_number = np.unique(floor[settled], return_inverse=True)
+    state_count = len(live) + len(settled_chances)
+    index = np.full(len(stop), state_count)  # past the end, for the dropped states
     index[live] = np.arange(len(live))
-    index[is_settled] = len(live) + level_of
+    index[settled] = len(live) + settled_number
 
+    # An outcome that cannot occur gets probability 0, and leaves the state as it is.
     after = table.after[live]
-    can_occur = (after >= 0) & np.isin(np.arange(len(table.x)), steps)[:, None]
-    opening = np.bincount(index[table.starts], table.start_weights, len(live) + len(levels))
+    is_rival = np.isin(np.arange(len(table.x)), rivals)
+    can_occur = (after >= 0) & is_rival[:, None]
+    opening = np.bincount(index[table.starts], table.start_weights, state_count)
     return TargetTable(
-        target,
-        len(live),
-        opening.astype(np.float64),
-        np.concatenate([np.nan_to_num(stop[live], nan=1.0), levels]),
-        np.concatenate([floor[live], levels]),
-        table.weights[live] * can_occur,
-        np.where(can_occur, index[after], index[live, None, None]).astype(np.int32),
-        index,
+        target=target,
+        live=len(live),
+        opening=opening.astype(np.float64),
+        stop=np.concatenate([np.nan_to_num(stop[live], nan=1.0), settled_chances]),
+        floor=np.concatenate([floor[live], settled_chances]),
+        weights=np.where(can_occur, table.weights[live], 0.0),
+        after=np.where(can_occur, index[after], index[live, None, None]).astype(np.int32),
+        index=index,
     )
 
 
 def twin_groups(table: Table, target: int) -> list[list[int]]:
-    """The steps that can come before the target, with the interchangeable ones together."""
+    """The steps that can come before the target, in groups of twins."""
     groups: dict[int, list[int]] = {}
     for step in table.steps.before(target):
         groups.setdefault(int(table.twins[step]), []).append(step)
@@ -97,10 +108,12 @@ def twin_groups(table: Table, target: int) -> list[list[int]]:
 
 
 def group_work(table: TargetTable, sizes: list[int]) -> float:
+    """The work of `group_values` for groups of these sizes; infinite past the memory."""
     subsets = math.prod(size + 1 for size in sizes)
-    if subsets * len(table.stop) > _MOST_CELLS:
+    if subsets * len(table.stop) > _MAX_SUBSET_VALUES:
         return math.inf
-    return subsets * (table.live + 1) * (len(sizes) / 2 + 1) * COMPILED_STEP
+    work_per_state = prices.SUBSET_STATE + prices.SUBSET_MOVE * len(sizes)
+    return float(subsets * (table.live + 1) * work_per_state)
 
 
 def group_values(
@@ -109,10 +122,15 @@ def group_values(
     at_end: Probabilities | None = None,
     average: bool = False,
 ) -> Probabilities:
-    """A subset is the mixed-radix number of the counts that remain. `average`: a random order."""
-    columns, sizes = [group[0] for group in groups], np.array(list(map(len, groups)), np.int64)
-    weights = np.ascontiguousarray(table.weights[:, columns].transpose(1, 0, 2))
-    after = np.ascontiguousarray(table.after[:, columns].transpose(1, 0, 2))
+    """[subset, state]: the target's value, with that subset of the groups' steps still to come.
+
+    The adversary knows the state, or with `average` the order is random. Subsets are numbered as
+    in `subset_values.py`, so the last is the whole. `at_end` gives the values for the empty one.
+    """
+    first_steps = [group[0] for group in groups]
+    sizes = np.array([len(group) for group in groups], np.int64)
+    weights = np.ascontiguousarray(table.weights[:, first_steps].transpose(1, 0, 2))
+    after = np.ascontiguousarray(table.after[:, first_steps].transpose(1, 0, 2))
     values = np.empty((int(np.prod(sizes + 1)), len(table.stop)))
     values[0] = table.stop if at_end is None else at_end
     fill_subsets(values, weights, after, table.stop, sizes, average)
@@ -120,38 +138,54 @@ def group_values(
 
 
 @plain_while_small(lambda after, *_: after.size * len(after))  # at most a sweep for each state
-def _bounds(
-    after: Successors, columns: Indices, stop: Probabilities, starts: Indices
-) -> tuple[Probabilities, Probabilities, Flags]:
-    """The least and greatest `stop` that can follow each state, and the states in reach."""
-    floor, ceiling = np.full(len(stop), np.inf), np.full(len(stop), -np.inf)
-    reached = np.zeros(len(stop), dtype=np.bool_)
-    queue, count = np.empty(len(stop), dtype=np.int64), 0
+def _chance_ranges(
+    after: Successors, steps: Indices, stop: Probabilities, starts: Indices
+) -> tuple[Probabilities, Probabilities, Indices]:
+    """The least and the greatest `stop` that `steps` can lead to from each state, itself included.
+
+    Also returns the states that can be reached from `starts`. The others have an empty range.
+    """
+    reachable = _reachable_states(after, steps, starts)
+    floor = np.full(len(stop), np.inf)
+    ceiling = np.full(len(stop), -np.inf)
+    for state in reachable:
+        if not np.isnan(stop[state]):
+            floor[state] = ceiling[state] = stop[state]
+    has_changed = True
+    while has_changed:
+        has_changed = False
+        for state in reachable[::-1]:  # the farthest first, since ranges spread backwards
+            for step in steps:
+                for outcome in range(after.shape[2]):
+                    successor = after[state, step, outcome]
+                    if successor >= 0 and floor[successor] < floor[state]:
+                        floor[state] = floor[successor]
+                        has_changed = True
+                    if successor >= 0 and ceiling[successor] > ceiling[state]:
+                        ceiling[state] = ceiling[successor]
+                        has_changed = True
+    return floor, ceiling, reachable
+
+
+@inline
+def _reachable_states(after: Successors, steps: Indices, starts: Indices) -> Indices:
+    """The states to which `steps` can lead from `starts`, in breadth-first order."""
+    is_reached = np.zeros(len(after), dtype=np.bool_)
+    queue = np.empty(len(after), dtype=np.int64)
+    count = 0
     for state in starts:
-        reached[state], queue[count] = True, state
+        is_reached[state] = True
+        queue[count] = state
         count += 1
     head = 0
     while head < count:
         state = queue[head]
         head += 1
-        if not np.isnan(stop[state]):
-            floor[state] = ceiling[state] = stop[state]
-        for element in columns:
+        for step in steps:
             for outcome in range(after.shape[2]):
-                successor = after[state, element, outcome]
-                if successor >= 0 and not reached[successor]:
-                    reached[successor], queue[count] = True, successor
+                successor = after[state, step, outcome]
+                if successor >= 0 and not is_reached[successor]:
+                    is_reached[successor] = True
+                    queue[count] = successor
                     count += 1
-    changed = True
-    while changed:
-        changed = False
-        for position in range(count - 1, -1, -1):
-            state = queue[position]
-            for element in columns:
-                for outcome in range(after.shape[2]):
-                    successor = after[state, element, outcome]
-                    if successor >= 0 and floor[successor] < floor[state]:
-                        floor[state], changed = floor[successor], True
-                    if successor >= 0 and ceiling[successor] > ceiling[state]:
-                        ceiling[state], changed = ceiling[successor], True
-    return floor, ceiling, reached
+    return queue[:count]

@@ -1,7 +1,8 @@
-"""A scheme's moves for many games at once: from its table, or asked as they are first met.
+"""A scheme's chances and next states, looked up for many games at once.
 
-Games that follow few orders share most of their states, so a scheme that has too many states for
-a table is still asked only once for each that occurs.
+They come from the scheme's table if it has one. Otherwise the scheme is asked when a state first
+occurs, and its answers are remembered. Games that follow few orders share most of their states, so
+even then few lookups reach the scheme.
 """
 
 from abc import ABC, abstractmethod
@@ -12,136 +13,169 @@ import numpy as np
 from ocrs_arena._arrays import Indices, Probabilities
 from ocrs_arena._engine.rules.game import GreedyGame
 from ocrs_arena._engine.rules.match import Match, per_match
-from ocrs_arena._engine.rules.work import COMPILED_STEP, PYTHON_STEP
+from ocrs_arena._engine.rules.steps import IDLE
+from ocrs_arena._engine.tables import prices
 from ocrs_arena._engine.tables.memo import Memo
 from ocrs_arena._engine.tables.tabulate import has_table, table_for
 
-_ARRAY_CALLS = 15 * PYTHON_STEP
-# Beyond the call itself: hashing a new state, and keeping it.
-_NEW_ANSWER = 7 * PYTHON_STEP
-
 
 class Moves(NamedTuple):
-    """Pair i of a state and a step has the row `row[i]`, with an entry for each outcome."""
+    """What can happen in some pairs of a state and a step. Equal pairs share a row."""
 
     row: Indices
+    """For each pair, its row in the other two arrays."""
     weights: Probabilities
+    """[row, outcome]: the outcome's probability."""
     after: Any
+    """[row, outcome]: the next state, where that probability is positive."""
 
 
 class Transitions(ABC):
-    """Arguments are arrays of one shape."""
+    """A scheme as vectorised functions of its states. Every lookup is charged to the match.
+
+    `states`, `steps`, `elements` and `outcomes` are arrays of one shape, read entry by entry.
+    """
 
     def __init__(self, match: Match) -> None:
         self._match = match
 
     @abstractmethod
-    def chance(self, states: Indices, elements: Indices) -> Probabilities: ...
+    def chance(self, states: Indices, elements: Indices) -> Probabilities:
+        """The probability that the scheme accepts each element, if it arrives active."""
 
     @abstractmethod
-    def after(self, states: Indices, steps: Indices, outcomes: Indices) -> Indices: ...
+    def after(self, states: Indices, steps: Indices, outcomes: Indices) -> Indices:
+        """The state once each step has had its outcome."""
 
     @abstractmethod
-    def moves(self, states: Indices, steps: Indices) -> Moves: ...
+    def moves(self, states: Indices, steps: Indices) -> Moves:
+        """All the outcomes of each step, with their probabilities and next states."""
 
     def chance_after(self, states: Indices, steps: Indices, target: int) -> Probabilities:
         """The target's mean chance once each step has come."""
-        row, weights, after = self.moves(states, steps)
-        weights, after = weights[row], after[row].astype(np.int64)
-        chances, can_occur = np.zeros(weights.shape), weights > 0
-        chances[can_occur] = self.chance(after[can_occur], np.full(can_occur.sum(), target))
+        moves = self.moves(states, steps)
+        weights = moves.weights[moves.row]
+        can_occur = weights > 0
+        successors = moves.after[moves.row][can_occur].astype(np.int64)
+        chances = np.zeros(weights.shape)
+        chances[can_occur] = self.chance(successors, np.full(len(successors), target))
         return np.asarray((weights * chances).sum(axis=-1))
 
     def outcomes(
         self, states: Indices, steps: Indices, games: Indices, codes: Any, coins: Probabilities
     ) -> Indices:
-        """What becomes of each step in each of the `games`, which are rows of codes and coins."""
+        """The outcome of each step in its game.
+
+        `games` are rows of the realizations `codes[game, step]` and `coins[game, element]`.
+        """
         outcomes: Indices = codes[games, steps].astype(np.int64)
-        if len(hit := np.flatnonzero(outcomes)):
-            elements = self._match.steps.member_table[steps[hit], outcomes[hit] // 2]
-            outcomes[hit] += coins[games[hit], elements] < self.chance(states[hit], elements)
+        active = np.flatnonzero(outcomes)
+        if len(active):
+            elements = self._match.steps.member_table[steps[active], outcomes[active] // 2]
+            is_accepted = coins[games[active], elements] < self.chance(states[active], elements)
+            outcomes[active] += np.where(is_accepted, 1, 0)  # a code is the outcome of a rejection
         return outcomes
 
-    def _count(self, states: Indices) -> None:
-        self._match.work += _ARRAY_CALLS + 3 * COMPILED_STEP * states.size
+    def _charge_lookup(self, states: Indices) -> None:
+        self._match.work += prices.TRANSITION_LOOKUP + prices.TRANSITION_ENTRY * states.size
 
 
-class _Tabled(Transitions):
+class _TableTransitions(Transitions):
+    """The transitions of a scheme that has a table."""
+
     def __init__(self, match: Match) -> None:
         super().__init__(match)
         self._table = table_for(match)
 
     def chance(self, states: Indices, elements: Indices) -> Probabilities:
-        self._count(states)
+        self._charge_lookup(states)
         return self._table.chance[states, elements]
 
     def after(self, states: Indices, steps: Indices, outcomes: Indices) -> Indices:
-        self._count(states)
+        self._charge_lookup(states)
         return self._table.after[states, steps, outcomes].astype(np.int64)
 
     def moves(self, states: Indices, steps: Indices) -> Moves:
-        self._count(states)
-        weights, after = self._table.weights, self._table.after
-        shape = -1, after.shape[2]
-        return Moves(states * self._match.n + steps, weights.reshape(shape), after.reshape(shape))
+        self._charge_lookup(states)
+        outcome_count = self._table.after.shape[2]
+        return Moves(
+            row=states * self._match.n + steps,
+            weights=self._table.weights.reshape(-1, outcome_count),
+            after=self._table.after.reshape(-1, outcome_count),
+        )
 
 
-class _Asked(Transitions):
-    """What the scheme answered is kept in arrays too, so that asking again takes no Python."""
+class _RememberedTransitions(Transitions):
+    """The transitions of a scheme with no table, asked of it as they are first needed.
 
-    _era = -1
+    The answers are kept in arrays, so that a lookup runs Python only for those that are new.
+    """
+
+    _era = -1  # of the match's state numbers, for which the memos hold
 
     def chance(self, states: Indices, elements: Indices) -> Probabilities:
-        self._renew(states)
-        row, news = self._chances.rows(states, elements)
-        if news:
-            self._chances.append(list(map(self._match.states.chance.__getitem__, news)))
-        return self._chances.columns[0][row]  # type: ignore[no-any-return]
+        self._begin_lookup(states)
+        rows, new_keys = self._chances.rows(states, elements)
+        if new_keys:
+            chance = self._match.states.chance
+            self._chances.append([chance[key] for key in new_keys])
+        return np.asarray(self._chances.columns[0][rows])
 
     def after(self, states: Indices, steps: Indices, outcomes: Indices) -> Indices:
-        self._renew(states)
-        onward = states.copy()
-        # Only an acceptance changes the state of a greedy scheme.
-        is_greedy = isinstance(self._match.game, GreedyGame)
-        moving = (outcomes > 0) & (outcomes % 2 == 0) if is_greedy else slice(None)
-        row, news = self._afters.rows(states[moving], steps[moving], outcomes[moving])
-        if news:
-            self._match.work += _NEW_ANSWER * len(news)
-            self._afters.append(list(map(self._match.states.after.__getitem__, news)))
-        onward[moving] = self._afters.columns[0][row]
-        return onward
+        self._begin_lookup(states)
+        may_change: Any = slice(None)
+        if isinstance(self._match.game, GreedyGame):  # only an acceptance changes its state
+            may_change = (outcomes != IDLE) & (outcomes % 2 == 0)
+        rows, new_keys = self._successors.rows(
+            states[may_change], steps[may_change], outcomes[may_change]
+        )
+        if new_keys:
+            self._match.work += prices.NEW_SUCCESSOR * len(new_keys)
+            after = self._match.states.after
+            self._successors.append([after[key] for key in new_keys])
+        successors = states.copy()
+        successors[may_change] = self._successors.columns[0][rows]
+        return successors
 
     def moves(self, states: Indices, steps: Indices) -> Moves:
-        self._renew(states)
-        row, news = self._moves.rows(states, steps)
-        if news:
-            shape = len(news), self._match.steps.outcomes
-            weights, after = np.zeros(shape), np.zeros(shape, dtype=np.int32)
-            self._match.work += 2 * _NEW_ANSWER * len(news)
-            for index, key in enumerate(news):
-                for outcome, successor, weight in self._match.states.outcomes(*key):
-                    weights[index, outcome], after[index, outcome] = weight, successor
+        self._begin_lookup(states)
+        rows, new_keys = self._moves.rows(states, steps)
+        if new_keys:
+            self._match.work += prices.NEW_OUTCOME_LAW * len(new_keys)
+            shape = len(new_keys), self._match.steps.outcomes
+            weights = np.zeros(shape)
+            after = np.zeros(shape, dtype=np.int32)
+            for row, (state, step) in enumerate(new_keys):
+                for outcome, successor, weight in self._match.states.outcomes(state, step):
+                    weights[row, outcome] = weight
+                    after[row, outcome] = successor
             self._moves.append(weights, after)
-        return Moves(row, *self._moves.columns)
+        return Moves(rows, *self._moves.columns)
 
     def chance_after(self, states: Indices, steps: Indices, target: int) -> Probabilities:
-        self._renew(states)
-        row, news = self._aheads.rows(states, steps, np.asarray(target))
-        if news:
-            new_states, new_steps, _ = np.array(news).T
-            self._aheads.append(super().chance_after(new_states, new_steps, target))
-        return self._aheads.columns[0][row]  # type: ignore[no-any-return]
+        self._begin_lookup(states)
+        rows, new_keys = self._chances_after.rows(states, steps, np.asarray(target))
+        if new_keys:
+            new_states, new_steps, _ = np.array(new_keys).T
+            self._chances_after.append(super().chance_after(new_states, new_steps, target))
+        return np.asarray(self._chances_after.columns[0][rows])
 
-    def _renew(self, states: Indices) -> None:
-        self._count(states)
-        if self._era != self._match.states.era:
-            self._era, outcomes = self._match.states.era, self._match.steps.outcomes
-            radix, wide = max(self._match.n, outcomes), (0, outcomes)
-            self._chances, self._afters = Memo(radix, np.empty(0)), Memo(radix, np.empty(0, int))
-            self._aheads = Memo(radix, np.empty(0))
-            self._moves = Memo(radix, np.empty(wide), np.empty(wide, np.int32))
+    def _begin_lookup(self, states: Indices) -> None:
+        """Charge a lookup, and start new memos if the match has renumbered its states."""
+        self._charge_lookup(states)
+        if self._era == self._match.states.era:
+            return
+        self._era = self._match.states.era
+        outcome_count = self._match.steps.outcomes
+        radix = max(self._match.n, outcome_count)
+        self._chances = Memo(radix, np.empty(0))
+        self._successors = Memo(radix, np.empty(0, int))
+        self._chances_after = Memo(radix, np.empty(0))
+        no_rows = 0, outcome_count
+        self._moves = Memo(radix, np.empty(no_rows), np.empty(no_rows, np.int32))
 
 
 @per_match
 def transitions_for(match: Match) -> Transitions:
-    return _Tabled(match) if has_table(match) else _Asked(match)
+    """The transitions of the match's scheme, from its table if it has one."""
+    return _TableTransitions(match) if has_table(match) else _RememberedTransitions(match)
