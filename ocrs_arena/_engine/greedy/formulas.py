@@ -1,8 +1,13 @@
-"""Closed forms for thinning schemes.
+"""Closed forms for each element's chance to fit, under a thinning scheme.
 
-Each element is *present* (active and kept) independently. On a partition the target fits just
-when fewer than its part's capacity are present before it. On a matching an adversary that sends
-the adjacent edges first blocks the target whenever one of them is present.
+Element e is *present* (active and kept) independently, with probability `present[e]`.
+
+- On a partition, the target fits just when fewer than its part's capacity are present before it.
+  That count has a Poisson binomial law.
+- On a laminar family the worst order has the target last. It then fits just when the present
+  elements leave spare capacity in every set around it.
+- On a matching, an adversary that sends the adjacent edges first blocks the target whenever one of
+  them is present.
 """
 
 import numpy as np
@@ -14,10 +19,16 @@ from ocrs_arena._constraints.normal_form import NormalForm
 from ocrs_arena._constraints.partition import Partition, Uniform
 from ocrs_arena._errors import NotExactError
 
-_MOST_CELLS = 50_000_000
+# Entries of laws that are held at once: 400 MB of floats.
+_MAX_LAW_ENTRIES = 50_000_000
+# A quadrature holds the laws of one node at a time, so only time limits their total.
+_MAX_QUADRATURE_ENTRIES = 500_000_000
+# Finding the nodes is an eigenvalue problem, whose time is cubic in their number.
+_MAX_NODES = 1500
 # Enough for 1e-13 when at most one element is present on average: the integrand is then as
 # smooth as an exponential of rate 1.
-_FEW_NODES = 12
+_NODES_FOR_CAPACITY_ONE = 12
+_TOO_LARGE = "the closed form is too large"
 
 
 def fit_at_worst(form: NormalForm, present: Probabilities) -> Probabilities:
@@ -25,46 +36,53 @@ def fit_at_worst(form: NormalForm, present: Probabilities) -> Probabilities:
     if isinstance(form, Matching):
         return _no_adjacent_edge(form, present)
     if isinstance(form, Laminar):
-        return _room_in_every_set(form, present)
+        return _LaminarTree(form, present).chances_to_fit_last()
     if isinstance(form, Uniform):
-        return _room_among_others(present, form.capacities[0])
+        return _chances_to_fit_last(present, form.capacities[0])
     fits = np.empty(form.n)
-    for row in form.linear_rows():
-        fits[row.members] = _room_among_others(present[row.members], row.capacity)
+    for part in form.linear_rows():
+        fits[part.members] = _chances_to_fit_last(present[part.members], part.capacity)
     return fits
 
 
 def fit_in_order(partition: Partition, present: Probabilities, order: Indices) -> Probabilities:
-    position, fits = np.argsort(order), np.empty(partition.n)
-    for row in partition.linear_rows():
-        members = row.members[np.argsort(position[row.members])]
-        fits[members] = count_laws(present[members], row.capacity)[:-1].sum(axis=1)
+    """Every element's chance to fit, under one order of all the elements."""
+    position = np.argsort(order)
+    fits = np.empty(partition.n)
+    for part in partition.linear_rows():
+        arrivals = part.members[np.argsort(position[part.members])]
+        fits[arrivals] = count_laws(present[arrivals], part.capacity)[:-1].sum(axis=1)
     return fits
 
 
 def fit_in_random_order(partition: Partition, present: Probabilities) -> Probabilities:
-    """If the target arrives at time t, each other element comes before it with probability t."""
+    """Every element's chance to fit, under a uniformly random order.
+
+    Let each element arrive at a uniform time in [0, 1]. If the target arrives at t, each other one
+    is present before it with probability t * present[e]. The chance to fit is then a polynomial in
+    t, which Gauss-Legendre quadrature integrates.
+    """
     fits = np.zeros(partition.n)
-    for row in partition.linear_rows():
-        own = present[row.members]
-        nodes = len(own) // 2 + 1  # exact for a polynomial of degree len(own) - 1
-        if row.capacity <= 1:
-            nodes = min(nodes, _FEW_NODES)
-        if nodes > 1500 or nodes * len(own) * row.capacity > 10 * _MOST_CELLS:
-            raise NotExactError("the closed form is too large")
-        times, weights = np.polynomial.legendre.leggauss(nodes)
-        for time, weight in zip((times + 1) / 2, weights / 2, strict=True):
-            fits[row.members] += weight * _room_among_others(time * own, row.capacity)
+    for part in partition.linear_rows():
+        chances = present[part.members]
+        nodes = len(chances) // 2 + 1  # exact for a polynomial of degree len(chances) - 1
+        if part.capacity <= 1:
+            nodes = min(nodes, _NODES_FOR_CAPACITY_ONE)
+        if nodes > _MAX_NODES or nodes * len(chances) * part.capacity > _MAX_QUADRATURE_ENTRIES:
+            raise NotExactError(_TOO_LARGE)
+        points, weights = np.polynomial.legendre.leggauss(nodes)  # for the interval [-1, 1]
+        for time, weight in zip((points + 1) / 2, weights / 2, strict=True):
+            fits[part.members] += weight * _chances_to_fit_last(time * chances, part.capacity)
     return fits
 
 
 def count_laws(present: Probabilities, capacity: int) -> Probabilities:
     """laws[i, c]: the chance that c of the first i elements are present, for c below capacity."""
     width = min(capacity, len(present) + 1)
-    if width * len(present) > _MOST_CELLS:
-        raise NotExactError("the closed form is too large")
+    if width * len(present) > _MAX_LAW_ENTRIES:
+        raise NotExactError(_TOO_LARGE)
     laws = np.zeros((len(present) + 1, width))
-    if width:
+    if width > 0:
         laws[:, 0] = np.cumprod(np.concatenate([[1.0], 1 - present]))
     if width > 1:
         for index, chance in enumerate(present.tolist()):
@@ -72,78 +90,123 @@ def count_laws(present: Probabilities, capacity: int) -> Probabilities:
     return laws
 
 
-def _room_among_others(present: Probabilities, capacity: int) -> Probabilities:
+def _chances_to_fit_last(present: Probabilities, capacity: int) -> Probabilities:
     """For each element, the chance that fewer than `capacity` of the others are present."""
     if capacity >= len(present):
         return np.ones(len(present))
-    if capacity == 1:  # in place, since this is the case with a million elements
-        idle = np.ones(len(present))
-        absent = 1 - present
-        np.cumprod(absent[:-1], out=idle[1:])
-        idle[-2::-1] *= np.cumprod(absent[:0:-1], out=absent[:0:-1])
-        return idle
-    before = count_laws(present, capacity)[:-1]
+    if capacity == 1:
+        return _no_other_present(present)
+    # Exactly c of the earlier elements, and at most capacity - 1 - c of the later ones.
+    exactly_before = count_laws(present, capacity)[:-1]
     at_most_after = count_laws(present[::-1], capacity)[-2::-1].cumsum(axis=1)
-    room: Probabilities = np.einsum("ic,ic->i", before, at_most_after[:, ::-1])
-    return room
-
-
-def _room_in_every_set(laminar: Laminar, present: Probabilities) -> Probabilities:
-    """Pass the law of each set's rank up the tree, and the law of the room that is left down it."""
-    n, (parents, innermost) = laminar.n, nesting(laminar)
-    limits = {s: min(laminar.capacities[s], len(laminar.sets[s])) for s in parents}
-    if sum(len(laminar.sets[s]) * limits[s] for s in parents) > _MOST_CELLS:
-        raise NotExactError("the closed form is too large")
-    # The nodes are the elements, and then the sets.
-    children: dict[int, list[int]] = {index: [] for index in (NO_SET, *parents)}
-    ranks = {element: np.array([1 - chance, chance]) for element, chance in enumerate(present)}
-    for element, index in enumerate(innermost.tolist()):
-        children[index].append(element)
-    before: dict[int, list[Probabilities]] = {}
-    for index in reversed(parents):
-        before[index] = [np.ones(1)]
-        for child in children[index]:
-            before[index].append(
-                _capped(np.convolve(before[index][-1], ranks[child]), limits[index])
-            )
-        ranks[n + index] = before[index].pop()
-        children[parents[index]].append(n + index)
-    rooms = {
-        n + s: np.bincount([limits[s]], [1.0]).astype(np.float64)
-        for s in parents
-        if parents[s] == NO_SET
-    }
-    fits = np.ones(n)
-    for index in parents:
-        room = _capped(rooms[n + index], limits[index])
-        for child, earlier in zip(children[index][::-1], before[index][::-1], strict=True):
-            rooms[child], room = _less(room, earlier), _less(room, ranks[child])
-            if child < n:
-                fits[child] = rooms.pop(child)[1:].sum()
+    fits: Probabilities = np.einsum("ic,ic->i", exactly_before, at_most_after[:, ::-1])
     return fits
 
 
-def _capped(law: Probabilities, most: int) -> Probabilities:
-    return law if len(law) <= most + 1 else np.append(law[:most], law[most:].sum())
+def _no_other_present(present: Probabilities) -> Probabilities:
+    """For each element, the chance that no other is present. In place, as there may be millions."""
+    absent = 1 - present
+    chances = np.ones(len(present))
+    np.cumprod(absent[:-1], out=chances[1:])  # none of the earlier ones
+    from_the_end = absent[:0:-1]
+    chances[-2::-1] *= np.cumprod(from_the_end, out=from_the_end)  # and none of the later ones
+    return chances
 
 
-def _less(room: Probabilities, used: Probabilities) -> Probabilities:
-    """The law of the room less what is used. Mass below 0 is dropped, as it cannot matter."""
-    left: Probabilities = np.convolve(room, used[::-1])[len(used) - 1 :]
-    return left
+class _LaminarTree:
+    """A laminar family as a tree, whose nodes are the elements 0..n-1, and n + s for each set s.
+
+    A node's *rank* is how many of its present elements can be accepted, were it alone. Its *spare*
+    capacity is how many the sets around it can still take, once all that is outside it has come.
+    The laws of the ranks go up the tree, and then those of the spare capacities go down.
+    """
+
+    def __init__(self, laminar: Laminar, present: Probabilities) -> None:
+        self._n = laminar.n
+        self._parents, innermost = nesting(laminar)  # outer sets first
+        self._capacities = {
+            number: min(laminar.capacities[number], len(laminar.sets[number]))
+            for number in self._parents
+        }
+        entries = sum(len(laminar.sets[s]) * capacity for s, capacity in self._capacities.items())
+        if entries > _MAX_LAW_ENTRIES:
+            raise NotExactError(_TOO_LARGE)
+        self._children: dict[int, list[int]] = {number: [] for number in (NO_SET, *self._parents)}
+        for element, number in enumerate(innermost.tolist()):
+            self._children[number].append(element)
+        for number in reversed(self._parents):
+            self._children[self._parents[number]].append(self._n + number)
+        self._rank_laws = {
+            element: np.array([1 - chance, chance]) for element, chance in enumerate(present)
+        }
+
+    def chances_to_fit_last(self) -> Probabilities:
+        """For each element, the chance that its spare capacity is at least 1."""
+        earlier_ranks = {number: self._add_up_ranks(number) for number in reversed(self._parents)}
+        spare_laws = {
+            node: _certainly(self._capacities[node - self._n])
+            for node in self._children[NO_SET]
+            if node >= self._n
+        }
+        fits = np.ones(self._n)
+        for number in self._parents:
+            # From the last child to the first, `spare` is what the later children leave.
+            spare = _law_of_minimum(spare_laws[self._n + number], self._capacities[number])
+            children = zip(self._children[number], earlier_ranks[number], strict=True)
+            for child, earlier_rank in reversed(list(children)):
+                child_spare = _law_of_difference(spare, earlier_rank)
+                if child < self._n:
+                    fits[child] = child_spare[1:].sum()
+                else:
+                    spare_laws[child] = child_spare
+                spare = _law_of_difference(spare, self._rank_laws[child])
+        return fits
+
+    def _add_up_ranks(self, number: int) -> list[Probabilities]:
+        """Record the law of a set's rank. Returns, for each child, that of the children before."""
+        earlier_ranks = []
+        rank_law = _certainly(0)
+        for child in self._children[number]:
+            earlier_ranks.append(rank_law)
+            total = np.convolve(rank_law, self._rank_laws[child])
+            rank_law = _law_of_minimum(total, self._capacities[number])
+        self._rank_laws[self._n + number] = rank_law
+        return earlier_ranks
+
+
+def _certainly(count: int) -> Probabilities:
+    """The law of a constant."""
+    law = np.zeros(count + 1)
+    law[count] = 1.0
+    return law
+
+
+def _law_of_minimum(law: Probabilities, cap: int) -> Probabilities:
+    """The law of the lesser of a count and `cap`."""
+    return law if len(law) <= cap + 1 else np.append(law[:cap], law[cap:].sum())
+
+
+def _law_of_difference(spare: Probabilities, used: Probabilities) -> Probabilities:
+    """The law of one count less another. Mass below 0 is dropped, since nothing fits there."""
+    difference: Probabilities = np.convolve(spare, used[::-1])[len(used) - 1 :]
+    return difference
 
 
 def _no_adjacent_edge(matching: Matching, present: Probabilities) -> Probabilities:
-    """Sums logarithms at both ends, less the parallel edges, which were counted twice."""
+    """For each edge, the chance that no adjacent edge is present. A loop never fits."""
     u, v = np.sort(matching.ends, axis=1).T
-    _, bundle = np.unique(u * len(matching.vertices) + v, return_inverse=True)
-    present = np.where(u == v, 0.0, present)
+    is_loop = u == v
+    _, bundle = np.unique(u * len(matching.vertices) + v, return_inverse=True)  # of parallel edges
+    present = np.where(is_loop, 0.0, present)
 
-    def around(terms: Probabilities) -> Probabilities:
+    def sum_over_adjacent(terms: Probabilities) -> Probabilities:
         at_vertex = np.bincount(np.concatenate([u, v]), np.concatenate([terms, terms]))
-        total: Probabilities = at_vertex[u] + at_vertex[v] - np.bincount(bundle, terms)[bundle]
-        return total - terms
+        counted_twice = np.bincount(bundle, terms)[bundle]
+        with_itself: Probabilities = at_vertex[u] + at_vertex[v] - counted_twice
+        return with_itself - terms
 
-    sure = present >= 1
-    free = np.exp(around(np.log1p(-np.where(sure, 0.0, present))))
-    return np.where((u == v) | (around(sure.astype(np.float64)) > 0.5), 0.0, free)
+    # The product is a sum of logarithms. An edge that is surely present has none, and is counted.
+    is_sure = present >= 1
+    all_absent = np.exp(sum_over_adjacent(np.log1p(-np.where(is_sure, 0.0, present))))
+    has_sure_neighbor = sum_over_adjacent(np.where(is_sure, 1.0, 0.0)) > 0
+    return np.where(is_loop | has_sure_neighbor, 0.0, all_absent)

@@ -1,4 +1,4 @@
-"""A greedy scheme's games as the toolkit shows them, for one target."""
+"""A greedy scheme's games as the toolkit shows them to an adversary, for one target."""
 
 import numpy as np
 
@@ -19,24 +19,28 @@ class GreedyGames:
     """[game, element]: the target's rivals that are active and kept."""
     weights: Probabilities
     is_sampled: bool
+    """Whether the games are a random sample, and not all that there are."""
 
     def __init__(
-        self, source: GreedyGameSource, listing: Listing, target: int, is_sampled: bool
+        self, supply: GreedyGameSource, listing: Listing, target: int, is_sampled: bool
     ) -> None:
         self.families, self.family_of, self.present, self.weights = listing
-        self.present[:, list(source.game.steps.members(target))] = False
-        self.is_sampled, self._source, self._target = is_sampled, source, target
-        self._games = source.games(self.families, self.family_of, self.present)
+        self.present[:, list(supply.game.steps.members(target))] = False
+        self.is_sampled = is_sampled
+        self._source = supply
+        self._target = target
+        self._games = supply.games(self.families, self.family_of, self.present)
 
     def may_block(self) -> Flags:
-        """Return the games in which some order leaves the target no room, or might."""
+        """Return flags for the games in which some order blocks the target, or might."""
         fit, unsure = self._games.search(np.array([self._target]))
         return ~fit[:, self._target] | unsure[:, self._target]
 
     def blocking_set(self, game: int) -> list[int]:
-        """Return a feasible set of present elements that leaves no room, if a search finds one."""
-        family, present = self.families[self.family_of[game]], np.flatnonzero(self.present[game])
-        return self._source.one_game(family, present.tolist()).blocking_set(self._target)
+        """Return a feasible set of present elements that blocks the target, if one is found."""
+        family = self.families[self.family_of[game]]
+        present = np.flatnonzero(self.present[game]).tolist()
+        return self._source.one_game(family, present).blocking_set(self._target)
 
     def blame(self) -> Indices | None:
         """Return how often each element is in such a set, where that is cheap to know."""
