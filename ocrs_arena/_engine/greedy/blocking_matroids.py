@@ -42,7 +42,7 @@ def block_in_matroid(
             if feasible == length:
                 answer = length
                 break
-            # The conflict is the first element that does not fit, with a minimal set that blocks it.
+            # The conflict: the first element that does not fit, and a minimal set that blocks it.
             misfit = memory.found[feasible]
             count = _minimal_blocker(
                 oracle, memory, memory.found, feasible, misfit, WHOLE_FAMILY, memory.conflict

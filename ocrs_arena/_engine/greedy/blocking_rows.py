@@ -150,7 +150,7 @@ def fit_in_knapsack(
             unsure[game, item] = answer == UNSURE
 
 
-@leaf
+@inline
 def _pack_greedily(
     weights: Indices,
     heaviest_first: Indices,

@@ -90,7 +90,7 @@ class CompiledGames(GreedyGameSet):
         steps = self.match.steps
         present = self._if_allowed(self.present)
         fit = np.zeros_like(present)
-        # Only a large match has enough to play to repay loading a second kernel.
+        # The faster kernel is kept for large matches, so that a small one compiles only one.
         if self.match.is_large and self._has_rows_only and len(orders) == 1 and not steps.batches:
             fit_in_rows(oracle.entry_starts, oracle.entries, oracle.spare, present, orders[0], fit)
         else:

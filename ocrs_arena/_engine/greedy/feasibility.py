@@ -74,8 +74,11 @@ def compile_oracle(constraints: Sequence[Constraint], n: int) -> FeasibilityOrac
             rows += form
     if any(row.capacity + sum(row.weights or ()) >= _MAX_ROW_TOTAL for row in rows):
         return None
+    entry_starts, entries, spare = _row_arrays(rows, n)
+    ends, parent = _forest_arrays(forests, n)
+    arc_starts, arc_vertex, has_arc, matching = _bipartite_arrays(bipartite_graphs, n)
     return FeasibilityOracle(
-        *_row_arrays(rows, n), *_forest_arrays(forests, n), *_bipartite_arrays(bipartite_graphs, n)
+        entry_starts, entries, spare, ends, parent, arc_starts, arc_vertex, has_arc, matching
     )
 
 

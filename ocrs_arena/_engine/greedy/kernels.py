@@ -7,7 +7,7 @@ fitted when it arrived. `fit` comes in all False. `kept_arcs` is as `use_arcs` t
 import numpy as np
 
 from ocrs_arena._arrays import Flags, Indices
-from ocrs_arena._compile import kernel, leaf
+from ocrs_arena._compile import inline, kernel, leaf
 from ocrs_arena._constraints.algorithms.span_kernels import gather
 from ocrs_arena._engine.greedy import prices
 from ocrs_arena._engine.greedy.feasibility import (
@@ -116,21 +116,37 @@ def fit_last_in_matroid(
     for game in range(len(present)):
         use_arcs(oracle, kept_arcs, game)
         size = gather(present, game, arrivals)
-        rank = _accept_greedily(oracle, arrivals, size, NOBODY, basis)
-        for element in range(n):
-            if not present[game, element]:
-                fit[game, element] = fits(oracle, element, WHOLE_FAMILY)
-        clear(oracle, basis, rank)
-        for position in range(rank):
-            element = basis[position]
-            other_rank = _accept_greedily(oracle, arrivals, size, element, other_basis)
-            fit[game, element] = fits(oracle, element, WHOLE_FAMILY)
-            clear(oracle, other_basis, other_rank)
+        rank = _fit_last_in_game(oracle, present, game, arrivals, size, basis, other_basis, fit)
         steps += n + prices.BASIS_ELEMENT_STEPS * size * (1 + rank)
     return steps
 
 
 @leaf
+def _fit_last_in_game(
+    oracle: FeasibilityOracle,
+    present: Flags,
+    game: int,
+    arrivals: Indices,
+    size: int,
+    basis: Indices,
+    other_basis: Indices,
+    fit: Flags,
+) -> int:
+    """Fill in `fit[game]`, and return the rank of its present elements, `arrivals[:size]`."""
+    rank = _accept_greedily(oracle, arrivals, size, NOBODY, basis)
+    for element in range(present.shape[1]):
+        if not present[game, element]:
+            fit[game, element] = fits(oracle, element, WHOLE_FAMILY)
+    clear(oracle, basis, rank)
+    for position in range(rank):
+        element = basis[position]
+        other_rank = _accept_greedily(oracle, arrivals, size, element, other_basis)
+        fit[game, element] = fits(oracle, element, WHOLE_FAMILY)
+        clear(oracle, other_basis, other_rank)
+    return rank
+
+
+@inline
 def _accept_greedily(
     oracle: FeasibilityOracle, arrivals: Indices, size: int, left_out: int, accepted: Indices
 ) -> int:

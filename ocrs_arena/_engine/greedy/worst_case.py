@@ -1,8 +1,8 @@
 """The almighty adversary against a greedy scheme: it sends a blocking set first, if there is one.
 
-The engine's own search for such a set may be cut short. The adversary's `Hindsight` play, the *aid*,
-says how long that search goes on, and may bring a `settle` function for the games that it leaves
-open, such as an integer program. A set that `settle` returns is checked before it counts.
+The engine's own search for such a set may be cut short. The adversary's `Hindsight` play, the
+*aid*, says how long that search goes on. It may bring a `settle` function, such as an integer
+program, for the games that are left open. A set that `settle` returns is checked before it counts.
 """
 
 from collections.abc import Iterator
