@@ -1,5 +1,6 @@
 """Every exact method against brute force, and every strategy through the referee."""
 
+from dataclasses import replace
 from itertools import pairwise, product
 
 import numpy as np
@@ -29,8 +30,9 @@ from ocrs_arena._engine.methods.tasks import BestResponseTask
 from ocrs_arena._engine.rules.referee import Realization, play
 from ocrs_arena._engine.scoring.guarded import score
 from ocrs_arena._engine.tables.belief_search import BeliefSearch
-from ocrs_arena._engine.tables.tabulate import table_for
+from ocrs_arena._engine.tables.tabulate import knows_state, table_for
 from ocrs_arena._engine.tables.target_table import target_table, twin_groups
+from ocrs_arena._errors import NotExactError
 from ocrs_arena._model.adversary_classes import class_named
 
 
@@ -105,6 +107,17 @@ def test_all_methods_match_brute_force_and_classes_are_ordered(instance, scheme)
             assert search.value() == pytest.approx(result.value, abs=1e-11)
     for weaker, stronger in pairwise(by_class):
         assert np.all(stronger <= weaker + 1e-12)
+
+
+def test_the_table_solvers_refuse_a_class_that_they_were_not_written_for():
+    sees_only_decisions = replace(class_named("online-informed"), sees_activity=False)
+    match = make_match(arena.Instance(arena.SingleItem(3), [0.3] * 3), "alaei", "online")
+    table = table_for(match)
+    for unknown in (sees_only_decisions, class_named("almighty")):
+        with pytest.raises(NotExactError, match="does not know the class"):
+            BeliefSearch(target_table(table, 0), twin_groups(table, 0), unknown, np.inf)
+    with pytest.raises(NotExactError, match="not known what the class"):
+        knows_state(match, sees_only_decisions)
 
 
 def replayed(match, strategy, target):
