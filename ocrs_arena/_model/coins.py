@@ -1,8 +1,8 @@
 """A scheme's set-up coins, sampled or enumerated.
 
-A scheme draws its set-up from a `Coins` object, and cannot tell which sort it has. In a simulation
-the coins are random. For an exact value, the scheme is run once for every way in which they can
-fall: the tosses form a tree, and each run follows one path of it, in depth-first order.
+A scheme draws its set-up from a `Coins` object, and cannot tell how the coins are tossed. In a
+simulation they are random. For an exact value, the scheme is run once for every way in which they
+can fall: the tosses form a tree, and each run follows one path of it, in depth-first order.
 """
 
 from abc import ABC, abstractmethod

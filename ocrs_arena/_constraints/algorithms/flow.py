@@ -21,7 +21,7 @@ from ocrs_arena._compile import kernel, plain_while_small
 _TOTAL_SUPPLY = 2.0**60  # what x sums to once scaled: fine, yet no sum overflows 64 bits
 
 
-class _Network(NamedTuple):
+class _FlowNetwork(NamedTuple):
     """The arcs from items to bins, the flow on them, and the scratch space of a search."""
 
     item_of: Indices  # [arc], sorted
@@ -65,11 +65,13 @@ def densest_subgraph(ends: Indices, vertices: int, x: Probabilities) -> Indices:
     return _pour_closing_each_vertex(network, np.argsort(-degrees, kind="stable"))
 
 
-def _empty_network(arcs: Indices, item_starts: Indices, bins: int, x: Probabilities) -> _Network:
+def _empty_network(
+    arcs: Indices, item_starts: Indices, bins: int, x: Probabilities
+) -> _FlowNetwork:
     bin_of = arcs[:, 1].copy()
     bin_arcs = np.argsort(bin_of, kind="stable")
     supply = np.ceil(x / (x.sum() or 1.0) * _TOTAL_SUPPLY).astype(np.int64)
-    return _Network(
+    return _FlowNetwork(
         item_of=arcs[:, 0].copy(),
         bin_of=bin_of,
         item_starts=item_starts,
@@ -88,7 +90,7 @@ def _empty_network(arcs: Indices, item_starts: Indices, bins: int, x: Probabilit
 
 
 @kernel
-def _push(net: _Network, source: int, last_bin: int, slack: int) -> int:
+def _push(net: _FlowNetwork, source: int, last_bin: int, slack: int) -> int:
     """Augment along the search's path from the item `source` to a bin that can take `slack` more.
 
     One pass back along the path finds the amount, which is returned, and a second moves it.
@@ -112,7 +114,7 @@ def _push(net: _Network, source: int, last_bin: int, slack: int) -> int:
 
 
 @kernel
-def _search(net: _Network, source: int, capacity: int) -> tuple[int, int, int]:
+def _search(net: _FlowNetwork, source: int, capacity: int) -> tuple[int, int, int]:
     """Search breadth first from one item, and push its supply into every open bin on the way.
 
     From a bin, the search goes on to the items that have flow in it, since they could move.
@@ -154,7 +156,7 @@ def _search(net: _Network, source: int, capacity: int) -> tuple[int, int, int]:
 
 @kernel
 def _pour(
-    net: _Network, item: int, capacity: int, spare_bins: int, densest: Indices
+    net: _FlowNetwork, item: int, capacity: int, spare_bins: int, densest: Indices
 ) -> tuple[int, Indices]:
     """Place all of one item's supply. Returns the capacity and the densest set, which may change.
 
@@ -172,7 +174,7 @@ def _pour(
 
 
 @kernel
-def _first_guess(net: _Network, spare_bins: int) -> tuple[int, Indices]:
+def _first_guess(net: _FlowNetwork, spare_bins: int) -> tuple[int, Indices]:
     """A first capacity and densest set, those of all the items. It saves many small rises."""
     used = np.zeros(len(net.load), dtype=np.int64)
     for arc in range(len(net.flow)):
@@ -182,13 +184,13 @@ def _first_guess(net: _Network, spare_bins: int) -> tuple[int, Indices]:
     return capacity, np.nonzero(net.supply)[0]
 
 
-def _pouring_steps(net: _Network, *_: object) -> int:
+def _pouring_steps(net: _FlowNetwork, *_: object) -> int:
     """About one search of the whole network for each of its arcs, items and bins."""
     return (len(net.flow) + len(net.supply) + len(net.load)) ** 2
 
 
 @plain_while_small(_pouring_steps)
-def _pour_all(net: _Network) -> Indices:
+def _pour_all(net: _FlowNetwork) -> Indices:
     """Place every item, and return the densest set of a transversal matroid."""
     capacity, densest = _first_guess(net, 0)
     for item in range(len(net.supply)):
@@ -197,7 +199,7 @@ def _pour_all(net: _Network) -> Indices:
 
 
 @plain_while_small(_pouring_steps)
-def _pour_closing_each_vertex(net: _Network, vertices: Indices) -> Indices:
+def _pour_closing_each_vertex(net: _FlowNetwork, vertices: Indices) -> Indices:
     """Place every edge, then close the vertices in this order. Returns the densest set of edges."""
     capacity, densest = _first_guess(net, 1)
     for item in range(len(net.supply)):
