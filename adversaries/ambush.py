@@ -1,4 +1,4 @@
-"""Online heuristics that send the target at the moment when it seems shut out."""
+"""Online heuristics that send the target at the moment when it seems blocked."""
 
 from ocrs_arena import OnlineAdversary, OnlineView
 
@@ -10,17 +10,19 @@ class Ambush(OnlineAdversary):
     stateless = True
 
     def next_element(self, view: OnlineView) -> int:
-        if view.target not in view.remaining:
+        if view.target not in view.remaining:  # the rest of the game does not matter
             return view.remaining[0]
-        has_news = view.history and view.history[-1].active
-        fits = view.instance.constraint.is_feasible
-        if has_news and not fits([*self.obstacles(view), view.target]):
+        # Only an active arrival can have blocked the target since the last look.
+        last_was_active = view.history and view.history[-1].active
+        constraint = view.instance.constraint
+        if last_was_active and not constraint.is_feasible([*self.obstacles(view), view.target]):
             return view.target
+        x = view.instance.x.tolist()
         rivals = (element for element in view.remaining if element != view.target)
-        return max(rivals, key=view.instance.x.tolist().__getitem__, default=view.target)
+        return max(rivals, key=x.__getitem__, default=view.target)
 
     def obstacles(self, view: OnlineView) -> list[int]:
-        """The elements that the scheme may be holding."""
+        """The elements that the scheme may have accepted, as far as this adversary can tell."""
         return [arrival.element for arrival in view.history if arrival.active]
 
 

@@ -1,104 +1,181 @@
-"""A floor from the contest LP: list the realizations with few present, and sample the rest."""
+"""The floor from the contest LP, for one target and within a given work.
+
+An order leaves the target the mean safe value of the realizations' diagrams, less what it gains in
+them, and `contests.py` bounds that gain. This module decides which realizations take part. All
+those with few present rivals are listed, as far as the work allows, which small pilot samples
+predict. The rest are sampled, and a margin for the sampling error comes off the floor.
+
+An adaptive adversary need not keep to one order. So for it there are no contests, and the floor is
+the almighty value.
+"""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ocrs_arena import TargetTable, Toolkit
 
-from .contests import LISTING_WORK, ROUND_WORK, Contests, count_needs
+from . import _prices
+from .contests import Contests, count_needs
 from .diagrams import Diagrams, diagrams_of
-from .realizations import MOST_PRESENT, Effects, Realizations
+from .realizations import MOST_PRESENT, Effects, WeightedRealizations
 
-_PILOT_GAMES, _PILOT_ARCS = 64, 1 << 20
-_MOST_NEEDS, _MOST_GAMES, _MOST_CELLS = 2e7, 1e6, 1e7
-_DRAWN_SHARE = 0.3
-# Contests of three pay only where so many needs share each. Otherwise prices fit the sample alone.
+# Limits on memory: the needs or arcs, the realizations, and the cells of the effects' maps.
+_MOST_NEEDS = 2e7
+_MOST_REALIZATIONS = 1e6
+_MOST_EFFECT_CELLS = 1e7
+# A pilot only estimates the size of a diagram, so it is small. It has space for all its arcs.
+_PILOT_DRAWS = 64
+_PILOT_ARCS = 1 << 20
+# Listing stops before it would leave less than this share of the work or memory for sampling.
+_SAMPLED_SHARE = 0.3
+# More work buys more realizations and more rounds. The rounds grow as this power of the work, from
+# `_TYPICAL_ROUNDS` at `_TYPICAL_WORK`, so most of it goes to realizations.
+_ROUNDS_EXPONENT = 0.35
+_TYPICAL_ROUNDS, _TYPICAL_WORK = 100, 1e9
+_FEWEST_ROUNDS, _MOST_ROUNDS = 40, 1000
+_OPENING_ROUNDS = 2  # `Contests.gain_bound` evaluates two sets of prices before it moves any
+# Contests of three are held only if about so many needs share each. With fewer, the prices overfit
+# the sample.
 _NEEDS_PER_TRIPLE = 30
-# An exact floor is worth this much: the rest of the realizations then count as lost.
-_LEFT_OUT = 0.002
-# The work for each rival: of an array's call, and for each realization or state.
-_CALL_WORK, _CELL_WORK = 5e4, 15
+# If the unlisted realizations could add less than this to the floor, they count as lost. That
+# small loss buys a floor that is exact.
+_LEAST_WORTH_SAMPLING = 0.002
+# Realizations with too many present rivals count as lost. Past this probability, little is left.
+_MOST_DROPPED = 0.5
+_NEGLIGIBLE = 1e-13  # a probability of the size of rounding errors
 
 
 class Floor(NamedTuple):
+    """A floor for one target. A sampled one holds only at the run's confidence."""
+
     value: float
     is_sampled: bool = False
 
 
 def contest_floor(toolkit: Toolkit, table: TargetTable, work: float) -> Floor:
-    """Holds for all fixed orders if the class is `offline`, and else for the almighty adversary."""
-    rivals, least = toolkit.rivals(table.target), Floor(float(table.opening @ table.floor))
-    toolkit.spend(len(rivals) * (2 * _CALL_WORK + 10 * _CELL_WORK * len(table.stop)))
-    effects = Effects.of(table, rivals, min(work / _CELL_WORK, _MOST_CELLS))
-    if effects is None or effects.chance_of_more(MOST_PRESENT) > 1 / 2:
-        return least
-    return max(least, _Relaxation(toolkit, effects, work).floor())
+    """A floor for all fixed orders if the class is `offline`, and else for every adversary."""
+    rivals = toolkit.rivals(table.target)
+    least_chance = Floor(float(table.opening @ table.floor))
+    work_per_rival = _prices.EFFECTS_RIVAL + _prices.EFFECTS_RIVAL_STATE * len(table.stop)
+    toolkit.spend(len(rivals) * work_per_rival)
+    effects = Effects.of(table, rivals, min(work / _prices.EFFECTS_CELL, _MOST_EFFECT_CELLS))
+    if effects is None or effects.probability_of_more(MOST_PRESENT) > _MOST_DROPPED:
+        return least_chance
+    return max(least_chance, _ContestRelaxation(toolkit, effects, work).floor())
 
 
-class _Relaxation:
+class _ContestRelaxation:
+    """The contest LP for one target, cut to the size that the work allows."""
+
     def __init__(self, toolkit: Toolkit, effects: Effects, work: float) -> None:
-        self._toolkit, self._effects, self._work = toolkit, effects, work
-        self._is_greedy, self._rivals = toolkit.keep is not None, int(effects.owners[-1]) + 1
+        self._toolkit = toolkit
+        self._effects = effects
+        self._work = work
+        self._is_greedy = toolkit.is_greedy
         self._limit = toolkit.spent + work
-        self._rounds = int(np.clip(100 * (work / 1e9) ** 0.35, 40, 1000))
-        needs = min(work / (LISTING_WORK + ROUND_WORK * self._rounds), _MOST_NEEDS)
-        self._widest = 3 if needs > _NEEDS_PER_TRIPLE * math.comb(self._rivals, 3) else 2
-        if toolkit.adversary_class != "offline":
-            self._rounds, self._widest = 0, 1
+        self._rounds = 0
+        self._contest_size = 1
+        if toolkit.adversary_class == "offline":
+            rounds = _TYPICAL_ROUNDS * (work / _TYPICAL_WORK) ** _ROUNDS_EXPONENT
+            self._rounds = int(np.clip(rounds, _FEWEST_ROUNDS, _MOST_ROUNDS))
+            self._contest_size = 3 if self._can_afford_triples() else 2
 
     def floor(self) -> Floor:
-        effects, (count, draws) = self._effects, self._plan()
-        games, error = effects.listed(count), 0.0
+        effects = self._effects
+        most_listed, draws = self._plan()
+        realizations = effects.listed(most_listed)
+        margin = 0.0
         if draws:
             rng = self._toolkit.rng("contests", effects.table.target)
-            games = games.joined(effects.sampled(count, draws, rng))
-            error = effects.chance_of_more(count) * self._sampling_error(draws)
-        diagrams = self._diagrams(games, int(_MOST_NEEDS))
-        gain = self._most_gain(games, diagrams)
-        return Floor(float(diagrams.safe @ games.weights) - gain - error, draws > 0)
+            realizations = realizations.joined(effects.sampled(most_listed, draws, rng))
+            margin = effects.probability_of_more(most_listed) * self._sampling_margin(draws)
+        diagrams = self._diagrams(realizations, int(_MOST_NEEDS))
+        gain = self._gain_bound(realizations, diagrams)
+        safe = float(diagrams.safe @ realizations.weights)
+        return Floor(safe - gain - margin, is_sampled=draws > 0)
 
-    def _most_gain(self, games: Realizations, diagrams: Diagrams) -> float:
-        # The place after the last present arrival, whose effect is -1, is the target's.
-        names = np.append(self._effects.owners, self._rivals).astype(np.int32)
-        places = np.pad(games.present, ((0, 0), (0, 1)), constant_values=-1)
-        widest = self._widest
-        while (needs := count_needs(diagrams, widest)) > 2 * _MOST_NEEDS:  # the pilot was misled
-            widest -= 1
-        contests = Contests(diagrams, games.weights, names[places], widest)
-        left = self._limit - self._toolkit.spent - LISTING_WORK * needs
-        rounds = int(np.clip(left / contests.round_work, self._rounds / 2, 2 * self._rounds))
-        self._toolkit.spend(LISTING_WORK * needs + (rounds * (needs > 0) + 2) * contests.round_work)
-        return contests.most_gain(rounds)
+    def _can_afford_triples(self) -> bool:
+        work_per_need = _prices.CONTEST_NEED_LISTING + _prices.CONTEST_ROUND_ENTRY * self._rounds
+        needs = min(self._work / work_per_need, _MOST_NEEDS)
+        return needs > _NEEDS_PER_TRIPLE * math.comb(self._effects.rival_count, 3)
 
     def _plan(self) -> tuple[int, int]:
-        """Up to how many present arrivals all realizations are listed, and how many are drawn."""
-        effects, rng = self._effects, self._toolkit.rng("pilot", self._effects.table.target)
-        numbers, count, left = effects.numbers(), -1, 1.0
-        while effects.chance_of_more(count) > 1e-13:
-            pilot = effects.sampled(count, _PILOT_GAMES, rng)
-            diagrams = self._diagrams(pilot, _PILOT_ARCS)
-            needs, passed = count_needs(diagrams, self._widest), len(diagrams.arcs) + _PILOT_GAMES
-            work = diagrams.work + _PILOT_GAMES * _CELL_WORK * self._rivals + LISTING_WORK * needs
-            work += ROUND_WORK * (self._rounds + 2) * (needs + passed)
-            # The share of the work or of the memory that one more realization takes.
-            share = max(work / self._work, max(needs, passed) / _MOST_NEEDS) / _PILOT_GAMES
-            share = max(share, 1 / _MOST_GAMES)
-            if count == MOST_PRESENT or numbers[count + 1] * share > left - _DRAWN_SHARE:
-                is_slight = diagrams.safe @ pilot.weights < _LEFT_OUT and count >= 0
-                return count, 0 if is_slight else int(left / share) + 1
-            count, left = count + 1, left - numbers[count + 1] * share
-        return count, 0
+        """Up to how many present rivals all realizations are listed, and how many are drawn.
 
-    def _diagrams(self, games: Realizations, most_arcs: int) -> Diagrams:
-        diagrams = diagrams_of(self._effects, games, self._is_greedy, most_arcs)
-        drawing = self._rivals * (_CALL_WORK + _CELL_WORK * len(games.weights))
-        self._toolkit.spend(drawing + diagrams.work)
+        The first number starts at -1, which lists none, and rises while the next lot fits.
+        """
+        effects = self._effects
+        rng = self._toolkit.rng("pilot", effects.table.target)
+        counts = effects.realization_counts()
+        most_listed = -1
+        share_left = 1.0
+        while effects.probability_of_more(most_listed) > _NEGLIGIBLE:
+            pilot = effects.sampled(most_listed, _PILOT_DRAWS, rng)
+            diagrams = self._diagrams(pilot, _PILOT_ARCS)
+            share = self._share_of_one_realization(diagrams)
+            if (
+                most_listed == MOST_PRESENT
+                or counts[most_listed + 1] * share > share_left - _SAMPLED_SHARE
+            ):
+                if most_listed >= 0 and diagrams.safe @ pilot.weights < _LEAST_WORTH_SAMPLING:
+                    return most_listed, 0
+                return most_listed, int(share_left / share) + 1
+            most_listed += 1
+            share_left -= counts[most_listed] * share
+        return most_listed, 0
+
+    def _share_of_one_realization(self, pilot: Diagrams) -> float:
+        """The share of the work or of the memory, whichever is more, as the pilot shows it."""
+        needs = count_needs(pilot, self._contest_size)
+        arcs_and_roots = len(pilot.arcs) + _PILOT_DRAWS
+        rounds = self._rounds + _OPENING_ROUNDS
+        work = (
+            pilot.work
+            + _prices.REALIZATIONS_CELL * _PILOT_DRAWS * self._effects.rival_count
+            + _prices.CONTEST_NEED_LISTING * needs
+            + _prices.CONTEST_ROUND_ENTRY * rounds * (needs + arcs_and_roots)
+        )
+        pilot_share = max(work / self._work, max(needs, arcs_and_roots) / _MOST_NEEDS)
+        return max(pilot_share / _PILOT_DRAWS, 1 / _MOST_REALIZATIONS)
+
+    def _diagrams(self, realizations: WeightedRealizations, most_arcs: int) -> Diagrams:
+        """Build the diagrams, and charge for them and for their realizations."""
+        diagrams = diagrams_of(self._effects, realizations, self._is_greedy, most_arcs)
+        count = len(realizations.weights)
+        work_per_rival = _prices.REALIZATIONS_RIVAL + _prices.REALIZATIONS_CELL * count
+        self._toolkit.spend(self._effects.rival_count * work_per_rival + diagrams.work)
         return diagrams
 
-    def _sampling_error(self, draws: int) -> float:
-        """Hoeffding's, for the best adversary: on the draws it does no better than the bound."""
-        risk = self._toolkit.lower_limit(1.0, 1)  # what one win in one game shows
+    def _gain_bound(self, realizations: WeightedRealizations, diagrams: Diagrams) -> float:
+        """A bound on what an adversary of the class gains in these diagrams."""
+        # Where the pilot was far too hopeful, smaller contests keep the memory in bounds.
+        contest_size = self._contest_size
+        while (needs := count_needs(diagrams, contest_size)) > 2 * _MOST_NEEDS:
+            contest_size -= 1
+        arrivals = self._arrival_numbers(realizations)
+        contests = Contests(diagrams, realizations.weights, arrivals, contest_size)
+        # The rounds take up the work that is left, but stay within a factor of 2 of the plan.
+        listing_work = _prices.CONTEST_NEED_LISTING * needs
+        work_left = self._limit - self._toolkit.spent - listing_work
+        affordable = work_left / contests.work_per_round
+        rounds = int(np.clip(affordable, self._rounds / 2, 2 * self._rounds)) if needs else 0
+        self._toolkit.spend(listing_work + (rounds + _OPENING_ROUNDS) * contests.work_per_round)
+        return contests.gain_bound(rounds)
+
+    def _arrival_numbers(self, realizations: WeightedRealizations) -> Any:
+        """[realization, place]: the number of the rival there. The target has the last number."""
+        # The place after the last present rival is the target's. Its effect is -1: the last entry.
+        by_effect = np.append(self._effects.rival_of, self._effects.rival_count).astype(np.int32)
+        return by_effect[np.pad(realizations.present, ((0, 0), (0, 1)), constant_values=-1)]
+
+    def _sampling_margin(self, draws: int) -> float:
+        """Hoeffding's bound on how far the draws' mean can lie above the true one.
+
+        It need hold only for the best adversary, who on the draws does no better than the bound.
+        """
+        # The lower limit after one win in one game equals the risk that a floor may take.
+        risk = self._toolkit.lower_limit(1.0, 1)
         spread = float(np.ptp(self._effects.table.stop))
         return spread * math.sqrt(-math.log(risk) / (2 * draws))

@@ -1,237 +1,111 @@
 """The flow LP: the worst fixed order against any scheme.
 
-Probability flows through the pairs (elements seen, scheme state), and a binary for each move makes
-all states follow one order. A large game is solved one window of the order at a time.
+The program in `flow_window.py` finds the worst order of some elements exactly, but it grows with
+the number of their subsets. So only a small game is solved whole, which also proves a floor. In a
+larger one the order is improved one *window* at a time: a few elements are freed, the rest stay
+fixed, and the program puts those few in their worst order (a large-neighborhood search).
 """
 
 import math
-from collections import Counter, defaultdict
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cache
-from typing import Any
 
 import numpy as np
 
-from ocrs_arena import Program, TargetTable, Toolkit
+from ocrs_arena import Program, Toolkit
 
-Belief = dict[int, float]
+from . import _prices
+from .flow_window import FlowWindow
+from .order_moves import Incumbent
+from .state_chains import state_chain
 
-# The moves besides the window's elements: the target now, or the rest of the order first.
-_TARGET, _ONWARD = -1, -2
-_WHOLE_FLOWS, _WINDOW_FLOWS = 6000, 900
-_WHOLE_ELEMENTS, _WIDEST_WINDOW = 7, 5
-_SAMPLED_GAMES, _SAMPLED_STATES, _ROLLOUTS = 60, 12, 8
-# Smaller masses make the solver stall or give false bounds, so they are rounded away.
-_LEAST_MASS = 1e-6
-
-
-@dataclass(frozen=True)
-class _Chain:
-    """A scheme's states as one target sees them."""
-
-    outcomes: Callable[[int, int], list[tuple[int, float]]]
-    stop: Callable[[int], float]
-    law_after: Callable[[list[int]], Belief]
-    value_before: Callable[[list[int]], Callable[[int], float]]
-    is_exact: bool
+# The program doubles with each element, so a whole game has at most so many steps and flows.
+_MOST_WHOLE_STEPS, _MOST_WHOLE_FLOWS = 7, 6000
+_FEWEST_WHOLE_NODES = 50  # of branch and bound, whatever the work, so that it can find an order
+# Many windows are solved, so each is much smaller. One with too many flows narrows all later ones,
+# down to the narrowest that can change an order.
+_WIDEST_WINDOW, _NARROWEST_WINDOW = 5, 2
+_MOST_WINDOW_FLOWS, _WINDOW_NODES = 900, 30
+# The search ends after so many windows in a row for each step, if none of them gains.
+_FAILURES_PER_STEP = 3
+_TOLERANCE = 1e-10  # by which a floor may pass the value of its own order
 
 
 class FlowLP:
-    is_sampled = False
+    """The LP for one target. Call `orders` once, which solves it. `floor` then has its bound."""
+
+    title = "flow"
+    is_sampled = False  # the floor is exact, or else 0
 
     def __init__(self, toolkit: Toolkit, target: int, work: float) -> None:
-        self._toolkit, self._target, self._work = toolkit, target, work
-        self._rivals, table = toolkit.rivals(target), toolkit.table(target)
-        self._chain = _sampled(toolkit, target) if table is None else _tabled(table)
-        self.program, self.floor = Program(), 0.0
+        self.program = Program()  # the last one that was solved
+        self.floor = 0.0
+        self._toolkit = toolkit
+        self._target = target
+        self._work = work
+        self._rivals = toolkit.rivals(target)
+        self._chain = state_chain(toolkit, target)
 
     def orders(self) -> list[list[int]]:
+        """The worst order found, as a list of one."""
+        return [self._solve_whole() or self._solve_by_windows()]
+
+    def _solve_whole(self) -> list[int] | None:
+        """The order from one program for the whole game, or None if that is out of reach."""
         chain = self._chain
-        if chain.is_exact and len(self._rivals) < _WHOLE_ELEMENTS:
-            whole = _Window(chain, chain.law_after([]), self._rivals, None, _WHOLE_FLOWS)
-            if whole.fits and (moves := whole.solve(nodes=max(int(self._work / 1e7), 50))):
-                self.program, self.floor = whole.program, whole.bound or 0.0
-                order = self._full(moves[:-1])
-                # The solver works to a tolerance, so its bound is checked against its own order.
-                self.floor *= self.floor <= self._toolkit.value(order, self._target) + 1e-10
-                return [order]
-        return [self._by_windows()]
+        if not chain.is_exact or len(self._rivals) + 1 > _MOST_WHOLE_STEPS:
+            return None
+        whole = FlowWindow(chain, chain.law_after([]), self._rivals, None, _MOST_WHOLE_FLOWS)
+        nodes = max(int(self._work / _prices.FLOW_LP_NODE), _FEWEST_WHOLE_NODES)
+        if not whole.fits or (solution := whole.solve(nodes)) is None:
+            return None
+        self.program = whole.program
+        order = self._completed(solution.sent)
+        # The solver works to a tolerance, so its bound is checked against its own order.
+        if solution.floor <= self._value(solution.sent) + _TOLERANCE:
+            self.floor = solution.floor
+        return order
 
-    def _full(self, sent: list[int]) -> list[int]:
-        return list(dict.fromkeys([*sent, self._target, *self._rivals]))
-
-    def _by_windows(self) -> list[int]:
-        """Each window is a run of the order and one element from elsewhere."""
-        toolkit, target, others, full = self._toolkit, self._target, self._rivals, self._full
-        rng, sent, limit = toolkit.rng("windows", target), others, toolkit.spent + self._work
-        best, width, failures = toolkit.value(full(sent), target), _WIDEST_WINDOW, 0
-        while others and failures < 3 * (len(others) + 1) and toolkit.spent < limit:
-            guest = int(rng.choice(others))
-            rest = [element for element in sent if element != guest]
-            first = int(np.clip(rng.integers(-1, len(rest) + 1), 0, max(len(rest) - width + 1, 0)))
-            head, tail = rest[:first], rest[first + width - 1 :]
-            members = [*rest[first : first + width - 1], guest]
-            law, onward = self._chain.law_after(head), self._chain.value_before(tail)
-            window = _Window(self._chain, law, members, onward, _WINDOW_FLOWS * (width > 2))
+    def _solve_by_windows(self) -> list[int]:
+        """The order after a search by random windows, which starts with the target last."""
+        toolkit, chain = self._toolkit, self._chain
+        rng = toolkit.rng("windows", self._target)
+        limit = toolkit.spent + self._work
+        incumbent = Incumbent(self._rivals, self._value)  # holds the rivals before the target
+        width = _WIDEST_WINDOW
+        failures = 0
+        most_failures = _FAILURES_PER_STEP * (len(self._rivals) + 1)
+        while self._rivals and failures < most_failures and toolkit.spent < limit:
+            head, members, tail = self._random_window(incumbent.order, width, rng)
+            most_flows = _MOST_WINDOW_FLOWS if width > _NARROWEST_WINDOW else math.inf
+            law = chain.law_after(head)
+            window = FlowWindow(chain, law, members, chain.value_before(tail), most_flows)
             if not window.fits:
                 width -= 1
                 continue
-            self.program, failures = window.program, failures + 1
-            if (moves := window.solve(nodes=30)) is not None:
-                candidate = [*head, *moves[:-1], *(tail if moves[-1] == _ONWARD else ())]
-                if (value := toolkit.value(full(candidate), target)) < best - 1e-12:
-                    sent, best, failures = candidate, value, 0
-        return full(sent)
+            self.program = window.program
+            failures += 1
+            if (solution := window.solve(_WINDOW_NODES)) is not None:
+                sent = head + solution.sent + (tail if solution.sends_tail else [])
+                if incumbent.challenge(sent):
+                    failures = 0
+        return self._completed(incumbent.order)
 
+    def _random_window(
+        self, sent: list[int], width: int, rng: np.random.Generator
+    ) -> tuple[list[int], list[int], list[int]]:
+        """Cut the rivals before the target into a head, a window and a tail.
 
-class _Window:
-    """The program for some elements, from a law of the state to a value for each state.
+        The window is a run of them and one more rival from anywhere, which can thus move far.
+        """
+        guest = int(rng.choice(self._rivals))
+        rest = [element for element in sent if element != guest]
+        run = width - 1
+        # The draw overshoots both ends, so that windows lie there more often.
+        first = int(np.clip(rng.integers(-1, len(rest) + 1), 0, max(len(rest) - run, 0)))
+        return rest[:first], [*rest[first : first + run], guest], rest[first + run :]
 
-    Each flow is measured against the most mass that any order brings to its node.
-    """
+    def _completed(self, sent: list[int]) -> list[int]:
+        """The order that sends these rivals, then the target, and then the other rivals."""
+        return list(dict.fromkeys([*sent, self._target, *self._rivals]))
 
-    def __init__(
-        self,
-        chain: _Chain,
-        law: Belief,
-        members: list[int],
-        onward: Callable[[int], float] | None,
-        most_flows: int,  # 0: no limit
-    ) -> None:
-        self._chain, self._members = chain, members
-        self._endings = {_TARGET: chain.stop} | ({_ONWARD: onward} if onward else {})
-        self._choices: dict[frozenset[int], dict[int, int]] = {}
-        self._is_rounded, self._flows = False, 0
-        self.program = Program(cost_scale=1024.0, plain_branching=True)
-        self.bound: float | None = None
-        self.fits = self._build(law, most_flows or math.inf)
-
-    def solve(self, nodes: int) -> list[int] | None:
-        """The elements to send and then an ending, or None if the solver found nothing."""
-        solution = self.program.solve(nodes=nodes)
-        if solution.values is None:
-            return None
-        self.bound = None if self._is_rounded else max(solution.bound, 0.0)
-        moves: list[int] = []
-        while not moves or moves[-1] >= 0:
-            choices = self._choices[frozenset(moves)]
-            moves.append(list(choices)[int(solution.values[list(choices.values())].argmax())])
-        return moves
-
-    def _build(self, law: Belief, most_flows: float) -> bool:
-        first = self._without_specks(list(law.items()), 1.0)
-        ranges = {frozenset[int](): {state: (mass, mass) for state, mass in first}}
-        inflows: dict[tuple[frozenset[int], int], list[tuple[int, float]]] = defaultdict(list)
-        for _ in range(len(self._members) + 1):
-            arriving: dict[frozenset[int], list[dict[int, tuple[float, float]]]] = defaultdict(list)
-            for seen, masses in ranges.items():
-                moves = [*(e for e in self._members if e not in seen), *self._endings]
-                self._flows += len(moves) * len(masses)
-                if self._flows > most_flows:
-                    return False
-                flows = {move: self._add_move(seen, move, masses) for move in moves}
-                for state, (_, high) in masses.items():
-                    into = [(column, -mass / high) for column, mass in inflows[seen, state]]
-                    out = [(flows[move][state], 1.0) for move in moves]
-                    self.program.row([*out, *into], "==", 0.0 if seen else 1.0)
-                for element in moves[: -len(self._endings)]:
-                    reached: dict[int, tuple[float, float]] = defaultdict(lambda: (0.0, 0.0))
-                    for state, (low, high) in masses.items():
-                        shares = self._chain.outcomes(state, element)
-                        for after, share in self._without_specks(shares, high):
-                            least, most = reached[after]
-                            reached[after] = least + low * share, most + high * share
-                            inflows[seen | {element}, after].append(
-                                (flows[element][state], high * share)
-                            )
-                    arriving[seen | {element}].append(reached)
-            ranges = {seen: _hull(ways) for seen, ways in arriving.items()}
-        return True
-
-    def _without_specks(
-        self, shares: list[tuple[int, float]], mass: float
-    ) -> list[tuple[int, float]]:
-        """The likeliest state takes over the tiny shares. The program then proves no bound."""
-        likeliest, *others = sorted(shares, key=lambda pair: -pair[1])
-        specks = sum(share for _, share in others if share * mass < _LEAST_MASS)
-        self._is_rounded |= specks > 0
-        kept = [(state, share) for state, share in others if share * mass >= _LEAST_MASS]
-        return [(likeliest[0], likeliest[1] + specks), *kept]
-
-    def _add_move(
-        self, seen: frozenset[int], move: int, masses: dict[int, tuple[float, float]]
-    ) -> dict[int, int]:
-        """The binary for a move, and each state's flow along it: all of the mass, or none."""
-        program, ending = self.program, self._endings.get(move)
-        chosen = self._choices.setdefault(seen, {})[move] = program.column(integer=True)
-        flows = {}
-        for state, (low, high) in masses.items():
-            flows[state] = flow = program.column(high * ending(state) if ending else 0.0)
-            program.row([(flow, 1.0), (chosen, -1.0)], "<=", 0.0)
-            if low > 0:
-                program.row([(flow, 1.0), (chosen, -low / high)], ">=", 0.0)
-        total = [(flows[state], high) for state, (_, high) in masses.items()]
-        program.row([*total, (chosen, -1.0)], "==", 0.0)
-        return flows
-
-
-def _hull(ways: list[dict[int, tuple[float, float]]]) -> dict[int, tuple[float, float]]:
-    """The least and the most mass that each state can have, over the ways into a node."""
-    return {
-        state: (
-            min(way.get(state, (0.0, 0.0))[0] for way in ways),
-            min(max(way.get(state, (0.0, 0.0))[1] for way in ways), 1.0),
-        )
-        for state in dict.fromkeys(state for way in ways for state in way)
-    }
-
-
-def _tabled(table: TargetTable) -> _Chain:
-    @cache
-    def outcomes(state: int, element: int) -> list[tuple[int, float]]:
-        if state >= table.live:
-            return [(state, 1.0)]
-        cell = state, element
-        return list(zip(table.after[cell].tolist(), table.weights[cell].tolist(), strict=True))
-
-    def law(sent: list[int]) -> Belief:
-        masses = table.law_after(sent)
-        return {state: float(masses[state]) for state in np.flatnonzero(masses).tolist()}
-
-    def value_before(sent: list[int]) -> Callable[[int], float]:
-        values = table.stop.copy()
-        for element in reversed(sent):
-            onward = table.weights[:, element] * values[table.after[:, element]]
-            values[: table.live] = onward.sum(axis=1)
-        return lambda state: float(values[state])
-
-    return _Chain(outcomes, lambda state: float(table.stop[state]), law, value_before, True)
-
-
-def _sampled(toolkit: Toolkit, target: int) -> _Chain:
-    """Past the table: the likeliest states of some sampled games, valued by a few more."""
-    games = toolkit.sample(target, _SAMPLED_GAMES, "windows")
-
-    def played(states: Any, sent: list[int]) -> Any:
-        for element in sent:
-            states = games.after(np.arange(len(states)), states, element)
-        return states
-
-    def law(sent: list[int]) -> Belief:
-        nonlocal games
-        games = toolkit.sample(target, _SAMPLED_GAMES, "windows")  # valuing renumbers the states
-        kept = Counter(played(games.starts, sent).tolist()).most_common(_SAMPLED_STATES)
-        return {state: count / sum(own for _, own in kept) for state, count in kept}
-
-    def value_before(sent: list[int]) -> Callable[[int], float]:
-        return cache(
-            lambda state: float(games.chance(played([state] * _ROLLOUTS, sent), target).mean())
-        )
-
-    def stop(state: int) -> float:
-        return float(games.chance(state, target)[0])
-
-    return _Chain(
-        lambda state, element: games.outcomes(state, element), stop, law, value_before, False
-    )
+    def _value(self, sent: list[int]) -> float:
+        return self._toolkit.value(self._completed(sent), self._target)

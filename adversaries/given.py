@@ -1,4 +1,4 @@
-"""The order in which the scenario lists its elements."""
+"""The adversary that plays the order in which the scenario lists its elements."""
 
 from ocrs_arena import OfflineAdversary, OfflineView
 

@@ -1,47 +1,60 @@
-"""An online play for a scheme with a table: lookahead within blocks of a fixed order.
+"""The lookahead: an online play for a scheme with a table.
 
-Within a block the adversary may send the elements in any order, and the target at any time.
-Dynamic programming solves that game for an adversary that knows the state; one that does not picks
-the move that is best on average over its belief.
+The best online play needs a dynamic program over all subsets of the rivals. The lookahead cuts a
+fixed order into *blocks*, and needs only the subsets of each. Within a block the adversary may send
+the rivals in any order, and it may send the target at any time. That game is solved from the last
+block backwards, for an adversary that knows the scheme's state. One that does not know it makes the
+move whose value is lowest on average over its belief.
 """
 
-from typing import Any
+import math
+from typing import Any, Self
 
 import numpy as np
 
 from ocrs_arena import BeliefPolicy, BeliefView, Probabilities, TargetTable, Toolkit, kernel
 
+# A limit on memory: the values that the lookaheads of all targets keep.
 _MOST_CELLS = 5e7
-# A belief makes every move cost as much as the block is wide.
+# With a belief, each move of each game weighs every rival of the block in every believed state.
 _WIDEST_WITH_BELIEF = 6
-_GAIN = 1e-13
+# The target is sent now, unless waiting lowers its chance by more than rounding could.
+_LEAST_DROP = 1e-13
 
 
 class Lookahead(BeliefPolicy):
-    most_states = 32
+    """Plays the best move within the current block. `width` is the number of rivals in a block."""
+
+    most_states = 32  # many, since a state of a belief costs only look-ups in the table
 
     def __init__(self, table: TargetTable, order: list[int], width: int) -> None:
-        self._table, self._width = table, width
-        self._rivals = np.array([e for e in order if e != table.target], dtype=np.int64)
-        blocks = [
-            self._rivals[first : first + width] for first in range(0, len(self._rivals), width)
-        ]
-        self._values, onward = np.zeros((len(blocks), 1 << width, len(table.stop))), table.stop
-        for index in reversed(range(len(blocks))):
-            values = table.subset_values(blocks[index].tolist(), onward)
-            self._values[index, : len(values)], onward = values, values[-1]
+        rivals = [element for element in order if element != table.target]
+        blocks = [rivals[first : first + width] for first in range(0, len(rivals), width)]
+        self._table = table
+        self._width = width
+        self._rivals = np.array(rivals, dtype=np.int64)
+        # [block, mask of its rivals that remain, state]: the target's value under the best play.
+        self._values = np.zeros((len(blocks), 1 << width, len(table.stop)))
+        after_block = table.stop
+        for block in reversed(range(len(blocks))):
+            values = table.subset_values(blocks[block], after_block)
+            self._values[block, : len(values)] = values
+            after_block = values[-1]
 
     @classmethod
-    def widest(
-        cls, toolkit: Toolkit, table: TargetTable, order: list[int], share: float
-    ) -> "Lookahead":
-        """With the widest blocks that this share of the work and the memory allows."""
-        size, width = len(order) - 1, 1
-        while width < (size if toolkit.knows_state else min(size, _WIDEST_WITH_BELIEF)):
-            blocks = -(-size // (width + 1))
-            is_slow = blocks * table.subset_work(width + 1) > share * toolkit.budget
-            if is_slow or (blocks << width + 1) * len(table.stop) > share * _MOST_CELLS:
-                break
+    def widest(cls, toolkit: Toolkit, table: TargetTable, order: list[int], share: float) -> Self:
+        """The lookahead with the widest blocks that this share of the work and memory allows."""
+        rivals = len(order) - 1
+        widest = rivals if toolkit.knows_state else min(rivals, _WIDEST_WITH_BELIEF)
+
+        def fits(width: int) -> bool:
+            blocks = math.ceil(rivals / width)
+            work = blocks * table.subset_work(width)
+            cells = blocks * 2**width * len(table.stop)
+            return bool(work <= share * toolkit.budget and cells <= share * _MOST_CELLS)
+
+        width = 1
+        while width < widest and fits(width + 1):
             width += 1
         return cls(table, order, width)
 
@@ -58,28 +71,41 @@ def _best_moves(
     values: Probabilities, width: int, rivals: Any, weights: Probabilities, after: Any,
     stop: Probabilities, target: int, remaining: Any, states: Any, masses: Probabilities,
 ) -> Any:  # fmt: skip
+    """For each game, the rival of its block that is best to send, or else the target.
+
+    `remaining` is by [game, element]. A belief is `states` and `masses`, by [game, entry].
+    """
+    live, _, outcomes = after.shape
     moves = np.full(len(states), target)
     for game in range(len(states)):
+        # The current block is that of the first rival that remains.
         first = 0
         while first < len(rivals) and not remaining[game, rivals[first]]:
             first += 1
-        block, subset, best = first // width, 0, -_GAIN
-        for place in range(first, min(block * width + width, len(rivals))):
+        block = first // width
+        block_start = block * width
+        mask = 0
+        for place in range(first, min(block_start + width, len(rivals))):
             if remaining[game, rivals[place]]:
-                subset |= 1 << place % width
+                mask |= 1 << (place - block_start)
+
+        best_change = -_LEAST_DROP
         for bit in range(width):
-            if subset >> bit & 1:
-                element, change = rivals[block * width + bit], 0.0
-                for entry in range(states.shape[1]):
-                    state = states[game, entry]
-                    if state < len(after):
-                        value = -stop[state]
-                        for outcome in range(after.shape[2]):
-                            onward = values[
-                                block, subset ^ 1 << bit, after[state, element, outcome]
-                            ]
-                            value += weights[state, element, outcome] * onward
-                        change += masses[game, entry] * value
-                if change < best:
-                    best, moves[game] = change, element
+            if not mask >> bit & 1:
+                continue
+            rival = rivals[block_start + bit]
+            rest = mask ^ (1 << bit)
+            # The target's value if this rival comes next, less its chance now.
+            mean_change = 0.0
+            for entry in range(states.shape[1]):
+                state = states[game, entry]
+                if state < live:
+                    change = -stop[state]
+                    for outcome in range(outcomes):
+                        value = values[block, rest, after[state, rival, outcome]]
+                        change += weights[state, rival, outcome] * value
+                    mean_change += masses[game, entry] * change
+            if mean_change < best_change:
+                best_change = mean_change
+                moves[game] = rival
     return moves

@@ -1,5 +1,13 @@
-"""The adversaries that search by linear programming. docs/lp.md states the programs."""
+"""The adversaries that search by linear programming. docs/lp.md states the programs.
 
+For each target, `lp` solves an LP over the fixed orders, rounds it to an order, and polishes that
+by local search. The LP's bound is a floor, which those of `floors.py` may then raise.
+
+`lp-almighty` uses that a greedy scheme loses the target just when the present elements hold a
+blocking set. In each game, a search and then a MILP look for one.
+"""
+
+import math
 from pathlib import Path
 
 from ocrs_arena import Hindsight, InputError, LPResponse, Response, Toolkit, UnsupportedError
@@ -7,13 +15,16 @@ from ocrs_arena import Hindsight, InputError, LPResponse, Response, Toolkit, Uns
 from .blocking_milp import solve_blocking
 from .floors import with_floors
 from .flow_lp import FlowLP
-from .local_search import improved
+from .order_moves import improved, lowest_order
 from .ordering_lp import OrderingLP
 
-# The ordering LP keeps a matrix of all pairs.
+# A limit on memory: the ordering LP keeps a matrix of all pairs of elements.
 _MOST_ORDERED = 3000
-# The budgets of search that go to the orders, and to the floors.
+# The multiples of the budget for the LPs and for the floors. They pass 1, since whoever names `lp`
+# asks for a closer bracket on the score than `offline` gives.
 _ORDER_SHARE, _FLOOR_SHARE = 5 / 3, 2.0
+_POLISH_SHARE = 0.5  # of an LP's work, on top of it
+_MOST_SEARCH_STEPS = 10**12  # more than any search could take, and safe in 64 bits
 
 
 class LP(LPResponse):
@@ -29,41 +40,53 @@ class LP(LPResponse):
     def __init__(self, polish: bool = True, write: str = "") -> None:
         if write and not (str(write).endswith(".lp") and Path(write).parent.is_dir()):
             raise InputError(f"write must name an .lp file in a folder that exists, got {write!r}")
-        self.polish, self.write = bool(polish), str(write)
+        self.polish = bool(polish)
+        self.write = str(write)
 
     def respond(self, toolkit: Toolkit) -> Response:
         if toolkit.knows_order:  # the scheme changes with the order, so no one program holds
             return toolkit.response_of("offline")
-        is_greedy = toolkit.keep is not None and toolkit.instance.n <= _MOST_ORDERED
-        program, title = (OrderingLP, "linear-ordering") if is_greedy else (FlowLP, "flow")
+        return with_floors(toolkit, self._solved(toolkit), _FLOOR_SHARE)
+
+    def _solved(self, toolkit: Toolkit) -> Response:
+        """Each target's order from its LP, with the LP's bound as its floor."""
+        suits_ordering_lp = toolkit.is_greedy and toolkit.instance.n <= _MOST_ORDERED
+        formulation = OrderingLP if suits_ordering_lp else FlowLP
         work = _ORDER_SHARE * toolkit.budget / len(toolkit.targets)
-        orders, floors, is_sampled, least = {}, {}, False, 2.0
+        orders = {}
+        floors = dict.fromkeys(toolkit.targets, 0.0)
+        floors_are_sampled = False
+        lowest = math.inf
         for target in toolkit.targets:
-            # 1. Solve the program, and round it.
-            model = program(toolkit, target, work)
-            rounded = model.orders()
-            # 2. Polish.
-            order = _polished(toolkit, rounded, target, work / 2) if self.polish else rounded[0]
-            # 3. Keep its bound, unless the contest LP is about to draw a far larger sample.
-            is_kept = not model.is_sampled or toolkit.table(target) is None
-            orders[target], floors[target] = order, model.floor * is_kept
-            is_sampled |= model.is_sampled and is_kept
-            if self.write and (value := toolkit.value(order, target)) < least:
-                least, worst = value, model.program
+            lp = formulation(toolkit, target, work)
+            rounded = lp.orders()
+            if self.polish:
+                orders[target] = _polished(toolkit, rounded, target, _POLISH_SHARE * work)
+            else:
+                orders[target] = rounded[0]
+            # With a table, a sampled floor is left to the contest LP, whose sample is far larger.
+            if not lp.is_sampled or toolkit.table(target) is None:
+                floors[target] = lp.floor
+                floors_are_sampled |= lp.is_sampled
+            if self.write and (value := toolkit.value(orders[target], target)) < lowest:
+                lowest = value
+                program_to_write = lp.program
         if self.write:
-            worst.write(self.write)
-        # 4. Raise the floors by the relaxations.
-        note = f"orders from the {title} LP" + ", polished" * self.polish
-        return with_floors(toolkit, Response(orders, floors, is_sampled, note=note), _FLOOR_SHARE)
+            program_to_write.write(self.write)
+        note = f"orders from the {formulation.title} LP"
+        if self.polish:
+            note += ", polished"
+        return Response(orders, floors, floors_are_sampled, note=note)
 
 
 def _polished(toolkit: Toolkit, orders: list[list[int]], target: int, work: float) -> list[int]:
-    """Local moves from each order in turn, while the work lasts."""
-    limit, found = toolkit.spent + work, list[list[int]]()
+    """The worst order that local search finds from the first of these, and more if work is left."""
+    limit = toolkit.spent + work
+    found: list[list[int]] = []
     for order in orders:
         if not found or toolkit.spent < limit:
             found.append(improved(toolkit, order, target, limit - toolkit.spent))
-    return min(found, key=lambda order: toolkit.value(order, target))
+    return lowest_order(toolkit, found, target)
 
 
 class LPAlmighty(LPResponse):
@@ -77,11 +100,11 @@ class LPAlmighty(LPResponse):
     _offers = "response by LP"
 
     def __init__(self, search_steps: int = 10_000) -> None:
-        if not isinstance(search_steps, int) or not 0 <= search_steps <= 10**12:
+        if not isinstance(search_steps, int) or not 0 <= search_steps <= _MOST_SEARCH_STEPS:
             raise InputError(f"search_steps must be a whole number, 0 or more, got {search_steps}")
         self.search_steps = search_steps
 
     def respond(self, toolkit: Toolkit) -> Response:
-        if toolkit.keep is None:
+        if not toolkit.is_greedy:
             raise UnsupportedError(f"{self.name} plays only against greedy schemes")
         return Response(Hindsight(steps=self.search_steps, settle=solve_blocking))

@@ -1,252 +1,270 @@
 """The linear-ordering LP: the worst fixed order against a greedy scheme.
 
-A blocked target stays blocked, so it goes last. There is a variable for each "i before j", and for
-each realization one for every *pattern*: a set of precedences that is sure to block the target.
+A blocked target stays blocked, so it goes last, and the question is the order of its rivals. The LP
+has a variable for each "i before j". Each group of realizations has one for each of its *patterns*,
+the sets of precedences that are sure to block the target there (see `blocking_patterns.py`). A
+group may take one pattern, and only as far as its precedences hold. The LP maximises the
+probability of the groups that take one. docs/lp.md has the formulas.
+
+It is solved in rounds. Each adds the *triangles*, rows that forbid a cycle of three, which the last
+solution broke, and the patterns that its order meets. Each solution is rounded to an order, by
+sorting the elements on how many others they precede. The LP's bound gives a floor for all orders.
 """
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterator
 from functools import partial
 from itertools import combinations
 
 import numpy as np
 
-from ocrs_arena import Constraint, GreedyGames, Probabilities, Program, Solution, Toolkit
+from ocrs_arena import GreedyGames, Probabilities, Program, Solution, Toolkit
 
-Pattern = tuple[tuple[int, int], ...]
+from . import _prices
+from .blocking_patterns import (
+    BlockingPattern,
+    GroupedRealizations,
+    Precedence,
+    RealizationGroup,
+    grouped_realizations,
+)
 
-_ALWAYS: list[Pattern] = [()]
-_MOST_LISTED = 4096
-_MOST_PRESENT = 9
-_MOST_INTEGER_ELEMENTS = 9
-_ROUNDS = 8
-_WORK_PER_ROW = 5e5
+# A game of up to so many steps is *small*: it has few enough orders to be solved in integers. That
+# can prove its order the worst, but only if all is listed, so a small game lists much more.
+_SMALL_GAME = 9
+_MOST_LISTED, _MOST_LISTED_IF_SMALL = 4096, 32_768  # realizations
+_MOST_PATTERNS, _MOST_PATTERNS_IF_SMALL = 24, 400  # of one group
+# Otherwise realizations are sampled. A pilot sample shows how many rows they need.
+_PILOT_GAMES = 200
+# The sample is never so small as to be all noise, nor so large that grouping it in Python, or its
+# flags for games times elements, outweigh the LP.
+_FEWEST_GAMES, _MOST_GAMES, _MOST_FLAGS = 50, 20_000, 4_000_000
 
-
-@dataclass
-class _Scene:
-    """The realizations with one family and one set of present elements besides the target."""
-
-    family: Constraint
-    present: list[int]
-    weight: float
-    patterns: list[Pattern] | None  # None: too many, so they are generated as they are met
-    blockers: list[int]  # where the first of those comes from
-    rows: dict[tuple[int, int] | None, int] = field(default_factory=dict)
-    known: set[Pattern] = field(default_factory=set)
+_MOST_ROUNDS = 8  # the orders are polished afterwards, so the LP need not converge
+# Whatever the work, a solve may take this much, so that it has a chance to find a solution.
+_FEWEST_ITERATIONS, _FEWEST_NODES = 1000, 20
+# The search for broken triangles takes cubic time, so it looks at only so many steps.
+_MOST_TRIANGLE_STEPS = 300
+# A round adds only the worst of them, since each row slows every later solve.
+_MOST_NEW_TRIANGLES = 2000
+_LEAST_VIOLATION = 1e-6  # well above the solver's tolerance
+_DECIMALS = 9  # that tolerance, within which two elements tie in the rounding
+_COST_SCALE = 4096.0  # lifts the probability of a single realization above it
 
 
 class OrderingLP:
+    """The LP for one target. Call `orders` once, which solves it. `floor` then has its bound."""
+
+    title = "linear-ordering"
+
     def __init__(self, toolkit: Toolkit, target: int, work: float) -> None:
-        self._toolkit, self._target, self._work = toolkit, target, work
-        self._n = toolkit.instance.n
-        self._step = [toolkit.instance.batch_of(element)[0] for element in range(self._n)]
-        self._pairs: dict[tuple[int, int], int] = {}
-        self._trees: dict[tuple[int, Hashable, tuple[int, ...]], list[Pattern] | None] = {}
-        self.program = Program(cost_scale=4096.0)
-        self._is_small = len(toolkit.rivals(target)) < _MOST_INTEGER_ELEMENTS
-        self._most_patterns = 400 if self._is_small else 24
-        self._games, self._always, self._scenes = self._choose_scenes()
-        self.is_sampled = self._games.is_sampled
-        self._most_blocked = sum(scene.weight for scene in self._scenes)
+        self._toolkit = toolkit
+        self._target = target
+        self._work = work
+        self._is_small = len(toolkit.rivals(target)) + 1 <= _SMALL_GAME
+        games, realizations = self._choose_realizations()
+        self.is_sampled = games.is_sampled
+        self._game_count = len(games.weights)
+        self._always_blocked, self._groups = realizations
+        # A bound on the probability of the groups in which one order blocks the target.
+        self._most_blocked = sum(group.weight for group in self._groups)
+        instance = toolkit.instance
+        self._step_of = [instance.batch_of(element)[0] for element in range(instance.n)]
+        self._model = _OrderingModel(self._step_of)
+        self.program = self._model.program
 
     @property
     def floor(self) -> float:
-        """Bounds the target's value under every order; if sampled, at the match's confidence."""
-        fits, keep = max(1 - self._always - self._most_blocked, 0.0), self._toolkit.keep
+        """A value that no order gets below. If `is_sampled`, it holds at the run's confidence."""
+        fits = max(1 - self._always_blocked - self._most_blocked, 0.0)
         if self.is_sampled:
-            fits = self._toolkit.lower_limit(fits, len(self._games.weights))
+            fits = self._toolkit.lower_limit(fits, self._game_count)
+        keep = self._toolkit.keep_probabilities
         assert keep is not None
         return float(keep[self._target] * fits)
 
-    def best_order(self) -> list[int]:
-        return self.orders()[0]
-
     def orders(self) -> list[list[int]]:
-        """The different orders that the rounds gave, the worst for the target first."""
-        found = map(list, dict.fromkeys(map(tuple, [*self._orders()][::-1])))
-        return sorted(found, key=partial(self._toolkit.value, target=self._target))
+        """The different orders that the rounds give, by the target's value. Later ones win ties."""
+        latest_first = reversed(list(self._solve_in_rounds()))
+        different = [list(order) for order in dict.fromkeys(map(tuple, latest_first))]
+        return sorted(different, key=partial(self._toolkit.value, target=self._target))
 
-    def _orders(self) -> Iterator[list[int]]:
-        """The LP's order after each round of new triangles and patterns, then the integer one."""
-        limit = self._toolkit.spent + self._work
-        for scene in self._scenes:
-            for pattern in scene.patterns or self._pattern_from(scene, scene.blockers):
-                self._add_pattern(scene, pattern)
-        if not self._pairs:
-            yield self._sorted(np.full((self._n,) * 2, 0.5))
+    def _choose_realizations(self) -> tuple[GreedyGames, GroupedRealizations]:
+        """All the realizations or a sample, so that the LP has as many rows as the work allows."""
+        toolkit, target = self._toolkit, self._target
+        most_rows = self._work / _prices.ORDERING_LP_ROW
+        most_listed = _MOST_LISTED_IF_SMALL if self._is_small else _MOST_LISTED
+        most_patterns = _MOST_PATTERNS_IF_SMALL if self._is_small else _MOST_PATTERNS
+        games = toolkit.greedy_games(target, _PILOT_GAMES, "lp size", most_listed)
+        always_blocked, groups = grouped_realizations(games, target, most_patterns)
+        if games.is_sampled:
+            affordable = _PILOT_GAMES * most_rows / max(sum(map(_rows_needed, groups)), 1)
+            most_games = min(_MOST_GAMES, max(_MOST_FLAGS // toolkit.instance.n, _FEWEST_GAMES))
+            count = int(np.clip(affordable, _FEWEST_GAMES, most_games))
+            games = toolkit.greedy_games(target, count, "lp")
+            return games, grouped_realizations(games, target, most_patterns)
+        groups.sort(key=lambda group: -group.weight)
+        if not self._is_small:
+            rows = np.cumsum([_rows_needed(group) for group in groups])
+            kept = int(np.searchsorted(rows, most_rows)) + 1
+            # The unlikeliest groups are left out. Counting them as blocked keeps the floor valid.
+            always_blocked += sum(group.weight for group in groups[kept:])
+            groups = groups[:kept]
+        return games, GroupedRealizations(always_blocked, groups)
+
+    def _solve_in_rounds(self) -> Iterator[list[int]]:
+        """The order of each round, and at last that of the integer program if the game is small."""
+        toolkit, model = self._toolkit, self._model
+        limit = toolkit.spent + self._work
+        for group in self._groups:
+            for pattern in group.patterns or group.patterns_met(group.blocking_set, self._target):
+                model.add_pattern(group, pattern)
+        if not model.has_precedences:  # no order is known to be worse than another
+            yield self._rounded(model.precedences(None))
             return
-        for _ in range(_ROUNDS):
-            iterations = (limit - self._toolkit.spent) / (1e4 + 10 * self.program.rows)
-            solution = self.program.solve(iterations=max(int(iterations), 1000))
-            before = self._precedences(solution)
-            yield (order := self._sorted(before))
-            added = self._add_triangles(before) + self._add_patterns_met(order)
-            if not added or self._toolkit.spent > limit:
+        for _ in range(_MOST_ROUNDS):
+            row_work = _prices.ORDERING_LP_ITERATION_ROW * self.program.rows
+            iterations = int((limit - toolkit.spent) / (_prices.ORDERING_LP_ITERATION + row_work))
+            solution = self.program.solve(iterations=max(iterations, _FEWEST_ITERATIONS))
+            self._tighten_bound(solution)
+            before = model.precedences(solution.values)
+            order = self._rounded(before)
+            yield order
+            has_new_triangles = model.add_broken_triangles(before)
+            has_new_patterns = self._add_patterns_met(order)
+            if not (has_new_triangles or has_new_patterns) or toolkit.spent > limit:
                 break
         if self._is_small and not self.is_sampled:
-            yield self._integer_order()
+            model.make_integer()
+            nodes = int(self._work / _prices.ORDERING_LP_NODE)
+            solution = self.program.solve(nodes=max(nodes, _FEWEST_NODES))
+            self._tighten_bound(solution)
+            yield self._rounded(model.precedences(solution.values))
 
-    def _choose_scenes(self) -> tuple[GreedyGames, float, list[_Scene]]:
-        toolkit, target, most_rows = self._toolkit, self._target, self._work / _WORK_PER_ROW
-        games = toolkit.greedy_games(
-            target, 200, "lp size", _MOST_LISTED * (8 if self._is_small else 1)
-        )
-        always, scenes = self._scenes_of(games)
-        if games.is_sampled:
-            most_trials = min(20_000, max(4_000_000 // self._n, 50))
-            trials = np.clip(
-                200 * most_rows / max(sum(map(_rows_needed, scenes)), 1), 50, most_trials
-            )
-            self._trees.clear()  # they are kept by the ids of families that are now dropped
-            games = toolkit.greedy_games(target, int(trials), "lp")
-            return games, *self._scenes_of(games)
-        scenes.sort(key=lambda scene: -scene.weight)
-        sizes = np.cumsum([_rows_needed(scene) for scene in scenes])
-        kept = len(scenes) if self._is_small else int(np.searchsorted(sizes, most_rows)) + 1
-        # Counting the unlikeliest ones as blocked keeps the bound valid.
-        return games, always + sum(scene.weight for scene in scenes[kept:]), scenes[:kept]
+    def _add_patterns_met(self, order: list[int]) -> bool:
+        """Add what the order meets in the groups without a list. Returns whether any is new."""
+        place_of = {step: place for place, step in enumerate(order)}
+        has_new = False
+        for group in self._groups:
+            if group.patterns is None:
+                arrivals = sorted(group.present, key=lambda rival: place_of[self._step_of[rival]])
+                for pattern in group.patterns_met(arrivals, self._target):
+                    has_new |= self._model.add_pattern(group, pattern)
+        return has_new
 
-    def _scenes_of(self, games: GreedyGames) -> tuple[float, list[_Scene]]:
-        """The mass that every order blocks, and the scenes in which the order may matter."""
-        alike: dict[tuple[int, tuple[int, ...]], list[int]] = defaultdict(list)
-        for game in np.flatnonzero(games.may_block()).tolist():
-            present = tuple(np.flatnonzero(games.present[game]).tolist())
-            alike[int(games.family_of[game]), present].append(game)
-        always, scenes = 0.0, []
-        for (number, present), own in alike.items():
-            family, weight, patterns = games.families[number], games.weights[own].sum(), None
-            if family.is_known_matroid():
-                patterns = _ALWAYS
-            elif len(present) <= _MOST_PRESENT:
-                patterns = self._patterns(family, family.empty_load(), present)
-            if patterns is _ALWAYS:
-                always += weight
-            elif patterns != []:
-                blockers = [] if patterns else games.blocking_set(own[0])
-                scenes.append(_Scene(family, list(present), weight, patterns, blockers))
-        return always, scenes
+    def _tighten_bound(self, solution: Solution) -> None:
+        """Take over the solver's bound. A group that may lack some patterns counts as blocked."""
+        unlisted = sum(group.weight for group in self._groups if group.patterns is None)
+        self._most_blocked = min(self._most_blocked, unlisted - solution.bound)
 
-    def _patterns(
-        self, family: Constraint, load: Hashable, waiting: tuple[int, ...]
-    ) -> list[Pattern] | None:
-        """Branch on which of the elements that still fit comes first. The patterns are disjoint."""
-        if family.load_with(load, self._target) is None:
-            return _ALWAYS
-        grown = {e: family.load_with(load, e) for e in waiting}
-        fitting = tuple(e for e in waiting if grown[e] is not None)
-        if (key := (id(family), load, fitting)) not in self._trees:
-            found: list[Pattern] | None = []
-            is_always = bool(fitting)
-            for first in fitting:
-                rest = tuple(e for e in fitting if e != first)
-                onward = self._patterns(family, grown[first], rest)
-                if onward is None or found is None or len(found) > self._most_patterns:
-                    found, is_always = None, False
-                    break
-                is_always &= onward is _ALWAYS
-                found += [(*((first, e) for e in rest), *pattern) for pattern in onward]
-            self._trees[key] = _ALWAYS if is_always else found
-        return self._trees[key]
+    def _rounded(self, before: Probabilities) -> list[int]:
+        """The rivals, first those that precede the most others, and then the target."""
+        ranked = np.argsort(-before.sum(axis=1).round(_DECIMALS), kind="stable").tolist()
+        rivals = set(self._toolkit.rivals(self._target))
+        return [*(element for element in ranked if element in rivals), self._target]
 
-    def _pattern_from(self, scene: _Scene, arrivals: list[int]) -> list[Pattern]:
-        """If these arrivals block: the blockers precede every element that might displace them."""
-        family, load, held = scene.family, scene.family.empty_load(), tuple[int, ...]()
-        blockers, rivals = None, []
-        for element in dict.fromkeys([*arrivals, *scene.present]):
-            if (grown := family.load_with(load, element)) is None:
-                rivals.append(element)
-                continue
-            load, held = grown, (*held, element)
-            if blockers is None and family.load_with(load, self._target) is None:
-                blockers = held
-        if blockers is None:
-            return []
-        for element in blockers:
-            others = [other for other in blockers if other != element]
-            if not family.is_feasible([*others, self._target]):
-                blockers = tuple(others)
-        return [tuple(sorted((first, second) for first in blockers for second in rivals))]
 
-    def _add_patterns_met(self, order: list[int]) -> int:
-        place = {step: position for position, step in enumerate(order)}
-        return sum(
-            self._add_pattern(scene, pattern)
-            for scene in self._scenes
-            if scene.patterns is None
-            for pattern in self._pattern_from(
-                scene, sorted(scene.present, key=lambda e: place[self._step[e]])
-            )
-        )
+class _OrderingModel:
+    """The LP's columns and rows. It minimises minus the probability of blocking.
 
-    def _add_pattern(self, scene: _Scene, pattern: Pattern) -> bool:
-        """A scene takes one pattern at most, and only one whose precedences hold."""
-        if pattern in scene.known:
+    Precedences are between steps, and `step_of[element]` names an element's step. A pair of steps
+    i < j gets a column for "i before j" when it is first needed. "j before i" is 1 less that.
+    """
+
+    def __init__(self, step_of: list[int]) -> None:
+        self.program = Program(cost_scale=_COST_SCALE)
+        self._step_of = step_of
+        self._pair_columns: dict[Precedence, int] = {}
+        # For each group: its patterns so far, the row "they sum to at most 1", and for each
+        # precedence the row "those that ask for it sum to at most its variable".
+        self._patterns: dict[RealizationGroup, set[BlockingPattern]] = defaultdict(set)
+        self._choice_rows: dict[RealizationGroup, int] = {}
+        self._precedence_rows: dict[tuple[RealizationGroup, Precedence], int] = {}
+
+    @property
+    def has_precedences(self) -> bool:
+        return bool(self._pair_columns)
+
+    def add_pattern(self, group: RealizationGroup, pattern: BlockingPattern) -> bool:
+        """Give a group's pattern a column, unless it has one. Returns whether it was new."""
+        if pattern in self._patterns[group]:
             return False
-        scene.known.add(pattern)
-        for pair in (None, *pattern):
-            if pair not in scene.rows:
-                terms, limit = ([], 1.0) if pair is None else self._sum_of([pair], -1.0)
-                scene.rows[pair] = self.program.row(terms, "<=", abs(limit))
-        self.program.column(-scene.weight, rows=[(scene.rows[p], 1.0) for p in (None, *pattern)])
+        self._patterns[group].add(pattern)
+        if group not in self._choice_rows:
+            self._choice_rows[group] = self.program.row([], "<=", 1.0)
+        rows = [self._choice_rows[group]]
+        rows += [self._precedence_row(group, precedence) for precedence in pattern]
+        self.program.column(-group.weight, rows=[(row, 1.0) for row in rows])
         return True
 
-    def _sum_of(
-        self, pairs: list[tuple[int, int]], factor: float = 1.0
-    ) -> tuple[list[tuple[int, float]], float]:
-        """`factor` times the sum of "i before j", as terms and a constant."""
-        terms, pairs = [], [(self._step[first], self._step[second]) for first, second in pairs]
-        for first, second in pairs:
-            key = min(first, second), max(first, second)
-            if key not in self._pairs:
-                self._pairs[key] = self.program.column()
-            terms.append((self._pairs[key], factor if first < second else -factor))
-        return terms, factor * sum(first > second for first, second in pairs)
+    def add_broken_triangles(self, before: Probabilities) -> bool:
+        """Forbid, for each pair, the cycle that `before` breaks most. Returns whether any is."""
+        steps = self._steps_in_use()[:_MOST_TRIANGLE_STEPS]
+        before = before[np.ix_(steps, steps)]
+        violations = {}
+        for i in range(len(steps)):
+            excess = before[i, :, None] + before + before[:, i] - 2  # [j, k]: of i, j, k, i
+            for j, k in enumerate(excess.argmax(axis=1).tolist()):
+                if excess[j, k] > _LEAST_VIOLATION:
+                    violations[min((i, j, k), (j, k, i), (k, i, j))] = excess[j, k]
+        worst_first = sorted(violations, key=lambda cycle: -violations[cycle])
+        for i, j, k in worst_first[:_MOST_NEW_TRIANGLES]:
+            self._forbid_cycle(steps[i], steps[j], steps[k])
+        return bool(violations)
+
+    def make_integer(self) -> None:
+        """Allow only true orders: forbid every cycle of three, and every fraction."""
+        for i, j, k in combinations(self._steps_in_use(), 3):
+            self._forbid_cycle(i, j, k)
+            self._forbid_cycle(k, j, i)
+        self.program.make_integer(self._pair_columns.values())
+
+    def precedences(self, values: Probabilities | None) -> Probabilities:
+        """[i, j]: how far i precedes j at these values of the columns, or 1/2 if unknown."""
+        n = len(self._step_of)
+        before = np.full((n, n), 0.5)
+        if values is not None:
+            first, second = np.array(list(self._pair_columns)).T
+            before[first, second] = values[list(self._pair_columns.values())]
+            before[second, first] = 1 - before[first, second]
+        return before
+
+    def _steps_in_use(self) -> list[int]:
+        return sorted({step for pair in self._pair_columns for step in pair})
+
+    def _precedence_row(self, group: RealizationGroup, precedence: Precedence) -> int:
+        if (group, precedence) not in self._precedence_rows:
+            terms, constant = self._sum_of([precedence])
+            negated = [(column, -coefficient) for column, coefficient in terms]
+            self._precedence_rows[group, precedence] = self.program.row(negated, "<=", constant)
+        return self._precedence_rows[group, precedence]
 
     def _forbid_cycle(self, i: int, j: int, k: int) -> None:
         terms, constant = self._sum_of([(i, j), (j, k), (k, i)])
         self.program.row(terms, "<=", 2 - constant)
 
-    def _add_triangles(self, before: Probabilities) -> int:
-        """For each pair, its most violated triangle."""
-        used = np.unique(list(self._pairs))[:300]
-        own, cycles = before[np.ix_(used, used)], {}
-        for i in range(len(used)):
-            excess = own[i, :, None] + own + own[:, i] - 2
-            for j, k in enumerate(excess.argmax(axis=1).tolist()):
-                if excess[j, k] > 1e-6:
-                    cycles[min((i, j, k), (j, k, i), (k, i, j))] = excess[j, k]
-        for cycle in sorted(cycles, key=lambda each: -cycles[each])[:2000]:
-            self._forbid_cycle(*used[list(cycle)].tolist())
-        return len(cycles)
+    def _sum_of(self, precedences: list[Precedence]) -> tuple[list[tuple[int, float]], float]:
+        """The sum of these precedences, as pairs (column, coefficient) and a constant."""
+        terms = []
+        constant = 0.0
+        for earlier, later in precedences:
+            i, j = self._step_of[earlier], self._step_of[later]
+            if i < j:
+                terms.append((self._pair_column(i, j), 1.0))
+            else:
+                terms.append((self._pair_column(j, i), -1.0))
+                constant += 1
+        return terms, constant
 
-    def _integer_order(self) -> list[int]:
-        for i, j, k in combinations(np.unique(list(self._pairs)).tolist(), 3):
-            self._forbid_cycle(i, j, k)
-            self._forbid_cycle(k, j, i)
-        self.program.make_integer(self._pairs.values())
-        nodes = max(int(self._work / 2e7), 20)
-        return self._sorted(self._precedences(self.program.solve(nodes=nodes)))
-
-    def _precedences(self, solution: Solution) -> Probabilities:
-        """before[i, j]. Also tightens the bound, in which unlisted patterns count as blocking."""
-        unlisted = sum(scene.weight for scene in self._scenes if scene.patterns is None)
-        self._most_blocked = min(self._most_blocked, unlisted - solution.bound)
-        before = np.full((self._n,) * 2, 0.5)
-        if solution.values is not None:
-            first, second = np.array(list(self._pairs)).T
-            before[first, second] = solution.values[list(self._pairs.values())]
-            before[second, first] = 1 - before[first, second]
-        return before
-
-    def _sorted(self, before: Probabilities) -> list[int]:
-        ranked = np.argsort(-before.sum(axis=1).round(9), kind="stable").tolist()
-        rivals = set(self._toolkit.rivals(self._target))
-        return [*filter(rivals.__contains__, ranked), self._target]
+    def _pair_column(self, i: int, j: int) -> int:
+        if (i, j) not in self._pair_columns:
+            self._pair_columns[i, j] = self.program.column()
+        return self._pair_columns[i, j]
 
 
-def _rows_needed(scene: _Scene) -> int:
-    if scene.patterns is None:
-        return len(scene.present) ** 2 // 2
-    return len({pair for pattern in scene.patterns for pair in pattern}) + len(scene.patterns) // 2
+def _rows_needed(group: RealizationGroup) -> int:
+    """About what a group adds to the LP: a row for each precedence, and half for each pattern."""
+    if group.patterns is None:
+        return len(group.present) ** 2 // 2
+    precedences = {precedence for pattern in group.patterns for precedence in pattern}
+    return len(precedences) + len(group.patterns) // 2

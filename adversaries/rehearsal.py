@@ -11,8 +11,10 @@ class Rehearsal(AlmightyAdversary):
     def order(self, view: AlmightyView) -> list[int]:
         inactive = [element for element in range(view.instance.n) if element not in view.active]
         rivals = sorted(view.active - {view.target})
-        for turn in range(len(rivals)):
-            order = [*inactive, *rivals[turn:], *rivals[:turn], view.target]
-            if view.target not in view.play(order):
+        for shift in range(len(rivals)):
+            order = [*inactive, *rivals[shift:], *rivals[:shift], view.target]
+            accepted = view.play(order)
+            if view.target not in accepted:
                 return order
+        # No rotation loses the target at the end, so the last hope is to send it first.
         return [view.target, *rivals, *inactive]

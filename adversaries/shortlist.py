@@ -1,8 +1,8 @@
 """Fixed orders in a large match, where no search can be run for every target.
 
-The score is that of the worst target alone. So a few orders are valued for all targets at once,
-each with another group of them at its end. The targets that look worst then get searches of their
-own, until the work runs out, and the others keep the shared order that hurt them most.
+The score is that of the worst target alone. So a few *shared* orders are valued for all targets at
+once, each with another group of them at its end. The targets that look worst then get a local
+search each, until the work runs out, and the others keep the shared order that hurt them most.
 """
 
 from collections.abc import Iterable, Iterator
@@ -13,101 +13,145 @@ import numpy as np
 
 from ocrs_arena import Instance, Probabilities, Toolkit
 
-from .local_search import naming, raced_search, searched_order
+from . import _prices
+from .multi_start import searched_order
+from .raced_search import are_all_alike, naming_target, raced_orders
 
+# The share of a large match's budget for its fixed orders. The rest is left for adaptive plays.
+ORDERS_SHARE = 0.6
+# The shares of that work that are used up after the shared orders, and after the first searches.
+_SHARED_SHARE, _FIRST_SHARE = 0.25, 0.75
 # Each shared order adds a pass to every scored game, so there are few.
 _GROUPS = 6
 # Without a table, each searched order is simulated by itself, so there are few of those too.
 _MOST_SIMULATED = 24
-# Scoring an order to a useful width costs about so many times the work of valuing it.
-_VALUATIONS_PER_SCORE = 16
-# The raced search of a smaller match values about so many orders for each target. It is the
-# stronger, so it still plays where that takes at most so many times the work.
-_VALUATIONS_PER_ENTRANT, _RACE_OVERRUN = 3, 2
-# The lowest targets are searched once more, at length.
+# The race of a smaller match is the stronger search, so it may take so many times the work.
+_RACE_OVERRUN = 2
+# So many of the lowest targets are searched once more. They are few, so that each search is long.
 _FINALISTS = 8
-# The shares of the work that are used up after the shared orders, and after the first searches.
-_SHARED_SHARE, _FIRST_SHARE = 0.25, 0.75
+# A search values at least one order, and two more valuations compare its result with the old one.
+_FEWEST_VALUATIONS = 3
 
 
 class Shortlist(NamedTuple):
-    """An order for every target, and the targets with the likely worst first."""
+    """An order for every target, and all the targets with the likely worst first."""
 
     orders: dict[int, list[int]]
     ranked: list[int]
 
     def first(self, toolkit: Toolkit, count: int) -> dict[int, list[int]]:
-        """The orders of the likely worst targets, each of which names its own batch."""
-        return {t: naming(toolkit, self.orders[t], t) for t in self.ranked[:count]}
+        """The orders of so many likely worst targets. In each, the target names its batch."""
+        return {
+            target: naming_target(toolkit, self.orders[target], target)
+            for target in self.ranked[:count]
+        }
 
 
 def shortlist(toolkit: Toolkit, work: float) -> Shortlist:
-    targets, crowding = toolkit.targets, _crowding(toolkit.instance)
+    """Find an order for every target, and spend most of the work on the likely worst ones."""
+    targets = toolkit.targets
+    crowding = _crowding(toolkit.instance)
     by_crowding = sorted(targets, key=lambda target: -crowding[target])
-    start, work = toolkit.spent, min(work, toolkit.left)
-    shared, values = _shared_orders(toolkit, crowding, _SHARED_SHARE * work)
-    price = (toolkit.spent - start) / len(shared)
-    if np.ptp(values, axis=0).max() < 1e-10:  # one order was valued, or none matters
-        ranked = _in_turns(by_crowding, by_crowding[::-1])
+    start = toolkit.spent
+    work = min(work, toolkit.left)
+
+    shared, values = _valued_shared_orders(toolkit, crowding, _SHARED_SHARE * work)
+    valuation_work = (toolkit.spent - start) / len(shared)
+    if are_all_alike(values):  # only one order was valued, or the order does not matter
+        ranked = _interleaved(by_crowding, by_crowding[::-1])
         return Shortlist(dict.fromkeys(targets, shared[0]), ranked)
+
     has_table = toolkit.table(targets[0]) is not None
-    can_race = _VALUATIONS_PER_ENTRANT * price * len(targets) <= _RACE_OVERRUN * work
-    if can_race and toolkit.keep is None and not has_table:
-        raced = raced_search(toolkit, toolkit.budget)
-        return Shortlist(raced, sorted(targets, key=lambda t: toolkit.value(raced[t], t)))
-    orders = {t: shared[best] for t, best in zip(targets, values.argmin(axis=0), strict=True)}
-    lowest = dict(zip(targets, values.min(axis=0).tolist(), strict=True))
-    rankings = [sorted(targets, key=lowest.__getitem__), by_crowding]
+    race_work = _prices.VALUATIONS_PER_RACED_TARGET * valuation_work * len(targets)
+    if race_work <= _RACE_OVERRUN * work and not toolkit.is_greedy and not has_table:
+        raced = raced_orders(toolkit, toolkit.budget)
+        ranked = sorted(targets, key=lambda target: toolkit.value(raced[target], target))
+        return Shortlist(raced, ranked)
+
+    ranked = _likely_worst_first(toolkit, values.min(axis=0), by_crowding)
+    entrants = ranked
+    if not has_table:
+        still_scorable = max(_scorable_orders(toolkit, valuation_work) - len(shared), 0)
+        entrants = ranked[: min(still_scorable, _MOST_SIMULATED)]
+    worst_shared = [shared[index] for index in values.argmin(axis=0)]
+    orders = dict(zip(targets, worst_shared, strict=True))
+    searches = _TargetSearches(toolkit, orders, valuation_work)
+    searches.run(entrants, start + _FIRST_SHARE * work)
+    searches.run(searches.lowest_first()[:_FINALISTS], start + work)
+    return Shortlist(searches.orders, list(dict.fromkeys([*searches.lowest_first(), *ranked])))
+
+
+class _TargetSearches:
+    """Local searches against single targets, which replace their `orders` by lower ones."""
+
+    def __init__(
+        self, toolkit: Toolkit, orders: dict[int, list[int]], valuation_work: float
+    ) -> None:
+        self.orders = orders
+        self._toolkit = toolkit
+        self._valuation_work = valuation_work
+        self._values: dict[int, float] = {}  # of the targets that have had a search
+
+    def run(self, targets: list[int], limit: float) -> None:
+        """Search against these in turn, until the toolkit's work would pass the limit."""
+        toolkit = self._toolkit
+        allowance = (limit - toolkit.spent) / max(len(targets), 1)
+        for target in targets:
+            if toolkit.spent + _FEWEST_VALUATIONS * self._valuation_work > limit:
+                break
+            # Half is kept back, since a search overruns its work, and the comparison takes more.
+            found = searched_order(toolkit, target, allowance / 2)
+            value = toolkit.value(found, target)
+            old_value = toolkit.value(self.orders[target], target)
+            self._values[target] = min(value, old_value)
+            if value < old_value:
+                self.orders[target] = found
+
+    def lowest_first(self) -> list[int]:
+        """The targets that have had a search, by their values."""
+        return sorted(self._values, key=self._values.__getitem__)
+
+
+def _likely_worst_first(
+    toolkit: Toolkit, lowest_values: Probabilities, by_crowding: list[int]
+) -> list[int]:
+    """The targets by several signs of a low value, each of which may miss the worst one."""
+    targets = toolkit.targets
+    value_of = dict(zip(targets, lowest_values.tolist(), strict=True))
+    rankings = [sorted(targets, key=value_of.__getitem__), by_crowding]
     # A target that even the almighty adversary cannot hurt much is unlikely to be the worst.
-    almighty = toolkit.best_response("almighty") if toolkit.keep is not None else None
+    almighty = toolkit.best_response("almighty") if toolkit.is_greedy else None
     if almighty is not None and almighty.floors is not None:
         rankings.insert(0, sorted(targets, key=almighty.floors.__getitem__))
-    ranked = _in_turns(*rankings)
-    searched: dict[int, float] = {}
-
-    def search(among: list[int], limit: float) -> None:
-        each = (limit - toolkit.spent) / max(len(among), 1)
-        for target in among:
-            # A search values at least one order, and two more are valued below.
-            if toolkit.spent + 3 * price > limit:
-                break
-            found = searched_order(toolkit, target, each / 2)
-            value, known = toolkit.value(found, target), toolkit.value(orders[target], target)
-            searched[target] = min(value, known)
-            if value < known:
-                orders[target] = found
-
-    most = min(max(_scorable(toolkit, price) - len(shared), 0), _MOST_SIMULATED)
-    search(ranked if has_table else ranked[:most], start + _FIRST_SHARE * work)
-    search(sorted(searched, key=searched.__getitem__)[:_FINALISTS], start + work)
-    by_value = sorted(searched, key=searched.__getitem__)
-    return Shortlist(orders, list(dict.fromkeys([*by_value, *ranked])))
+    return _interleaved(*rankings)
 
 
-def _shared_orders(
+def _valued_shared_orders(
     toolkit: Toolkit, crowding: Probabilities, work: float
 ) -> tuple[list[list[int]], Probabilities]:
-    """At least one order, and more while the work lasts, with the values of all targets."""
-    start, orders, values = toolkit.spent, list[list[int]](), []
-    for order in _candidates(toolkit, crowding):
+    """At least one shared order, and more while the work lasts, with `values[order, target]`."""
+    start = toolkit.spent
+    orders = []
+    values = []
+    for order in _shared_orders(toolkit, crowding):
         orders.append(order)
         values.append(toolkit.values(order))
         used = toolkit.spent - start
-        # The reverse order tells the most, so it is valued whenever it can be scored.
-        if (used > work and len(orders) > 1) or len(orders) >= _scorable(
-            toolkit, used / len(orders)
-        ):
+        if len(orders) >= _scorable_orders(toolkit, used / len(orders)):
+            break
+        # The second order, the first one's reverse, tells the most. So it may overrun the work.
+        if used > work and len(orders) > 1:
             break
     return orders, np.array(values)
 
 
-def _scorable(toolkit: Toolkit, price: float) -> int:
+def _scorable_orders(toolkit: Toolkit, valuation_work: float) -> int:
     """How many different orders can be scored, if valuing one takes this work."""
-    return int(toolkit.budget / (_VALUATIONS_PER_SCORE * price))
+    return int(toolkit.budget / (_prices.VALUATIONS_PER_SCORED_ORDER * valuation_work))
 
 
-def _candidates(toolkit: Toolkit, crowding: Probabilities) -> Iterator[list[int]]:
-    """The most crowded last, then the reverse, then each group between them last in turn."""
+def _shared_orders(toolkit: Toolkit, crowding: Probabilities) -> Iterator[list[int]]:
+    """The most crowded last, then the reverse, then each group between those two last in turn."""
     first = toolkit.targets[0]
     steps = sorted([*toolkit.rivals(first), first], key=crowding.tolist().__getitem__)
     yield steps
@@ -119,9 +163,10 @@ def _candidates(toolkit: Toolkit, crowding: Probabilities) -> Iterator[list[int]
 
 
 def _crowding(instance: Instance) -> Probabilities:
-    """For each element: over its rows, the share that it needs times the share that others fill.
+    """For each element, a guess at how often it is blocked.
 
-    Without rows, a rare element counts as crowded, since its rivals have the most x.
+    That is, summed over its rows: the share of the row that it needs, times the share that the
+    others fill on average. Without rows, a rare element is crowded, as its rivals have the most x.
     """
     rows = instance.constraint.linear_rows()
     if not rows:
@@ -135,6 +180,6 @@ def _crowding(instance: Instance) -> Probabilities:
     return crowding
 
 
-def _in_turns(*rankings: Iterable[int]) -> list[int]:
+def _interleaved(*rankings: Iterable[int]) -> list[int]:
     """One ranking that takes the next target from each of these in turn."""
     return list(dict.fromkeys(chain.from_iterable(zip(*rankings, strict=True))))

@@ -10,4 +10,5 @@ class TargetLast(OfflineAdversary):
 
     def order(self, view: OfflineView) -> list[int]:
         x = view.instance.x
-        return sorted(range(view.instance.n), key=lambda e: (e == view.target, -x[e]))
+        others = [element for element in range(view.instance.n) if element != view.target]
+        return [*sorted(others, key=lambda element: -x[element]), view.target]

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 from ocrs_arena.adversaries.floors import with_floors
-from ocrs_arena.adversaries.strongest import worst_orders
+from ocrs_arena.adversaries.offline_search import worst_orders
 
 import ocrs_arena as arena
 from ocrs_arena import _compile
