@@ -4,6 +4,9 @@ import functools
 import random
 import sys
 import threading
+from collections import deque
+from decimal import Decimal
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -12,6 +15,7 @@ from games import CLASSES
 from scipy import stats
 
 import ocrs_arena as arena
+from ocrs_arena._engine.guard.by_value import is_same_value
 from ocrs_arena._engine.guard.guard import Findings, Guard
 from ocrs_arena._engine.guard.question_log import Question, QuestionLog
 
@@ -467,6 +471,27 @@ class FickleFamily(arena.GreedyScheme):
 def test_a_draw_that_no_repeated_answer_shows_is_refused(scheme):
     with pytest.raises(arena.IllegalMoveError, match=f"'{type(scheme).__name__}' .*draws"):
         arena.evaluate(PAIRS, scheme, "offline")
+
+
+def test_probabilities_that_are_changed_in_place_are_refused():
+    class Decaying(arena.ThinningScheme):
+        def prepare(self, instance):
+            return np.ones(instance.n)
+
+        def keep_probabilities(self, keep):
+            keep *= 0.9
+            return keep
+
+    with pytest.raises(arena.IllegalMoveError, match="'Decaying' gives different answers"):
+        arena.evaluate(PAIRS, Decaying, "offline")
+
+
+@pytest.mark.parametrize(
+    "make", [range, Decimal, Fraction, np.float32, lambda k: deque([k]), lambda k: lambda: k]
+)
+def test_states_of_many_types_are_compared_by_value(make):
+    assert is_same_value((make(2), float("nan")), (make(2), float("nan")))
+    assert not is_same_value((make(2),), (make(3),))
 
 
 def test_a_scheme_that_seeds_before_it_draws_is_pure():

@@ -1,6 +1,8 @@
 """Comparing two answers of a plugin by value, even where their classes compare by identity."""
 
 import math
+from collections import deque
+from decimal import Decimal
 from random import Random
 from types import FunctionType
 
@@ -17,7 +19,9 @@ _COMPARED_ELEMENTS = 48
 # The same sum taken in another order, as threads of a linear algebra library may take it.
 _ROUNDING = 1e-12
 
-_EXACT = (type(None), int, str, bytes, np.integer, np.bool_)
+_EXACT = (type(None), int, str, bytes, range, np.integer, np.bool_)
+_ROUNDED = (float, np.floating, Decimal)
+_SEQUENCES = (tuple, list, deque)
 
 
 def is_same_value(first: object, second: object, depth: int = 0) -> bool:
@@ -34,11 +38,12 @@ def is_same_value(first: object, second: object, depth: int = 0) -> bool:
 
 
 def _has_same_parts(first: object, second: object, depth: int) -> bool:
+    """Compare two things that are not `==`, by what they are made of."""
     if isinstance(first, Coins):
         return isinstance(second, Coins)
     if isinstance(first, Constraint) and isinstance(second, Constraint):
         return _is_same_family(first, second)
-    if isinstance(first, float | np.floating) and isinstance(second, float | np.floating):
+    if isinstance(first, _ROUNDED) and isinstance(second, _ROUNDED):
         is_close = abs(float(first) - float(second)) <= _ROUNDING
         return is_close or (math.isnan(first) and math.isnan(second))
     if isinstance(first, _EXACT):
@@ -48,7 +53,7 @@ def _has_same_parts(first: object, second: object, depth: int) -> bool:
         return False
     if hasattr(first, "__array__"):
         return _is_same_array(np.asarray(first), np.asarray(second), depth)
-    if isinstance(first, tuple | list) and isinstance(second, tuple | list):
+    if isinstance(first, _SEQUENCES) and isinstance(second, _SEQUENCES):
         return len(first) == len(second) and all(
             is_same_value(one, other, depth) for one, other in zip(first, second, strict=True)
         )

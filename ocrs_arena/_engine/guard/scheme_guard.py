@@ -11,6 +11,8 @@ from functools import partial
 from itertools import pairwise
 from typing import Any, TypeVar
 
+import numpy as np
+
 from ocrs_arena._constraints.base import Constraint
 from ocrs_arena._engine.guard.by_value import is_same_value, sample_of_decisions
 from ocrs_arena._engine.guard.generators import GeneratorWatch, is_global
@@ -23,6 +25,8 @@ from ocrs_arena._model.instance import Instance
 from ocrs_arena._model.scheme import AnyScheme
 
 Answer = TypeVar("Answer")
+
+_MUTABLE = (np.ndarray, list, dict)
 
 # How many of a cheap scheme's moves and set-ups are asked again: up to a tenth of a second of each.
 _MOST_MOVES, _MOST_SETUPS = 50_000, 800
@@ -87,7 +91,9 @@ class SchemeGuard:
         else:
             call = partial(method, *arguments)
             answer = self._watched(name, call, call)
-        self._moves.add(Question(name, method, arguments, answer))
+        # The scheme may return the same list each time, and change it in between.
+        logged = answer.copy() if isinstance(answer, _MUTABLE) else answer
+        self._moves.add(Question(name, method, arguments, logged))
         return answer
 
     def draw(self, name: str, method: Callable[[Coins], Answer], coins: Coins) -> Answer:

@@ -16,8 +16,8 @@ LISTED_GREEDY_ELEMENT = 12  # per element of a listed game, on top of what a pil
 LISTED_GREEDY_FACTOR = 3  # per unit of work in playing: listing and weighing cost twice as much
 
 # A plugin in every game. The first two decide how many games may be enumerated.
-ENUMERATED_GAME = 10_000  # per game
-ENUMERATED_ARRIVAL = 5_000  # per arrival up to the target
+ENUMERATED_GAME = 6_000  # per game
+ENUMERATED_ARRIVAL = 3_000  # per arrival up to the target
 ENUMERATED_ARRIVAL_COINS = 3_000  # per arrival up to the target, on top of the referee's charge
 
 # A belief policy in all its situations at once

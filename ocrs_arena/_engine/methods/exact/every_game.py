@@ -26,7 +26,7 @@ from ocrs_arena._model.coins import Coins, SampledCoins, enumerate_outcomes
 # How many games are enumerated depends only on their arrivals up to the target, at fixed prices.
 # So the style and the declarations of a plugin change its time, and hardly what is exact. The work
 # that is really spent may be so many times the budget: more if games go on past the target.
-_OVERRUN = 1.5
+_OVERRUN = 2
 _WHOLE_GAME_OVERRUN = 8
 
 
