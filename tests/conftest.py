@@ -1,10 +1,18 @@
+"""The fixture that runs the command, and the hook that thins out sweeps."""
+
 import json
 import sys
 from types import SimpleNamespace
 
 import pytest
+from sweeps import mark_slow_cases
 
 from ocrs_arena._cli.main import main
+
+
+@pytest.hookimpl(tryfirst=True)  # before -m reads the markers
+def pytest_collection_modifyitems(items):
+    mark_slow_cases(items)
 
 
 @pytest.fixture

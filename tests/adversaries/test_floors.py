@@ -77,6 +77,7 @@ def knapsack(n, seed):
     return arena.Instance(arena.Knapsack(sizes, 100), "random", seed=seed)
 
 
+@pytest.mark.sweep("instance", "scheme")
 @pytest.mark.parametrize(("instance", "scheme"), list(games((5, 4))))
 def test_each_floor_is_sound_and_the_contests_reach_the_almighty_value(instance, scheme):
     target, brute = instance.n - 1, BruteForce(instance, scheme)

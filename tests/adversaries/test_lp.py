@@ -76,6 +76,7 @@ def test_lp_almighty_equals_the_almighty_reference(row):
     assert result.optimal
 
 
+@pytest.mark.sweep()
 @pytest.mark.parametrize("row", reference_rows("orderings")[:2], ids=lambda row: row["scenario"])
 def test_the_lp_beats_sorting_and_polishes_to_the_best_known(row):
     own, polished = (
@@ -109,6 +110,7 @@ def test_the_flow_lp_matches_brute_force(seed):
     assert result.lower_bound == pytest.approx(result.value, abs=1e-6)
 
 
+@pytest.mark.slow
 def test_windows_come_close_and_do_not_claim_to_be_optimal():
     instance = arena.Instance(arena.SingleItem(9), "random", seed=2)
     best = arena.evaluate(instance, PATIENT, "offline", target=4).value

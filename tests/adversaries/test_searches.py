@@ -64,6 +64,7 @@ def test_a_try_cannot_use_the_targets_coin_to_bias_the_mean():
     )
 
 
+@pytest.mark.slow
 def test_almighty_finds_the_burst_that_stops_a_paced_scheme():
     """At rank 4 it keeps with 1/2, and refuses a third element while the x so far is below 2."""
     x = np.linspace(0.05, 0.15, 40)
@@ -116,6 +117,7 @@ class Untabulated(Mild):
         return super().advance(instance, state[0], element, *fate), (*state[1], element)
 
 
+@pytest.mark.sweep()
 @pytest.mark.parametrize("batched", [False, True])
 @pytest.mark.parametrize("adversary", ["offline", "online", "online-informed", "almighty"])
 def test_a_search_lies_above_the_truth_and_nearer_to_it_than_to_a_random_order(adversary, batched):

@@ -41,6 +41,7 @@ def test_the_gradient_is_that_of_the_value(scheme_class, kind):
     assert gradient == pytest.approx(nudged, abs=1e-5)
 
 
+@pytest.mark.sweep("scheme_class", "kind")
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("scheme_class", CLASSES)
 def test_every_class_and_kind_gives_a_tight_proof(scheme_class, kind, short_rounds):
@@ -85,6 +86,7 @@ def test_the_options_narrow_the_instances(options, words, short_rounds):
     assert narrow.bound > 0.34
 
 
+@pytest.mark.slow
 def test_workers_change_nothing_and_the_seed_does():
     search = {"max_elements": 10, "rounds": 2}
     alone = arena.bound("known-order", "matching", **search)
@@ -134,6 +136,7 @@ def test_bad_options_are_named(cli, options, cause):
     assert (run.status, cause in run.err) == (2, True)
 
 
+@pytest.mark.sweep()
 @pytest.mark.parametrize("file", sorted(DOCS.glob("bounds/*.json")), ids=lambda file: file.stem)
 def test_the_atlas_is_valid_and_the_page_quotes_it(file):
     certificate, page = arena.verify(file), (DOCS / "bounds.md").read_text("utf-8")

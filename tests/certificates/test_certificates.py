@@ -78,6 +78,7 @@ def best_mean(instance, x, weights, scheme_class):
     return sum(p * max(sum(worth.get(e, 0) for e in s) for s in feasible if s <= a) for a, p in law)
 
 
+@pytest.mark.sweep("kind", "scheme_class", "batched")
 @pytest.mark.parametrize("batched", [False, True])
 @pytest.mark.parametrize("scheme_class", CLASSES)
 @pytest.mark.parametrize("kind", KINDS)

@@ -1,3 +1,5 @@
+"""The commands `run` and `list`: options, plugins, outputs, errors and exit statuses."""
+
 import json
 from pathlib import Path
 

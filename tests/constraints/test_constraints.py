@@ -1,3 +1,5 @@
+"""Feasible sets and polytopes of the built-in constraints and of a user's, by their definitions."""
+
 import random
 from fractions import Fraction
 from itertools import product
@@ -41,6 +43,7 @@ def test_loads_agree_with_feasibility(kind):
                 load, held = grown, held | {element}
 
 
+@pytest.mark.sweep("kind")
 @pytest.mark.parametrize(
     "kind", ["uniform", "partition", "transversal", "graphic", "laminar", "linear"]
 )

@@ -87,6 +87,7 @@ def test_stress_finds_a_counterexample_that_is_saved_and_true(cli):
     assert truth < 0.2
 
 
+@pytest.mark.slow
 def test_stress_grows_it():
     assert arena.stress("halving", "bookings", instances=160, max_elements=14).largest > 12
 

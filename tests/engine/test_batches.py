@@ -127,6 +127,7 @@ def test_built_ins_play_legally_on_batches_and_only_ezra_claims(name):
         assert result.verdict == "no-claim" or name == "ezra"
 
 
+@pytest.mark.sweep("kind")
 @pytest.mark.parametrize("batched", [False, True])
 @pytest.mark.parametrize("kind", KINDS)
 def test_ezra_gives_every_element_its_share_on_any_constraint(kind, batched):
@@ -198,6 +199,7 @@ class Absent(arena.OfflineAdversary):
         return [e for e in range(view.instance.n) if len(view.instance.batch_of(e)) == 1]
 
 
+@pytest.mark.sweep()
 @pytest.mark.parametrize(
     ("player", "fault"),
     [(Forgetting, "infeasible"), (Boasting, "claim-refuted"), (Absent, "dropped-element")],

@@ -112,6 +112,7 @@ def expected_values(instance, scheme):
     }
 
 
+@pytest.mark.sweep("seed")
 @pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize(
     "bases",

@@ -80,6 +80,7 @@ def by_method(method, match, adversary):
     return method.score(match, BestResponseTask(match.targets, class_named(adversary))).values
 
 
+@pytest.mark.sweep("instance", "scheme")
 @every_case
 def test_all_methods_match_brute_force_and_classes_are_ordered(instance, scheme):
     brute = BruteForce(instance, scheme)
@@ -135,6 +136,7 @@ def replayed(match, strategy, target):
     )
 
 
+@pytest.mark.sweep("instance", "scheme")
 @every_case
 def test_the_referee_replays_each_strategy_to_its_value(instance, scheme):
     for adversary in CLASSES[1:]:
@@ -145,6 +147,7 @@ def test_the_referee_replays_each_strategy_to_its_value(instance, scheme):
         assert value == pytest.approx(scores.values[-1], abs=1e-11), adversary
 
 
+@pytest.mark.sweep("kind")
 @pytest.mark.parametrize(("kind", "seed"), list(product(KINDS[1:], range(4))))
 def test_blocking_sets_match_the_general_solver_on_larger_games(kind, seed):
     match = make_match(random_instance(kind, 9, seed, seed == 3), Thinning(seed), "almighty")
@@ -164,6 +167,7 @@ def test_heuristics_are_exact_and_never_beat_their_class(adversary, kind):
     assert result.value >= strongest.value - 1e-12
 
 
+@pytest.mark.sweep("informed")
 @pytest.mark.parametrize("width", [1, 2, 3])
 @pytest.mark.parametrize("informed", [True, False])
 def test_lookahead_lies_between_its_order_and_the_best_response(width, informed):

@@ -116,6 +116,7 @@ def true_score(scheme, adversary):
     return min(BruteForce(PAIRS, scheme).values(adversary))
 
 
+@pytest.mark.sweep("sort")
 @pytest.mark.parametrize("method", ["auto", "simulate"])
 @pytest.mark.parametrize("sort", [General, KnownOrder, Attenuating, Thinning, Greedy, Selecting])
 def test_a_schemes_planted_draw_gives_an_error_and_its_honest_twin_the_truth(sort, method):
@@ -202,6 +203,7 @@ ADVERSARIES = [NextElement, Stateless, Arrivals, NextElements, Order, Priorities
 ROW_SOURCES = ["one for all rows", "the first row's", "one for each row"]
 
 
+@pytest.mark.sweep("sort", "method")
 @pytest.mark.parametrize("method", ["auto", "exact", "simulate"])
 @pytest.mark.parametrize("sort", ADVERSARIES)
 def test_an_adversarys_planted_draw_gives_the_truth_or_no_exact_value(sort, method):
@@ -426,6 +428,7 @@ class StoringFamily(Greedy):
         return Stored()
 
 
+@pytest.mark.sweep("sort")
 @pytest.mark.parametrize("method", ["exact", "simulate"])
 @pytest.mark.parametrize("depth", range(4))
 @pytest.mark.parametrize("sort", [StoringState, StoringFamily])

@@ -53,6 +53,7 @@ def knapsack(n, unit=1):
     return arena.Instance(arena.Knapsack(sizes, 15 * unit), "random")
 
 
+@pytest.mark.sweep("scheme")
 @pytest.mark.parametrize("adversary", ["offline", "online", "almighty"])
 @pytest.mark.parametrize(
     ("instance", "scheme"),

@@ -1,3 +1,5 @@
+"""Scores against the values in `tests/reference/`, and against closed forms on large games."""
+
 import math
 
 import numpy as np
@@ -35,6 +37,7 @@ def test_random_order_of_first_fit_is_the_best_offline_crs(n):
     assert result.value == pytest.approx(1 - (1 - 1 / n) ** n, abs=1e-11)
 
 
+@pytest.mark.sweep()
 @pytest.mark.parametrize("adversary", CLASSES[:4])
 def test_interchangeable_elements_keep_alaei_exact_at_100(adversary):
     result = arena.evaluate("tight", "alaei", adversary, method="exact")
@@ -55,6 +58,7 @@ def test_complete_graph_refutes_the_stronger_transversal_claim():
     assert result.verdict == "refuted"
 
 
+@pytest.mark.sweep()
 @pytest.mark.parametrize("scenario", ["transversal-light", "transversal-complete", "davis"])
 def test_routed_transversal_follows_its_proof(scenario):
     instance = arena.load_scenario(scenario)

@@ -57,6 +57,7 @@ def assert_scored(instance, scheme, adversary, value_of):
     assert sampled.high - sampled.low < 0.1
 
 
+@pytest.mark.sweep("style")
 @pytest.mark.parametrize("informed", [False, True])
 @pytest.mark.parametrize("style", ONLINE)
 def test_online_styles_match_brute_force(style, informed):
@@ -67,6 +68,7 @@ def test_online_styles_match_brute_force(style, informed):
         )
 
 
+@pytest.mark.sweep()
 @pytest.mark.parametrize("style", ALMIGHTY)
 def test_almighty_styles_match_brute_force(style):
     for kind, batched, scheme in GAMES:
@@ -74,6 +76,7 @@ def test_almighty_styles_match_brute_force(style):
         assert_scored(instance, scheme, style(), lambda t, g=game: almighty_value(g, t))
 
 
+@pytest.mark.slow
 def test_every_style_plays_alike_on_workers_and_replays(cli):
     players = [f"{styles.__file__}:{style.__name__}" for style in ONLINE + ALMIGHTY]
     options = {"method": "simulate", "trials": 500}
@@ -177,6 +180,7 @@ class Thinned(arena.ThinningScheme):
         return 0.6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scheme", [Steady, Thinned])
 def test_raced_intervals_cover_all_targets_at_once(scheme):
     x = np.array([0.001, 0.02, 0.03, 0.35, 0.55])
@@ -204,6 +208,7 @@ def test_a_plugin_with_hidden_randomness_is_never_called_exact():
     assert result.method == "simulated" and result.low <= truth <= result.high
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("style", [Vectorised, Prioritised])
 def test_memory_does_not_grow_with_the_trials(style):
     def peak(trials):
@@ -232,6 +237,7 @@ def test_a_script_may_yield_from_a_list_or_another_script():
     assert own.per_element == pytest.approx(plain.per_element)
 
 
+@pytest.mark.slow
 def test_check_points_out_a_forgotten_axis():
     class Forgetful(Vectorised):
         def next_elements(self, view):

@@ -76,6 +76,7 @@ def test_a_bad_response_names_the_plugin(respond, words):
         arena.evaluate("dichotomy", "alaei", searcher(respond))
 
 
+@pytest.mark.slow
 def test_check_catches_a_floor_or_a_proof_that_a_match_cannot():
     def own_value_as_floor(toolkit):
         orders = last(toolkit)

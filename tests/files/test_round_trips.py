@@ -75,6 +75,7 @@ def read(path, **options):
         return None
 
 
+@pytest.mark.sweep()
 @pytest.mark.filterwarnings("ignore:Edge attribute")
 @pytest.mark.parametrize("writer", WRITERS)
 def test_a_graph_comes_back_equal_or_is_refused(tmp_path, writer):

@@ -153,6 +153,7 @@ def run_script(folder, name, *arguments):
     return ast.literal_eval(done.stdout)
 
 
+@pytest.mark.slow
 def test_cached_code_is_used_until_something_that_it_was_built_from_changes(tmp_path):
     (tmp_path / "kernels.py").write_text(KERNELS)
 
@@ -184,6 +185,7 @@ print([filled_with(int(number))() for number in sys.argv[1:]])
 """
 
 
+@pytest.mark.slow
 def test_versions_of_a_kernel_that_different_processes_cached_are_kept_apart(tmp_path):
     (tmp_path / "factory.py").write_text(FACTORY)
     assert run_script(tmp_path, "factory.py", "1") == [1]

@@ -59,6 +59,7 @@ def test_greedy_and_its_certificate_against_every_family(kind):
     assert (values @ np.array(best.weights)[targets]).max() == pytest.approx(best.upper_bound)
 
 
+@pytest.mark.sweep("scheme_class")
 @pytest.mark.parametrize("scheme_class", ["greedy", "known-order", "crs"])
 @pytest.mark.parametrize("seed", range(8))
 def test_shortcuts_for_counts_agree_with_the_general_programs(scheme_class, seed):

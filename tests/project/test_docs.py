@@ -18,6 +18,7 @@ from ocrs_arena._plugins.registry import Registry
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+SLOW_PAGES = {"stress-test.md", "write-an-adversary.md", "transversal.md"}
 
 
 def text_of(name):
@@ -30,7 +31,12 @@ def anchors_of(page):
     return [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def as_case(page):
+    marks = [pytest.mark.slow] if page.name in SLOW_PAGES else []
+    return pytest.param(page, id=page.name, marks=marks)
+
+
+@pytest.mark.parametrize("page", list(map(as_case, PAGES)))
 def test_examples_run_and_print_what_is_shown(page, cli, tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path)
     text, shown, names = page.read_text(encoding="utf-8"), "", {}
@@ -142,6 +148,7 @@ def test_every_public_name_is_in_the_manual():
     assert [name for name in arena.__all__ if not re.search(rf"`{name}\b", manual)] == []
 
 
+@pytest.mark.slow
 def test_an_installed_package_registers_its_plugin(tmp_path):
     source, site = tmp_path / "source", tmp_path / "site"
     source.mkdir()

@@ -234,6 +234,7 @@ def test_notebooks_get_tables_and_plain_records(odd):
     )
 
 
+@pytest.mark.slow
 def test_the_terminal_gets_no_colour_in_a_pipe_and_completes_names():
     command = [sys.executable, "-m", "ocrs_arena"]
     shown = subprocess.run([*command, "run", "near-sure", "-slivanos"], capture_output=True).stdout

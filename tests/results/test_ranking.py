@@ -46,6 +46,7 @@ def test_a_ranking_is_shown_only_where_two_can_be_compared(cli):
     assert [each["adversary"] for each in board["standings"]] == ["online", "ambush"]
 
 
+@pytest.mark.sweep()
 @pytest.mark.parametrize("adversary_class", ["offline", "online", "online-informed", "almighty"])
 def test_sending_the_target_last_is_clearly_not_best_in_the_gauntlet(adversary_class):
     methods, sizes = set(), []
@@ -60,6 +61,7 @@ def test_sending_the_target_last_is_clearly_not_best_in_the_gauntlet(adversary_c
     assert "exact" in methods and max(sizes) >= 24
 
 
+@pytest.mark.slow
 def test_the_gauntlet_adds_the_strongest_and_points_to_a_replay(cli):
     run = cli("run", "--suite=gauntlet", "-atarget-last", "--effort=0.05", "--format=json")
     pairs = builtin_suites()["gauntlet"]["pairs"]["offline"]

@@ -1,3 +1,5 @@
+"""Scenarios, built in or from a file: each loads, or is refused with the cause."""
+
 import json
 import random
 from pathlib import Path

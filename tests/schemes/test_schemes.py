@@ -70,6 +70,7 @@ def test_dinev_weinberg_keeps_its_pace():
     assert arena.evaluate(slow, "dinev-weinberg", "given").value == pytest.approx(0.5 * 15 / 16)
 
 
+@pytest.mark.sweep()
 @pytest.mark.parametrize(
     ("scheme", "constraint", "exact"),
     [

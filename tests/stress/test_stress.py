@@ -24,6 +24,7 @@ class Sloped(arena.ThinningScheme):
         return 1 - self.slope * instance.x
 
 
+@pytest.mark.sweep()
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize(("slope", "elements"), [(1 / 3, 2), (0.4, 3)])
 def test_planted_slopes_are_refuted_and_shrunk(slope, elements, seed):
@@ -33,6 +34,7 @@ def test_planted_slopes_are_refuted_and_shrunk(slope, elements, seed):
     assert np.allclose(found.instance.x * 300, np.round(found.instance.x * 300))
 
 
+@pytest.mark.slow
 def test_the_transversal_counterexample_is_saved_and_run_confirms_it(cli):
     options = "--constraint=transversal", "--claim=1/e", "--instances=3000", "--max-elements=6"
     run = cli("stress", "livanos-transversal", *options, "--out=found.toml", "--format=json")
@@ -68,6 +70,7 @@ def test_every_kind_is_searched_to_its_extremes(kind):
     assert found.largest <= 4
 
 
+@pytest.mark.slow
 def test_the_search_finds_a_matching_on_which_no_scheme_beats_041():
     assert (
         arena.stress("optimal-known-order", "matching", max_elements=6, instances=1500).value < 0.41
@@ -88,6 +91,7 @@ class Coarse(arena.GreedyScheme):
         return instance.constraint.restrict(e for e in range(instance.n) if coins.uniform() < 0.5)
 
 
+@pytest.mark.sweep()
 @pytest.mark.parametrize(("claim", "verdict"), [(0.25, "not-refuted"), (0.36, "refuted")])
 def test_simulated_scores_need_a_confirmation(claim, verdict):
     found = arena.stress(Coarse(), "single-item", claim=claim, instances=25, max_elements=2)

@@ -77,6 +77,7 @@ def test_cheap_matches_play_first_and_results_keep_their_order():
     assert counts == [(0, 3), (1, 3), (2, 3), (3, 3)]
 
 
+@pytest.mark.slow
 def test_a_scheme_past_the_budget_plays_only_if_named(cli, plugins):
     words = "run", "near-sure", "equal:n=3", plugins, "-aoffline", "-aonline", "--format=json"
     named = cli(*words, "-sheavy", "--store=s.db")

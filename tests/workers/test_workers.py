@@ -108,6 +108,7 @@ def held_at_gate(command):
         run.communicate()
 
 
+@pytest.mark.slow
 def test_two_workers_and_a_killed_and_resumed_run_equal_one_worker(folder):
     expected = timeless(finish(tournament(folder)))
     assert timeless(finish(tournament(folder, "--jobs=2"))) == expected
@@ -122,6 +123,7 @@ def test_two_workers_and_a_killed_and_resumed_run_equal_one_worker(folder):
     assert all(match in resumed["matches"] for match in saved)
 
 
+@pytest.mark.slow
 def test_ctrl_c_shows_what_is_done_and_leaves_no_worker(folder):
     with held_at_gate(tournament(folder, "--jobs=2")) as (run, worker, _):
         os.killpg(run.pid, signal.SIGINT)
@@ -182,6 +184,7 @@ def test_a_time_limit_leaves_compilation_out_and_ends_a_hang(monkeypatch, has_al
                 executor.submit(os._exit, 1).result()
 
 
+@pytest.mark.slow
 def test_a_hang_an_exit_and_a_crash_each_cost_one_match(folder):
     schemes = [f"-smine.py:fault={fault}" for fault in ("hang", "exit", "crash", "none")]
     command = [*COMMAND, "run", "dichotomy", "-aoffline", "--format=json"]
@@ -203,6 +206,7 @@ def test_plugins_from_an_unguarded_script_reach_workers(folder):
     assert finish([sys.executable, "script.py"]) == pytest.approx([0.67 / 3] * 2)
 
 
+@pytest.mark.slow
 def test_a_plugin_file_that_cannot_be_pickled_travels_as_source(folder):
     locked = "import threading\nLOCK = threading.Lock()\n" + PLUGINS.replace(
         'print("chatter")', "LOCK"
@@ -235,6 +239,7 @@ def test_a_split_simulation_equals_a_whole_one(monkeypatch):
     assert submitted.count((2, 3)) == 2
 
 
+@pytest.mark.slow
 def test_a_stress_test_is_the_same_on_two_workers():
     one, two = (
         arena.stress("halving", "graphic", instances=500, max_elements=5, jobs=j) for j in (1, 2)
@@ -276,6 +281,7 @@ def cluster(tmp_path_factory):
         yield address
 
 
+@pytest.mark.slow
 def test_the_documented_cluster_is_on_loopback_and_its_last_worker_is_missed(
     tmp_path_factory, monkeypatch
 ):
@@ -310,6 +316,7 @@ def test_the_documented_cluster_is_on_loopback_and_its_last_worker_is_missed(
     assert all(f"{address} has no worker left" in m.message for m in results if m.status != "ok")
 
 
+@pytest.mark.slow
 def test_dask_gives_the_same_results_even_if_it_loses_a_worker(cluster, folder):
     expected, command = (
         timeless(finish(tournament(folder))),
@@ -372,6 +379,7 @@ def test_the_store_recomputes_just_what_changed(folder):
     assert len(fresh(seed=1)) == 4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("project", ["my-packages", "site-packages"])
 def test_a_helper_module_is_part_of_a_plugins_source(folder, monkeypatch, project):
     Path(project).mkdir()
@@ -416,6 +424,7 @@ def test_only_what_is_installed_counts_as_a_library(tmp_path, monkeypatch):
     assert not any(map(is_library_file, [str(tmp_path / "helper.py"), *lookalikes]))
 
 
+@pytest.mark.slow
 def test_two_runs_share_a_store(folder):
     command = [*COMMAND, "run", "equal", "--sweep=n=2..40", "-aoffline", "--store=s.db", "--out"]
     runs = [
