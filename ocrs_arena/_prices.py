@@ -63,3 +63,146 @@ COMPILED_HINDSIGHT_STEP = 80  # per step of the search for a losing order on a t
 COMPILED_HINDSIGHT_GAME = 800  # per game that it searches
 PLAIN_HINDSIGHT_STEP = 1_000  # per step of that search in Python
 PLAIN_HINDSIGHT_GAME = 3_000  # per game that it searches
+
+# Drawing games
+PRESENCE_DRAW = 1  # per game and element
+FAMILY_DRAW_CALLS = 10  # calls of the scheme per family drawn and checked
+FAMILY_DRAW_ELEMENT = 15  # per family and element, in a large match
+
+# The compiled feasibility oracle. A family that drops arcs of a bipartite graph costs more.
+ORACLE_STEP = 16  # per test, acceptance or step of a search
+ORACLE_STEP_WITH_ARCS = 40  # the same
+
+# Whether elements fit last in a matroid
+SPAN_TEST = 8  # per game and element
+SPAN_TEST_WITH_ARCS = 20  # the same, where the family drops arcs
+SPAN_TEST_BY_PLUGIN = 40  # per game and element, by a matroid's `spanned`
+SPAN_TEST_ARC = 8  # per arc that a search for an augmenting path looks at, in a large match
+BASIS_ELEMENT_STEPS = 3  # oracle steps per present element, in each greedy basis
+
+# The search for blocking sets
+BLOCKING_ANSWER = 1  # per game and element
+KNAPSACK_BLOCKING_ANSWER = 8  # per game and element, where all targets share their searches
+BLOCKING_TARGET_STEPS = 2  # oracle steps per game and target
+BLOCKER_PASS_STEPS = 3  # oracle steps per element accepted, in a pass that shrinks a blocking set
+# Sorting by insertion moves count^2 / 4 elements, and about 16 such moves cost one step
+INSERTION_SORT_SQUARES = 64  # of count^2, per oracle step
+
+# Looking up a scheme's transitions for many games at once
+TRANSITION_LOOKUP = 15_000  # per lookup, for its NumPy calls
+TRANSITION_ENTRY = 12  # per state that a lookup is given
+# Keeping the answers of a scheme that has no table. Its calls are charged separately.
+NEW_SUCCESSOR = 7_000  # per state, step and outcome that is met for the first time
+NEW_OUTCOME_LAW = 14_000  # per state and step whose outcomes are listed for the first time
+
+# Dynamic programming over the subsets of steps that remain
+SUBSET_STATE = 4  # per subset and live state
+SUBSET_MOVE = 2  # per subset, live state and group of twins
+
+# The belief search, which counts in compiled steps
+BELIEF_NODE_STEPS = 12  # per node entered
+BELIEF_STATE_STEPS = 1  # per state in the belief of a node entered
+BELIEF_LOOKUP_STEPS = 12  # per lookup among the solved nodes
+BELIEF_SIGNAL_STEPS = 2  # per signal followed
+BELIEF_OUTCOME_STEPS = 0.5  # per state and outcome of a signal followed
+
+# The recursion for the almighty value
+ALMIGHTY_CELL = 3_000  # per cell of each remaining step, in each subproblem
+ALMIGHTY_COMBINATION = 1  # per combination of cells and remaining step, in each subproblem
+
+# An offline CRS on every active set
+LISTED_SELECTION = 60_000  # per active set
+
+# Closed forms
+CLOSED_FORM_ELEMENT = 20.0  # per element
+
+# The forward pass
+FORWARD_PASS_LEAST = 6_000.0  # per order
+FORWARD_PASS_VISIT = 6_000  # per state visited, times the square of the largest batch's size
+FORWARD_PASS_CALLS = 3  # scheme calls per state visited: its chance, and two next states
+
+# A greedy scheme on every active set
+LISTED_GREEDY_ELEMENT = 12  # per element of a listed game, on top of what a pilot counts
+LISTED_GREEDY_FACTOR = 3  # per unit of work in playing: listing and weighing cost twice as much
+
+# A plugin in every game. The first two decide how many games may be enumerated.
+ENUMERATED_GAME = 6_000  # per game
+ENUMERATED_ARRIVAL = 3_000  # per arrival up to the target
+ENUMERATED_ARRIVAL_COINS = 3_000  # per arrival up to the target, on top of the referee's charge
+
+# A belief policy in all its situations at once
+POLICY_SITUATION = 200  # per situation and step
+POLICY_SITUATION_ELEMENT = 4  # per situation, step and element
+POLICY_QUESTION_AGAIN = 100_000  # per call in which the guard asks about a few situations again
+
+# Valuing an order for an adversary's search
+ORDER_VALUATION = 10_000  # per order
+ORDER_VALUATION_ELEMENT = 250  # per element of an order in a large match, built and checked
+TARGET_TABLE_CUT_CELL = 70  # per cell of the whole table, to cut it down for one target
+WHOLE_TABLE_PASS_CELL = 20  # per cell of the whole table, for one pass that values all targets
+TRAINING_ATTENUATION_ELEMENT = 40.0  # per element of a compiled game of an attenuation scheme
+TRAINING_SCHEME_CALLS = 3  # scheme calls per element of a game of any other scheme
+
+# Forecasting a match: the scheme's part
+FORECAST_COMPILED_ELEMENT = 24  # per element of a compiled game
+FORECAST_CLOSED_FORM_ELEMENT = 10_000.0  # per element of a closed form, with its lost game
+FORECAST_SEARCH_SUBSET = 200_000.0  # per subset of the elements, for a search with no budget
+FORECAST_ARRIVAL_CALLS = 2  # scheme calls per arrival: the chance, and the next state
+FORECAST_FAMILY_CALLS = 10  # scheme calls per family that a greedy scheme draws
+
+# Forecasting a match: an adversary plugin's part
+FORECAST_ARRAY_STEP = 100_000.0  # per arrival, for many games in one array call
+FORECAST_ELEMENTS_PER_CALL = 10  # elements per plugin call, where one call gives a whole order
+
+# The linear programs. An entry is a coefficient.
+LP_SOLVE = 3e5  # per solve
+LP_ENTRY = 100.0  # per solve and entry
+PULP_MODEL = 1e6  # per model that PuLP must build
+PULP_ENTRY = 4e3  # per entry of such a model
+SIMPLEX_STEP = 1e4  # per iteration
+SIMPLEX_STEP_ROW = 10.0  # per iteration and row
+INTERIOR_POINT_STEPS = 100  # simplex iterations per interior-point iteration
+MILP_FACTOR = 4  # per unit of that work in a MILP, whose iterations omit branching and cuts
+
+# The best scheme of a class, the prophet and the LP bound
+CRS_PRIORITY_ELEMENT = 5_000  # per element, to find the best priority rule
+CRS_SUBSET_ELEMENT = 20_000  # per element, to find the best selection from every active set
+SINGLE_ITEM_GROUP = 100_000  # per group, to find the best family on a single item
+SINGLE_ITEM_POINT = 400  # per point that this search sorts
+PROPHET_TRIAL = 15_000  # per trial, besides the LP solver's work
+PROPHET_ELEMENT = 6_000  # per available element of a trial
+MATROID_SEPARATION = 4  # per n² of a search for a tightest set; measured 3 to 10 at n = 600
+
+# The search of `stress`
+REPEATED_INSTANCE = 3e5  # per instance that the round has scored before
+INSTANCE = 5e5  # per instance drawn and built
+INSTANCE_ELEMENT = 3e4  # per element of it
+MATCH = 1e6  # per match, besides what the match counts
+SIMULATION_START = 2e6  # per match that simulates
+COUNTED_WORK_FACTOR = 2  # per unit that a match counts, which omits the code around its calls
+OUT_OF_ROOM = 5e6  # per instance on which the scheme runs out of room
+OUT_OF_ROOM_ELEMENT = 5e5  # per element of it
+EXHAUSTIVE_SEARCH = 5e3  # per exhaustive search for the best response
+EXHAUSTIVE_FACTOR = 2.5  # multiplies that, per bit of the number of subsets
+EXHAUSTIVE_MOST_BITS = 11.5  # past so many bits, the match's budget ends the search
+LISTED_ORDER_CALLS = 10  # cheap scheme calls per state visited, besides the scheme's move
+FIT_TEST = {"load_with": 6_000, "is_feasible": 15_000, "rank": 15_000}  # per call, by method
+
+# The search of `bound`
+KERNEL_CALL = 2_000  # per call of a kernel from Python
+TOO_LARGE_CONSTRAINT = 2e7  # per constraint that turns out too large
+DESCENT = 200_000  # per descent, to set it up
+DESCENT_ROW_ENTRY = 8  # per step and entry of the polytope's rows
+STATE_LAYER = 60_000  # per element whose states are listed
+TESTED_STATE = 1_000  # per state that Python must test for fit
+INDUCTION_STATE = 5  # per state of one backward induction
+BLENDED_PAIR = 2  # per rule and pair of elements in a blend of rules
+SUBGRAPH_STEP = 4  # per step of the search for the best subgraph
+RULE_SEARCH = 30_000  # per search for a rule, besides the steps that it counts
+LISTED_FEASIBLE_SET = 2_000.0  # per feasible set and element
+BLENDED_CELL = 0.5  # per cell of a rule's table in a blend
+BLEND_EXTRA_TABLES = 4  # tables per blend, for the law and the gradient
+FAMILY_SEARCH_STEP = 3  # per step of the search for the best family
+FAMILY_SEARCH_ELEMENT = 4_000  # per element of that search
+BEST_CRS_CELL = 15  # per cell of the table from which the best CRS is read
+BEST_CRS_ELEMENT = 12_000  # per element of that table

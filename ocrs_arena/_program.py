@@ -22,6 +22,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from ocrs_arena import _prices as prices
 from ocrs_arena._errors import SolverError
 from ocrs_arena._text import write_file
 
@@ -52,12 +53,6 @@ _PLAIN_BRANCHING: dict[str, Any] = {
 _NO_LIMIT = 2**31 - 1  # the largest that HiGHS takes
 _HAS_FEASIBLE_POINT = 2  # a value of HiGHS's `primal_solution_status`
 
-# The price of a solve, in units of work: about a nanosecond each. An entry is a coefficient.
-_WORK_PER_SOLVE, _WORK_PER_ENTRY = 3e5, 100.0
-_WORK_PER_PULP_MODEL, _WORK_PER_PULP_ENTRY = 1e6, 4e3  # only when PuLP must build the model
-_WORK_PER_SIMPLEX_STEP, _WORK_PER_SIMPLEX_STEP_AND_ROW = 1e4, 10.0
-_SIMPLEX_STEPS_PER_INTERIOR_POINT_STEP = 100
-_MILP_WORK_FACTOR = 4  # branching and cuts take time that the iterations do not show
 
 _meter = threading.local()
 
@@ -200,13 +195,13 @@ class Program:
     def _work_of_solve(self, info: Any, is_first: bool) -> float:
         """The counted work of a solve, from the program's size and HiGHS's counts in `info`."""
         size = sum(len(entries) for entries, _, _ in self._rows)
-        work = _WORK_PER_SOLVE + _WORK_PER_ENTRY * size
+        work = prices.LP_SOLVE + prices.LP_ENTRY * size
         if is_first:
-            work += _WORK_PER_PULP_MODEL + _WORK_PER_PULP_ENTRY * size
+            work += prices.PULP_MODEL + prices.PULP_ENTRY * size
         steps: int = max(info.simplex_iteration_count, 0)
-        steps += _SIMPLEX_STEPS_PER_INTERIOR_POINT_STEP * max(info.ipm_iteration_count, 0)
-        work += steps * (_WORK_PER_SIMPLEX_STEP + _WORK_PER_SIMPLEX_STEP_AND_ROW * self.rows)
-        return _MILP_WORK_FACTOR * work if self._integers else work
+        steps += prices.INTERIOR_POINT_STEPS * max(info.ipm_iteration_count, 0)
+        work += steps * (prices.SIMPLEX_STEP + prices.SIMPLEX_STEP_ROW * self.rows)
+        return prices.MILP_FACTOR * work if self._integers else work
 
     def _pulp_problem(self, scale: float) -> Any:
         import pulp

@@ -9,6 +9,7 @@ import math
 from dataclasses import dataclass
 from random import Random
 
+from ocrs_arena import _prices as prices
 from ocrs_arena._bounds.descent import Descent
 from ocrs_arena._bounds.objectives.base import TooLargeError
 from ocrs_arena._bounds.polishing import polished
@@ -17,8 +18,8 @@ from ocrs_arena._bounds.weighted import WeightedDraft, random_weighted_draft, we
 from ocrs_arena._search.driver import round_rng
 from ocrs_arena._search.kinds import profile_of
 
-# Work per round, and per constraint that turns out too large.
-ANNEALING_ROUND_WORK, TOO_LARGE_WORK = 2e8, 2e7
+# The work of one round: about a fifth of a second.
+ANNEALING_ROUND_WORK = 2e8
 # The mean rise in value that a step may make. No one figure suits every kind, so each round scales
 # this by up to half a decade either way.
 _MEAN_TOLERANCE, _TOLERANCE_DECADES = 3e-4, 0.5
@@ -71,7 +72,7 @@ def anneal(problem: BoundProblem, plan: AnnealingPlan) -> AnnealingOutcome:
             descent = problem.descent_from(proposal)
             value = _descend(descent, threshold, rng)
         except TooLargeError:
-            work += TOO_LARGE_WORK
+            work += prices.TOO_LARGE_CONSTRAINT
             continue
         work += descent.work
         if value < threshold:

@@ -7,12 +7,10 @@ x is projected back onto the polytope, and the weights onto those that sum to 1.
 
 import numpy as np
 
+from ocrs_arena import _prices as prices
 from ocrs_arena._arrays import Indices, Probabilities
-from ocrs_arena._bounds.objectives.base import KERNEL_CALL_WORK, Objective
+from ocrs_arena._bounds.objectives.base import Objective
 from ocrs_arena._compile import kernel, leaf
-
-# Work per descent for setting it up, and per step for each entry of the polytope's rows.
-DESCENT_SETUP_WORK, ROW_ENTRY_WORK = 100 * KERNEL_CALL_WORK, 8
 
 # Steps in x are shorter than those in the weights, or they would set the pace for both.
 _X_STEP_FACTOR = 0.02
@@ -46,8 +44,8 @@ class Descent:
 
     @property
     def work(self) -> float:
-        step_work = KERNEL_CALL_WORK + ROW_ENTRY_WORK * len(self._sizes)
-        return self._objective.work + self._steps_taken * step_work + DESCENT_SETUP_WORK
+        step_work = prices.KERNEL_CALL + prices.DESCENT_ROW_ENTRY * len(self._sizes)
+        return self._objective.work + self._steps_taken * step_work + prices.DESCENT
 
     def value(self) -> float:
         """The objective at the point, without smoothing."""

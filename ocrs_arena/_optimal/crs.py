@@ -11,11 +11,11 @@ from functools import partial
 
 import numpy as np
 
+from ocrs_arena import _prices as prices
 from ocrs_arena._arrays import Indices, Probabilities
 from ocrs_arena._constraints.base import Constraint
 from ocrs_arena._constraints.partition import Partition
 from ocrs_arena._engine.greedy.formulas import count_laws
-from ocrs_arena._engine.rules.work import COMPILED_STEP, PYTHON_STEP
 from ocrs_arena._errors import UnsupportedError
 from ocrs_arena._model.coins import Coins
 from ocrs_arena._model.instance import Instance
@@ -32,9 +32,6 @@ MOST_GROUPS = 200
 # The scheme lists all elements once for each rule and rotation.
 MOST_ON_PARTITION = 2000
 
-# The work of one round of pricing, for each element, besides its passes over a table.
-_PRIORITY_PRICING_PER_ELEMENT = 5 * PYTHON_STEP
-_SUBSET_PRICING_PER_ELEMENT = 20 * PYTHON_STEP
 
 SelectionRule = Callable[[frozenset[int]], Iterable[int]]
 
@@ -87,7 +84,7 @@ def _by_priorities(
             fit_chances = laws[:-1].sum(axis=1)  # that the earlier elements leave a place free
             group_starts = sizes.cumsum() - sizes
             values[in_part] = np.add.reduceat(fit_chances, group_starts) / sizes
-        cost = _PRIORITY_PRICING_PER_ELEMENT * groups.sizes.sum()
+        cost = prices.CRS_PRIORITY_ELEMENT * groups.sizes.sum()
         return PricedRule(heaviest_first, values, float(weights @ values), cost)
 
     lottery = best_lottery(len(groups), price, work)
@@ -121,7 +118,7 @@ def _by_subsets(instance: Instance, work: float) -> SolverAnswer:
     elements = groups.first_members
     feasible = feasible_masks(instance.constraint, elements)
     chances = active_chances(instance, elements)
-    cost = len(elements) * (COMPILED_STEP * len(chances) + _SUBSET_PRICING_PER_ELEMENT)
+    cost = len(elements) * (prices.COMPILED_STEP * len(chances) + prices.CRS_SUBSET_ELEMENT)
 
     def price(weights: Probabilities) -> PricedRule[Probabilities]:
         rewards = weights / groups.x

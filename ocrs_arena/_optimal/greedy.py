@@ -12,10 +12,10 @@ from typing import Any
 
 import numpy as np
 
+from ocrs_arena import _prices as prices
 from ocrs_arena._arrays import Flags, Indices, Probabilities
 from ocrs_arena._constraints.base import Constraint
 from ocrs_arena._constraints.partition import Partition
-from ocrs_arena._engine.rules.work import COMPILED_STEP
 from ocrs_arena._errors import UnsupportedError
 from ocrs_arena._model.instance import Instance, point_limits
 from ocrs_arena._optimal.column_generation import PricedRule, best_lottery
@@ -79,7 +79,7 @@ def _by_subgraphs(instance: Instance, conflicts: Indices, work: float) -> Solver
     """The best lottery over sets of allowed elements, each a bit mask."""
     groups = ElementGroups.singletons(instance.x)
     elements = groups.first_members
-    most_steps = work / COMPILED_STEP / _FEWEST_SUBGRAPH_ROUNDS
+    most_steps = work / prices.COMPILED_STEP / _FEWEST_SUBGRAPH_ROUNDS
     values_of = {0: np.zeros(len(elements))}  # for each set that was found so far
 
     def price(weights: Probabilities) -> PricedRule[int]:
@@ -99,7 +99,7 @@ def _by_subgraphs(instance: Instance, conflicts: Indices, work: float) -> Solver
             upper_bound = float(weights @ values_of[best])
         else:
             upper_bound = _online_upper_bound(instance, groups.per_element(weights))
-        return PricedRule(best, values_of[best], upper_bound, COMPILED_STEP * steps)
+        return PricedRule(best, values_of[best], upper_bound, prices.COMPILED_STEP * steps)
 
     lottery = best_lottery(len(groups), price, work)
     families = [instance.constraint.restrict(members_of(mask, elements)) for mask in lottery.rules]
@@ -133,7 +133,7 @@ def _by_families(instance: Instance, work: float) -> SolverAnswer:
     chances = active_chances(instance, elements)
     holds_element = masks[:, None] >> np.arange(len(elements)) & 1
     chances_given_active = holds_element * chances[:, None] / groups.x
-    most_steps = work / COMPILED_STEP / _FEWEST_FAMILY_ROUNDS
+    most_steps = work / prices.COMPILED_STEP / _FEWEST_FAMILY_ROUNDS
 
     def selectability(family: Flags) -> Probabilities:
         values: Probabilities = (chances_given_active * unblocked(family, len(elements))).sum(0)
@@ -156,7 +156,7 @@ def _by_families(instance: Instance, work: float) -> SolverAnswer:
             upper_bound = _online_upper_bound(instance, groups.per_element(weights))
             options = [(family, values), *restrictions()]
             family, values = max(options, key=lambda option: float(weights @ option[1]))
-        return PricedRule(family, values, upper_bound, COMPILED_STEP * steps)
+        return PricedRule(family, values, upper_bound, prices.COMPILED_STEP * steps)
 
     lottery = best_lottery(len(groups), price, work)
     families: list[Constraint] = []

@@ -10,17 +10,13 @@ from functools import partial
 
 import numpy as np
 
+from ocrs_arena import _prices as prices
 from ocrs_arena._arrays import Indices, Probabilities
-from ocrs_arena._engine.rules.work import COMPILED_STEP, PYTHON_STEP
 from ocrs_arena._model.instance import Instance
 from ocrs_arena._optimal.column_generation import PricedRule, best_lottery
 from ocrs_arena._optimal.element_groups import ElementGroups
 from ocrs_arena._optimal.family_lottery import FamilyLottery
 from ocrs_arena._optimal.solver_answer import SolverAnswer
-
-# The work of one round of pricing: for each group, and for each point that it sorts.
-_PRICING_PER_GROUP = 100 * PYTHON_STEP
-_PRICING_PER_POINT = 100 * COMPILED_STEP
 
 
 def best_greedy_on_single_item(
@@ -61,7 +57,7 @@ def _best_counts(groups: ElementGroups, weights: Probabilities) -> PricedRule[In
         earlier_part = np.outer(weighted_value, group_inactive)
         weighted_value = (earlier_part + weight * np.outer(none_active, value_alone)).ravel()
         none_active = np.outer(none_active, group_inactive).ravel()
-        work += _PRICING_PER_GROUP + _PRICING_PER_POINT * len(none_active)
+        work += prices.SINGLE_ITEM_GROUP + prices.SINGLE_ITEM_POINT * len(none_active)
 
         kept = _upper_hull(none_active, weighted_value)
         none_active, weighted_value = none_active[kept], weighted_value[kept]

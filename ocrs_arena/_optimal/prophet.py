@@ -10,10 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ocrs_arena import _prices as prices
 from ocrs_arena._constraints.base import Constraint
 from ocrs_arena._constraints.partition import Partition
 from ocrs_arena._engine.greedy.formulas import count_laws
-from ocrs_arena._engine.rules.work import PLUGIN_CALL, Budget
+from ocrs_arena._engine.rules.work import Budget
 from ocrs_arena._model.instance import Instance
 from ocrs_arena._model.options import Options
 from ocrs_arena._optimal.hindsight import hindsight_solver
@@ -26,9 +27,6 @@ _MOST_CELLS = 3e8
 _MOST_SETS, _MOST_REALIZATIONS = 2**16, 2**21
 # Between these the budget decides. The fewest give some interval however slow a trial is.
 _FEWEST_TRIALS, _MOST_TRIALS = 30, 20_000
-# The work of a trial besides that of the LP solver: once, and for each available element.
-_WORK_PER_TRIAL = 5 * PLUGIN_CALL
-_WORK_PER_AVAILABLE_ELEMENT = 2 * PLUGIN_CALL
 _INFEASIBLE = -1
 
 
@@ -170,7 +168,7 @@ def _by_sampling(constraint: Constraint, offers: Offers, options: Options) -> Pr
         available = elements[happens]
         value_of[available] = values[happens]
         totals.append(best_total(available, value_of))
-        work_limit -= _WORK_PER_TRIAL + _WORK_PER_AVAILABLE_ELEMENT * len(available)
+        work_limit -= prices.PROPHET_TRIAL + prices.PROPHET_ELEMENT * len(available)
     return _mean_with_interval(totals, highest_total, options.confidence)
 
 

@@ -80,15 +80,15 @@ def fresh_copy(player: Player) -> Player:
         return player
 
 
-class Fault(NamedTuple):
+class PluginFailure(NamedTuple):
     """An exception as text: one line for everyone, and the whole traceback for `--debug`."""
 
     message: str
     trace: str
 
 
-def fault_of(error: BaseException) -> Fault:
-    return Fault(describe(error), "".join(traceback.format_exception(error)))
+def fault_of(error: BaseException) -> PluginFailure:
+    return PluginFailure(describe(error), "".join(traceback.format_exception(error)))
 
 
 def describe(error: BaseException) -> str:

@@ -23,7 +23,7 @@ from ocrs_arena._report.drawing import drawing_of
 from ocrs_arena._report.figures import sweep_svg
 from ocrs_arena._report.replay import ending, knowledge
 from ocrs_arena._report.sweep_curves import sweeps_in
-from ocrs_arena._results.prices import price_blocks
+from ocrs_arena._results.posted_prices import price_blocks
 from ocrs_arena._results.score_tables import (
     leaderboard_blocks,
     remarks,

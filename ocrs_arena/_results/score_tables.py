@@ -21,7 +21,7 @@ from ocrs_arena._model.instance import Instance
 from ocrs_arena._model.result import Collected, Result, renders_results
 from ocrs_arena._results.adversary_ranking import adversary_leaderboards, ranking_blocks
 from ocrs_arena._results.leaderboard import Leaderboard, leaderboards
-from ocrs_arena._results.prices import price_blocks
+from ocrs_arena._results.posted_prices import price_blocks
 
 _VERDICT_TONES: dict[str, Tone] = {"holds": "good", "refuted": "bad", "undecided": "doubt"}
 # A leaderboard's heading names about a line's worth of scenarios, and counts the rest.

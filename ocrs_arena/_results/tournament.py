@@ -12,7 +12,7 @@ from ocrs_arena._model.options import Options
 from ocrs_arena._model.result import Result
 from ocrs_arena._results.adversary_ranking import AdversaryLeaderboard, adversary_leaderboards
 from ocrs_arena._results.leaderboard import Leaderboard, leaderboards
-from ocrs_arena._results.prices import prices_document
+from ocrs_arena._results.posted_prices import prices_document
 from ocrs_arena._results.score_tables import tournament_blocks
 
 FORMAT = 1

@@ -16,9 +16,9 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 
+from ocrs_arena import _prices as prices
 from ocrs_arena._arrays import Probabilities
 from ocrs_arena._engine.rules.game import AttenuationGame, game_sort
-from ocrs_arena._engine.rules.work import PLUGIN_CALL
 from ocrs_arena._errors import NotExactError
 from ocrs_arena._model.coins import ROUNDING, Coins, enumerate_outcomes
 from ocrs_arena._model.instance import Instance
@@ -26,8 +26,6 @@ from ocrs_arena._model.scheme import AttenuationScheme, Scheme
 
 # Past so many outcomes of the set-up coins, or visits to a state, a match is no slower.
 _MAX_SETUPS, _MAX_VISITS = 200, 5_000
-# Work per visit to a state besides the scheme's `call_cost`, in plugin calls.
-VISIT_CALLS = 10
 
 Batch = tuple[int, ...]
 StateAndLoadLaw = dict[tuple[Hashable, Hashable], float]
@@ -83,7 +81,7 @@ class _ListedOrderPass:
             visits += len(law) * len(batch) ** 2
             elements_left -= len(batch)
             law = self._play_batch(law, batch, is_last=elements_left == 0)
-        work = visits * PLUGIN_CALL * (VISIT_CALLS + self._scheme.call_cost)
+        work = visits * prices.PLUGIN_CALL * (prices.LISTED_ORDER_CALLS + self._scheme.call_cost)
         return ListedOrderScores(self._scores, self._rooms, work)
 
     def _first_law(self) -> StateAndLoadLaw:

@@ -12,7 +12,8 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
-from ocrs_arena._plugins.plugin_files import Fault, fault_of
+from ocrs_arena import _prices as prices
+from ocrs_arena._plugins.plugin_files import PluginFailure, fault_of
 from ocrs_arena._search.draft import InstanceDraft
 from ocrs_arena._search.driver import round_rng
 from ocrs_arena._stress.confirmation import confirm, risk_of_round
@@ -25,8 +26,6 @@ from ocrs_arena._workers.alarm import Alarm, TimeIsUp
 # Instances per round, and work per round. A round is long enough to repay sending it to a worker,
 # and short enough that what it finds soon reaches later rounds.
 ROUND_STEPS, ROUND_WORK = 150, 3e8
-# Work for drawing an instance that the round has scored before.
-REPEATED_INSTANCE_WORK = 3e5
 # A tie lets a search drift, but only with this chance towards more elements, which slow it.
 _LARGER_TIE_CHANCE = 0.1
 
@@ -65,7 +64,7 @@ class SearchRecord:
     simulated: int = 0
     largest: int = 0
     work: float = 0.0
-    fault: Fault | None = None
+    fault: PluginFailure | None = None
     """The scheme's error, which came on `faulty_draft`."""
     faulty_draft: InstanceDraft | None = None
     too_slow_at: int | None = None
@@ -149,7 +148,7 @@ class RoundScorer:
         mutator = None if structure.is_fixed else structure.mutator
         key = mutator, structure.items, structure.batches, draft.x.tobytes()
         if key in self._known:
-            self.last_work = REPEATED_INSTANCE_WORK
+            self.last_work = prices.REPEATED_INSTANCE
         else:
             self._known[key], self.last_work = self._score_in_time(draft)
         self.record.work += self.last_work

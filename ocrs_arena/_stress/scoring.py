@@ -12,11 +12,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from ocrs_arena import _prices as prices
 from ocrs_arena._arrays import Probabilities
 from ocrs_arena._constraints.base import Constraint, kernel_form_of, shape_of
 from ocrs_arena._engine.methods.tasks import Scores
 from ocrs_arena._engine.rules.match import Match
-from ocrs_arena._engine.rules.work import PLUGIN_CALL
 from ocrs_arena._engine.scoring.guarded import score
 from ocrs_arena._engine.scoring.score import check_support, targets_of
 from ocrs_arena._errors import InputError, UnsupportedError
@@ -43,18 +43,6 @@ _LIGHT_X_FACTOR, _LIGHT_TRIALS = 1e-3, 10
 # Scores that agree to so many decimals differ only by rounding.
 _SCORE_DIGITS = 12
 
-# Work for drawing and building an instance: per instance, and per element.
-INSTANCE_WORK, INSTANCE_ELEMENT_WORK = 5e5, 3e4
-# Work per match besides what the match counts, and more per match that simulates.
-MATCH_WORK, SIMULATION_START_WORK = 1e6, 2e6
-# Work per unit that a match counts, since it leaves out the code around its calls.
-COUNTED_WORK_FACTOR = 2
-# Work for finding that a scheme has run out of room: per instance, and per element.
-OUT_OF_ROOM_WORK, OUT_OF_ROOM_ELEMENT_WORK = 5e6, 5e5
-# Work per exhaustive search for the best response. It is multiplied by the factor for each bit of
-# the number of subsets, up to the cap, past which the match's budget ends the search.
-EXHAUSTIVE_SEARCH_WORK, EXHAUSTIVE_FACTOR_PER_BIT, EXHAUSTIVE_MAX_BITS = 5e3, 2.5, 11.5
-
 
 def score_draft(
     problem: StressProblem, draft: InstanceDraft, seed: int, in_listed_order: bool = False
@@ -63,7 +51,7 @@ def score_draft(
 
     There is none if the scheme claims nothing here, refuses the instance, or is too slow on it.
     """
-    work = INSTANCE_WORK + INSTANCE_ELEMENT_WORK * draft.n
+    work = prices.INSTANCE + prices.INSTANCE_ELEMENT * draft.n
     if problem.varies_batches and not draft.structure.batches:
         return None, work
     limit, constraint = WorkLimit(), draft.structure.constraint
@@ -107,14 +95,14 @@ def play(
             out_of_room=str(refusal) or "it raises InputError",
             trials=None,
             is_confirmed=True,
-            work=OUT_OF_ROOM_WORK + OUT_OF_ROOM_ELEMENT_WORK * instance.n,
+            work=prices.OUT_OF_ROOM + prices.OUT_OF_ROOM_ELEMENT * instance.n,
         )
 
 
 def _stated_work(scheme: AnyScheme, instance: Instance) -> float:
     """The work of the scheme's set-up and of one game, by the scheme's word."""
     calls = instance.n * scheme.call_cost_on(instance)
-    return PLUGIN_CALL * (scheme.prepare_cost_on(instance) + calls)
+    return prices.PLUGIN_CALL * (scheme.prepare_cost_on(instance) + calls)
 
 
 def _score_each_claim(
@@ -212,13 +200,13 @@ def _lowest(values: Probabilities) -> float:
 
 
 def _match_work(match: Match, scores: Scores, in_listed_order: bool) -> float:
-    work = MATCH_WORK + COUNTED_WORK_FACTOR * match.spent
+    work = prices.MATCH + prices.COUNTED_WORK_FACTOR * match.spent
     if scores.trials:
-        return work + SIMULATION_START_WORK
+        return work + prices.SIMULATION_START
     if in_listed_order or scores.is_closed_form:
         return work
     # An exhaustive search counts no work by itself. It treats elements with equal x as alike.
     alike_counts = Counter(match.instance.x.tolist()).values()
     bits = sum(math.log2(count + 1) for count in alike_counts)
-    growth: float = EXHAUSTIVE_FACTOR_PER_BIT ** min(bits, EXHAUSTIVE_MAX_BITS)
-    return work + EXHAUSTIVE_SEARCH_WORK * growth
+    growth: float = prices.EXHAUSTIVE_FACTOR ** min(bits, prices.EXHAUSTIVE_MOST_BITS)
+    return work + prices.EXHAUSTIVE_SEARCH * growth

@@ -8,12 +8,11 @@ import contextlib
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from ocrs_arena import _prices as prices
 from ocrs_arena._constraints.base import Constraint
 from ocrs_arena._errors import UnsupportedError
 from ocrs_arena._program import solver_work
 
-# Work per test of fit, by the constraint's method. Each allows for the caller's code around it.
-FIT_TEST_WORK = {"load_with": 6_000, "is_feasible": 15_000, "rank": 15_000}
 # Work per instance: more than a whole round is meant to take.
 MAX_INSTANCE_WORK = 4.5e8
 
@@ -40,7 +39,7 @@ class WorkLimit:
     @contextlib.contextmanager
     def enforced_on(self, constraint: Constraint) -> Iterator[None]:
         """Within the block, this one object answers through counting wrappers."""
-        names = [name for name in FIT_TEST_WORK if hasattr(constraint, name)]
+        names = [name for name in prices.FIT_TEST if hasattr(constraint, name)]
         try:
             for name in names:
                 vars(constraint)[name] = self._counted(getattr(constraint, name), name)
@@ -51,7 +50,7 @@ class WorkLimit:
 
     def _counted(self, method: Callable[..., Any], name: str) -> Callable[..., Any]:
         def counted(*arguments: Any, **keywords: Any) -> Any:
-            self.charge(FIT_TEST_WORK[name])
+            self.charge(prices.FIT_TEST[name])
             return method(*arguments, **keywords)
 
         return counted

@@ -9,6 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ocrs_arena import _prices as prices
 from ocrs_arena._constraints.relaxation import greedy_separations
 from ocrs_arena._engine.rules.work import Budget
 from ocrs_arena._errors import InputError, NotExactError
@@ -19,10 +20,6 @@ from ocrs_arena._model.options import Options
 from ocrs_arena._model.result import Collected, Result
 from ocrs_arena._model.scheme import AnyScheme, OfflineCRS
 from ocrs_arena._optimal.prophet import ProphetValue, prophet
-
-# A search for a matroid's tightest set costs this work times n². At n = 600 it measured 3 on a
-# graphic matroid, and 10 on a transversal one.
-_SEPARATION_WORK = 4
 
 
 class Valuation:
@@ -65,7 +62,7 @@ class Valuation:
         outcomes = outcomes_of(self._instance)
         assert outcomes is not None
         separations = greedy_separations(point_limits(self._instance), outcomes.chances)
-        work = separations * _SEPARATION_WORK * self._instance.n**2
+        work = separations * prices.MATROID_SEPARATION * self._instance.n**2
         if work > Budget(max(self._options.effort, 1.0)).linear_programs:
             return None
         try:

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import ocrs_arena as arena
+from ocrs_arena import _prices as prices
 from ocrs_arena._constraints.base import Matroid
 from ocrs_arena._engine.greedy.game_source import greedy_source_for
 from ocrs_arena._engine.rules.match import Match
-from ocrs_arena._engine.rules.work import PLUGIN_CALL
 from ocrs_arena._engine.scoring.forecast import forecast
 from ocrs_arena._engine.scoring.guarded import score
 from ocrs_arena._model.options import Options
@@ -194,7 +194,7 @@ def test_stated_costs_count_against_a_large_match():
     instance = arena.Instance(arena.SingleItem(101))
     plain, stating = (match_of(instance, scheme, "given") for scheme in (Tiring, Stating))
     score(plain), score(stating)
-    assert stating.spent - plain.spent == pytest.approx(1500 * PLUGIN_CALL)
+    assert stating.spent - plain.spent == pytest.approx(1500 * prices.PLUGIN_CALL)
 
 
 def test_forecasts_put_the_cheap_matches_first():

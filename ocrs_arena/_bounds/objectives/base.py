@@ -9,9 +9,6 @@ from abc import ABC, abstractmethod
 
 from ocrs_arena._arrays import Probabilities
 
-# Work per call of a kernel from Python, in units of about a nanosecond.
-KERNEL_CALL_WORK = 2_000
-
 
 class TooLargeError(Exception):
     """This constraint is too costly to search or to check."""

@@ -10,18 +10,14 @@ policy, which gives the gradient.
 import numpy as np
 from numpy.typing import NDArray
 
+from ocrs_arena import _prices as prices
 from ocrs_arena._arrays import Indices, Probabilities
-from ocrs_arena._bounds.objectives.base import KERNEL_CALL_WORK, Objective, TooLargeError
+from ocrs_arena._bounds.objectives.base import Objective, TooLargeError
 from ocrs_arena._compile import kernel, leaf
 from ocrs_arena._constraints.base import Constraint
 from ocrs_arena._errors import UnsupportedError
 from ocrs_arena._optimal.known_order import MOST_STATES
 from ocrs_arena._optimal.layers import NO_ROOM, Layers
-
-# Work for listing the states: per element, and per state where Python must test each for fit.
-LAYER_WORK, TESTED_STATE_WORK = 60_000, 1_000
-# Work per state in one induction.
-INDUCTION_STATE_WORK = 5
 
 # The first state follows no other, so as a successor its number can mean "does not fit".
 _DOES_NOT_FIT = 0
@@ -49,10 +45,10 @@ class KnownOrderObjective(Objective):
         state_count = len(taken)
         # Each state's worth, chance to accept and probability, and one more column for the end.
         self._by_state = np.zeros((3, state_count + 1))
-        self._induction_work = KERNEL_CALL_WORK + INDUCTION_STATE_WORK * state_count
-        self.work = LAYER_WORK * n
+        self._induction_work = prices.KERNEL_CALL + prices.INDUCTION_STATE * state_count
+        self.work = prices.STATE_LAYER * n
         if layers.examples:
-            self.work += TESTED_STATE_WORK * state_count
+            self.work += prices.TESTED_STATE * state_count
 
     def value(self, point: Probabilities) -> float:
         self.gradient(point, _NO_SMOOTHING, np.empty_like(point))

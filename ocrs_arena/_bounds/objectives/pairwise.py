@@ -7,14 +7,12 @@ the product of 1 - x over those rivals.
 
 import numpy as np
 
+from ocrs_arena import _prices as prices
 from ocrs_arena._arrays import Indices, Probabilities
-from ocrs_arena._bounds.objectives.base import KERNEL_CALL_WORK, TooLargeError
+from ocrs_arena._bounds.objectives.base import TooLargeError
 from ocrs_arena._bounds.objectives.rule_pool import RulePoolObjective, softmax_lottery
 from ocrs_arena._compile import kernel
 from ocrs_arena._optimal.subgraph_search import best_subgraph, subgraph_values
-
-# Work per rule and pair of elements in a blend, and per step of the search for the best rule.
-PAIR_WORK, SUBGRAPH_STEP_WORK = 2, 4
 
 # The checker repeats this search in plain Python, so it has to stay short.
 _MAX_SEARCH_STEPS = 4e6
@@ -38,7 +36,7 @@ class PairwiseGreedyObjective(RulePoolObjective):
         allowed, is_complete, steps = best_subgraph(
             self._conflicts, x, weights, known, _MAX_SEARCH_STEPS
         )
-        self.work += SUBGRAPH_STEP_WORK * steps
+        self.work += prices.SUBGRAPH_STEP * steps
         if not is_complete:
             raise TooLargeError
         return allowed or None
@@ -47,7 +45,7 @@ class PairwiseGreedyObjective(RulePoolObjective):
         self._rules[slot] = rule
 
     def _blend(self, point: Probabilities, temperature: float, gradient: Probabilities) -> None:
-        self.work += KERNEL_CALL_WORK + PAIR_WORK * self._rule_count * self._n**2
+        self.work += prices.KERNEL_CALL + prices.BLENDED_PAIR * self._rule_count * self._n**2
         rules = self._rules[: self._rule_count]
         _blend_allowed_sets(
             self._conflicts, rules, point, temperature, self._means, self._recent_use, gradient

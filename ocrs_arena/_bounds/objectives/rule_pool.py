@@ -11,12 +11,10 @@ from typing import Any
 
 import numpy as np
 
+from ocrs_arena import _prices as prices
 from ocrs_arena._arrays import Probabilities
-from ocrs_arena._bounds.objectives.base import KERNEL_CALL_WORK, Objective
+from ocrs_arena._bounds.objectives.base import Objective
 from ocrs_arena._compile import kernel
-
-# Work per search for a rule, besides the steps that the search counts.
-RULE_SEARCH_WORK = 15 * KERNEL_CALL_WORK
 
 # The best lottery needs at most one rule for each element. The rest serve as the point moves.
 _RULES_PER_ELEMENT = 6
@@ -76,7 +74,7 @@ class RulePoolObjective(Objective):
     def _add_best_rule(self, point: Probabilities) -> None:
         x = np.maximum(point[: self._n], _MIN_X)
         weights = point[self._n :]
-        self.work += RULE_SEARCH_WORK
+        self.work += prices.RULE_SEARCH
         rule = self._find_better_rule(x, weights, self._best_in_pool(point))
         if rule is None:
             return

@@ -8,8 +8,9 @@ the active set. Every subset is listed, so this is for a dozen elements at most.
 import numpy as np
 from numpy.typing import NDArray
 
+from ocrs_arena import _prices as prices
 from ocrs_arena._arrays import Flags, Probabilities
-from ocrs_arena._bounds.objectives.base import KERNEL_CALL_WORK, TooLargeError
+from ocrs_arena._bounds.objectives.base import TooLargeError
 from ocrs_arena._bounds.objectives.rule_pool import RulePoolObjective, softmax_lottery
 from ocrs_arena._compile import kernel
 from ocrs_arena._constraints.base import Constraint
@@ -20,15 +21,6 @@ from ocrs_arena._optimal.subsets import (
     mask_chances,
     small_to_large,
 )
-
-# Work for listing the feasible sets, per feasible set and element.
-FEASIBLE_SET_WORK = 2_000.0
-# Work per cell of a table in a blend. The law and the gradient cost as much as this many tables.
-TABLE_CELL_WORK, BLEND_EXTRA_TABLES = 0.5, 4
-# Work of the search for the best family: per step, and per element.
-FAMILY_STEP_WORK, FAMILY_ELEMENT_WORK = 3, 2 * KERNEL_CALL_WORK
-# Work of finding the best CRS: per cell of its table, and per element.
-CRS_CELL_WORK, CRS_ELEMENT_WORK = 15, 6 * KERNEL_CALL_WORK
 
 # The checker repeats this search in plain Python, so it has to stay short.
 _MAX_FAMILY_STEPS = 1e7
@@ -47,14 +39,14 @@ class _RuleTableObjective(RulePoolObjective):
         self._is_feasible = feasible_masks(constraint, range(n))
         self._tables = np.zeros((1 << n, self._capacity * n), dtype=np.uint8)
         self._cells_per_table = n << n
-        self.work = FEASIBLE_SET_WORK * n * int(self._is_feasible.sum())
+        self.work = prices.LISTED_FEASIBLE_SET * n * int(self._is_feasible.sum())
 
     def _store_rule(self, slot: int, rule: Flags) -> None:
         self._tables[:, slot * self._n : (slot + 1) * self._n] = rule
 
     def _blend(self, point: Probabilities, temperature: float, gradient: Probabilities) -> None:
-        cells = (self._rule_count + BLEND_EXTRA_TABLES) * self._cells_per_table
-        self.work += KERNEL_CALL_WORK + TABLE_CELL_WORK * cells
+        cells = (self._rule_count + prices.BLEND_EXTRA_TABLES) * self._cells_per_table
+        self.work += prices.KERNEL_CALL + prices.BLENDED_CELL * cells
         means = self._means[: self._rule_count]
         _blend_tables(self._tables, point, temperature, means, self._recent_use, gradient)
 
@@ -78,7 +70,7 @@ class GreedyObjective(_RuleTableObjective):
             max_loss,
             _MAX_FAMILY_STEPS,
         )
-        self.work += FAMILY_STEP_WORK * steps + FAMILY_ELEMENT_WORK * self._n
+        self.work += prices.FAMILY_SEARCH_STEP * steps + prices.FAMILY_SEARCH_ELEMENT * self._n
         if not is_complete:
             raise TooLargeError
         has_nonempty_set = family[1:].any()
@@ -89,7 +81,9 @@ class CRSObjective(_RuleTableObjective):
     """The best weighted mean of offline CRSs. The best takes the heaviest subset by weight / x."""
 
     def _find_better_rule(self, x: Probabilities, weights: Probabilities, known: float) -> Flags:
-        self.work += CRS_ELEMENT_WORK * self._n + CRS_CELL_WORK * self._cells_per_table
+        self.work += (
+            prices.BEST_CRS_ELEMENT * self._n + prices.BEST_CRS_CELL * self._cells_per_table
+        )
         chosen_from = heaviest_subsets(self._is_feasible, weights / x)
         element_bits = 1 << np.arange(self._n)
         with_element_active = np.arange(len(chosen_from))[:, None] | element_bits

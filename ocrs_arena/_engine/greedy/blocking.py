@@ -8,9 +8,9 @@ search in turn, in `blocking_rows.py` and `blocking_matroids.py`.
 
 import numpy as np
 
+from ocrs_arena import _prices as prices
 from ocrs_arena._arrays import Flags, Indices
 from ocrs_arena._compile import kernel, leaf
-from ocrs_arena._engine.greedy import prices
 from ocrs_arena._engine.greedy.blocking_matroids import block_in_matroid
 from ocrs_arena._engine.greedy.blocking_memory import LIMIT, NONE, TAKEN, UNSURE, BlockingMemory
 from ocrs_arena._engine.greedy.blocking_rows import block_in_row, fill_pool

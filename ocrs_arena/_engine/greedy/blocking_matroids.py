@@ -8,9 +8,9 @@ depth-first.
 The search answers as `blocking_memory.py` says.
 """
 
+from ocrs_arena import _prices as prices
 from ocrs_arena._arrays import Flags, Indices
 from ocrs_arena._compile import leaf
-from ocrs_arena._engine.greedy import prices
 from ocrs_arena._engine.greedy.blocking_memory import LIMIT, NONE, TAKEN, UNSURE, BlockingMemory
 from ocrs_arena._engine.greedy.feasibility import WHOLE_FAMILY, FeasibilityOracle, add, clear, fits
 

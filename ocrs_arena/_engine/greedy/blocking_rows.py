@@ -10,9 +10,9 @@ The searches answer as `blocking_memory.py` says.
 
 import numpy as np
 
+from ocrs_arena import _prices as prices
 from ocrs_arena._arrays import Flags, Indices
 from ocrs_arena._compile import inline, kernel, leaf
-from ocrs_arena._engine.greedy import prices
 from ocrs_arena._engine.greedy.blocking_memory import LIMIT, NONE, TAKEN, UNSURE, BlockingMemory
 from ocrs_arena._engine.greedy.feasibility import (
     ROW,

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ocrs_arena import _prices as prices
 from ocrs_arena._arrays import Flags, Indices
 from ocrs_arena._constraints.algorithms.span_kernels import (
     fit_last_in_forest,
@@ -17,7 +18,6 @@ from ocrs_arena._constraints.algorithms.span_kernels import (
     set_labels,
 )
 from ocrs_arena._constraints.base import Constraint, Shape
-from ocrs_arena._engine.greedy import prices
 from ocrs_arena._engine.greedy.blocking import fit_despite_blocking
 from ocrs_arena._engine.greedy.blocking_memory import TAKEN, blocking_memory
 from ocrs_arena._engine.greedy.blocking_rows import fit_in_knapsack
@@ -25,7 +25,7 @@ from ocrs_arena._engine.greedy.feasibility import WEIGHT, FeasibilityOracle
 from ocrs_arena._engine.greedy.games import GreedyGameSet
 from ocrs_arena._engine.greedy.kernels import fit_in_order, fit_in_rows, fit_last_in_matroid
 from ocrs_arena._engine.rules.match import Match
-from ocrs_arena._engine.rules.work import COMPILED_STEP, MANY_TARGETS
+from ocrs_arena._engine.rules.work import MANY_TARGETS
 
 # A search needs more steps to get anywhere in a larger game. Its limit grows by `most_steps` for
 # every so many elements, which leaves it about the same in a small game.
@@ -101,7 +101,7 @@ class CompiledGames(GreedyGameSet):
         arrivals = len(fit) * orders.shape[1]
         # A present element is tested and accepted, and a target is tested.
         oracle_steps = 2 * int(np.count_nonzero(present)) + len(fit) * len(targets)
-        self.match.work += COMPILED_STEP * arrivals + self._step_price * oracle_steps
+        self.match.work += prices.COMPILED_STEP * arrivals + self._step_price * oracle_steps
         return self._if_allowed(fit)
 
     def search(self, targets: Indices) -> tuple[Flags, Flags]:

@@ -12,12 +12,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ocrs_arena import _prices as prices
 from ocrs_arena._arrays import Flags, Indices, Probabilities
 from ocrs_arena._constraints.axioms import offers_spans
 from ocrs_arena._constraints.base import Constraint, Matroid, Shape, is_within, shape_of
 from ocrs_arena._constraints.graphs import Matching
 from ocrs_arena._constraints.normal_form import NormalForm, normal_form
-from ocrs_arena._engine.greedy import prices
 from ocrs_arena._engine.greedy.compiled_games import CompiledGames, allowed_elements
 from ocrs_arena._engine.greedy.feasibility import FeasibilityOracle, compile_oracle
 from ocrs_arena._engine.greedy.games import GreedyGameSet
@@ -31,7 +31,8 @@ from ocrs_arena._engine.rules.steps import NOBODY
 _GAMES_PER_LISTING = 1 << 13
 # More uncertain steps give over 2^64 present sets, which nobody can list, so they are not counted.
 _MAX_UNCERTAIN_STEPS = 64
-# The families that `seems_ordered` draws. A few do, since each set of games is checked again.
+# The families that `seems_to_have_worst_order` draws. A few do, since each set of games is checked
+# again.
 _FAMILIES_TO_INSPECT = 32
 
 
@@ -64,7 +65,7 @@ class GreedyGameSource:
         games = self._fast_games(families, family_of, present, shapes)
         if games is None:
             games = PlainGames(self._match, families, family_of, present, self.game)
-        games.is_ordered = all(map(self._is_ordered, families, shapes))
+        games.has_worst_order = all(map(self._has_worst_order, families, shapes))
         return games
 
     def one_game(self, family: Constraint, present: list[int]) -> GreedyGameSet:
@@ -91,7 +92,7 @@ class GreedyGameSource:
         return self.games(listing.families, listing.family_of, listing.present)
 
     @cached_property
-    def active_sets(self) -> float:
+    def present_set_count(self) -> float:
         """How many different sets can be present. Infinite if they are far too many to list."""
         chances = self._presence_chances
         uncertain_elements = np.count_nonzero((chances > 0) & (chances < 1))
@@ -106,7 +107,7 @@ class GreedyGameSource:
         return [self.game.family_at(states.positions[state]) for state in states.starts]
 
     def numbered(self, numbers: Indices) -> Listing:
-        """The games with these numbers, among all the `len(every_family) * active_sets` games.
+        """The games with these numbers, among all the pairs of a family and a present set.
 
         A number is read in mixed radix. It has a low digit for each uncertain step, which says who
         is present in it, and what is left is the number of the family.
@@ -128,15 +129,15 @@ class GreedyGameSource:
 
     def listings(self) -> Iterator[Listing]:
         """Every game, a part at a time."""
-        count = len(self.every_family) * int(self.active_sets)
+        count = len(self.every_family) * int(self.present_set_count)
         for first in range(0, count, _GAMES_PER_LISTING):
             yield self.numbered(np.arange(first, min(first + _GAMES_PER_LISTING, count)))
 
     @cached_property
-    def seems_ordered(self) -> bool:
+    def seems_to_have_worst_order(self) -> bool:
         """Whether `worst_order` is the worst for some sampled families."""
         families = self.drawn(Sample(self._match, "structure", 0, _FAMILIES_TO_INSPECT)).families
-        return all(self._is_ordered(family, shape_of(family)) for family in families)
+        return all(self._has_worst_order(family, shape_of(family)) for family in families)
 
     @cached_property
     def form(self) -> NormalForm | None:
@@ -151,7 +152,7 @@ class GreedyGameSource:
             rivals = np.concatenate([rivals[~is_apart], rivals[is_apart]])
         return np.append(rivals, self.game.steps.leader[target])
 
-    def _is_ordered(self, family: Constraint, shape: Shape) -> bool:
+    def _has_worst_order(self, family: Constraint, shape: Shape) -> bool:
         """Whether `worst_order` is known to be the worst in every game with this family."""
         if family.is_known_matroid():
             return True

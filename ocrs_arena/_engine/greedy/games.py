@@ -24,7 +24,7 @@ class GreedyGameSet(ABC):
     Answers are flags [game, element], which mean something only for the targets asked about.
     """
 
-    is_ordered = False
+    has_worst_order = False
     """Whether one order is the worst in all the games, so that adapting gains nothing."""
     is_matroid = False
     """Whether any order with the target last is the worst, and `fit_at_worst` is cheap."""

@@ -6,10 +6,10 @@ fitted when it arrived. `fit` comes in all False. `kept_arcs` is as `use_arcs` t
 
 import numpy as np
 
+from ocrs_arena import _prices as prices
 from ocrs_arena._arrays import Flags, Indices
 from ocrs_arena._compile import inline, kernel, leaf
 from ocrs_arena._constraints.algorithms.span_kernels import gather
-from ocrs_arena._engine.greedy import prices
 from ocrs_arena._engine.greedy.feasibility import (
     ROW,
     WEIGHT,

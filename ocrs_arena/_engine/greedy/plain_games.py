@@ -11,13 +11,12 @@ from collections.abc import Hashable, Iterator, Sequence
 
 import numpy as np
 
+from ocrs_arena import _prices as prices
 from ocrs_arena._arrays import Flags, Indices
 from ocrs_arena._constraints.base import Constraint, Matroid
-from ocrs_arena._engine.greedy import prices
 from ocrs_arena._engine.greedy.games import GreedyGameSet
 from ocrs_arena._engine.rules.game import GreedyGame
 from ocrs_arena._engine.rules.match import Match
-from ocrs_arena._engine.rules.work import PLUGIN_CALL
 
 _Accepted = tuple[int, ...]
 # A feasible set: the position once it is accepted, its elements, and the targets to test beside it.
@@ -105,7 +104,7 @@ class PlainGames(GreedyGameSet):
         else:
             candidates = self._feasible_sets(opening, present)
             share = _BASE_SHARE_OF_STEPS + len(present) * len(targets) / _PAIRS_PER_EXTRA_LIMIT
-            work_limit = self.match.work + PLUGIN_CALL * self.most_steps * share
+            work_limit = self.match.work + prices.PLUGIN_CALL * self.most_steps * share
         blocking_sets: dict[int, _Accepted] = {}
         unblocked = set(targets)
         for position, accepted, to_test in candidates:
@@ -179,7 +178,7 @@ class PlainGames(GreedyGameSet):
         self, position: Hashable, element: int, accepted: _Accepted
     ) -> Hashable | None:
         """The position once the element is accepted too, or None if it does not fit."""
-        self.match.work += PLUGIN_CALL
+        self.match.work += prices.PLUGIN_CALL
         return self._game.grown(position, element, accepted)
 
 

@@ -46,7 +46,7 @@ def source_for_task(match: Match, task: GreedyTask) -> GreedyGameSource:
     if isinstance(task, BestResponseTask):
         adversary_class = task.adversary_class
         if adversary_class.chooses_order and not adversary_class.sees_future:
-            require(source.seems_ordered, "no one order is the worst in every game")
+            require(source.seems_to_have_worst_order, "no one order is the worst in every game")
     return source
 
 

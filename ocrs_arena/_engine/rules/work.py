@@ -7,10 +7,6 @@ takes some tens of seconds at most, and `effort` multiplies them all.
 
 from dataclasses import dataclass
 
-from ocrs_arena._prices import COMPILED_STEP as COMPILED_STEP
-from ocrs_arena._prices import PLUGIN_CALL as PLUGIN_CALL
-from ocrs_arena._prices import PYTHON_STEP as PYTHON_STEP
-
 # A match with more targets than this is *large*. Each stage has a least cost for each target, which
 # grows with the game, so there the stages share one budget and the likely worst targets go first.
 MANY_TARGETS = 100

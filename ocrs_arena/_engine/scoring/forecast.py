@@ -9,10 +9,10 @@ needed for the score to say anything, and a match *fits* if those do.
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from ocrs_arena import _prices as prices
 from ocrs_arena._arrays import Indices
 from ocrs_arena._constraints.normal_form import normal_form
-from ocrs_arena._engine.rules.work import MANY_TARGETS, PLUGIN_CALL, Budget
-from ocrs_arena._engine.scoring import prices
+from ocrs_arena._engine.rules.work import MANY_TARGETS, Budget
 from ocrs_arena._model.adversary import Adversary, SearchAdversary, class_of, style_of
 from ocrs_arena._model.adversary_classes import AdversaryClass
 from ocrs_arena._model.instance import Instance
@@ -24,7 +24,6 @@ from ocrs_arena._model.scheme import (
     OfflineCRS,
     ThinningScheme,
 )
-from ocrs_arena._prices import WORK_PER_SECOND
 
 # The games of a simulation that no option and no budget limits.
 _USUAL_GAMES = 50_000
@@ -53,7 +52,7 @@ class Forecast:
 
     @property
     def seconds(self) -> float:
-        return self.work / WORK_PER_SECOND
+        return self.work / prices.WORK_PER_SECOND
 
 
 class _PlayWork(NamedTuple):
@@ -71,7 +70,7 @@ def forecast(
     instance: Instance, scheme: AnyScheme, adversary: Adversary, targets: Indices, options: Options
 ) -> Forecast:
     """The expected cost of a match, to within a small factor. The scheme must support the game."""
-    prepare_work = PLUGIN_CALL * scheme.prepare_cost_on(instance)
+    prepare_work = prices.PLUGIN_CALL * scheme.prepare_cost_on(instance)
     play_work = _work_against_search(instance, scheme, class_of(adversary), len(targets))
     if _plays_each_target_apart(adversary) and not isinstance(scheme, OfflineCRS):
         play_work = _work_against_plugin(play_work, instance, adversary, len(targets))
@@ -107,7 +106,7 @@ def _work_against_search(
 ) -> _PlayWork:
     """The work against an adversary that keeps to the budget. It depends on the scheme's sort."""
     n = instance.n
-    call = PLUGIN_CALL * scheme.call_cost_on(instance)
+    call = prices.PLUGIN_CALL * scheme.call_cost_on(instance)
     search = _exhaustive_search_work(n)
     compiled_game = prices.FORECAST_COMPILED_ELEMENT * n
     plain_game = prices.FORECAST_ARRIVAL_CALLS * call * n
@@ -156,7 +155,7 @@ def _work_against_plugin(
     """The work where each target is played apart: the scheme's, and the plugin's calls."""
     n = instance.n
     style = style_of(adversary)
-    call_per_arrival = PLUGIN_CALL * getattr(adversary, "call_cost", 1.0) * n
+    call_per_arrival = prices.PLUGIN_CALL * getattr(adversary, "call_cost", 1.0) * n
     call_per_order = call_per_arrival / prices.FORECAST_ELEMENTS_PER_CALL
     per_target = 0.0
     per_game = max(scheme_work.per_trial, prices.FORECAST_COMPILED_ELEMENT * n)

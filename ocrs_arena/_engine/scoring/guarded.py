@@ -8,16 +8,15 @@ import time
 from dataclasses import replace
 from functools import partial
 
+from ocrs_arena import _prices as prices
 from ocrs_arena._engine.guard.guard import CHANGES, Restart
 from ocrs_arena._engine.guard.holdings import is_built_in, summary_of
 from ocrs_arena._engine.methods.tasks import Scores
 from ocrs_arena._engine.rules.match import Match
 from ocrs_arena._engine.rules.splitting import HandOver
-from ocrs_arena._engine.rules.work import PLUGIN_CALL
 from ocrs_arena._engine.scoring.response_scores import score_response
 from ocrs_arena._errors import IllegalMoveError
 from ocrs_arena._plugins.plugin_files import fresh_copy
-from ocrs_arena._prices import WORK_PER_SECOND
 
 # A note on speed comes only where it would save a wait,
 _SLOW_MATCH_SECONDS = 5.0
@@ -83,11 +82,11 @@ def _notes_on_speed(match: Match) -> list[str]:
     The clock decides only whether such a note appears, and never a number of the result.
     """
     guard, scheme, adversary = match.guard, match.scheme, match.adversary
-    scheme_call_cost = guard.scheme.seconds_per_move * WORK_PER_SECOND / PLUGIN_CALL
+    scheme_call_cost = guard.scheme.seconds_per_move * prices.WORK_PER_SECOND / prices.PLUGIN_CALL
     is_scheme_slow = scheme_call_cost > _SLOW_CALL_FACTOR * scheme.call_cost_on(match.instance)
     if is_scheme_slow and not is_built_in(scheme):
         return [_call_cost_advice("scheme", scheme_call_cost)]
-    adversary_slowdown = guard.seconds_per_work * WORK_PER_SECOND
+    adversary_slowdown = guard.seconds_per_work * prices.WORK_PER_SECOND
     if adversary_slowdown > _SLOW_CALL_FACTOR and not is_built_in(adversary):
         return [_call_cost_advice("adversary", adversary_slowdown * adversary.call_cost)]
     return []

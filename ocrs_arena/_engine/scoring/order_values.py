@@ -13,14 +13,14 @@ from functools import cached_property
 
 import numpy as np
 
+from ocrs_arena import _prices as prices
 from ocrs_arena._arrays import Indices, Probabilities
 from ocrs_arena._engine.greedy.game_source import greedy_source_for
 from ocrs_arena._engine.greedy.games import GreedyGameSet
 from ocrs_arena._engine.methods.exact.forward_pass import PLANNED_PASS_BUDGET, forward_values
 from ocrs_arena._engine.rules.match import Match
 from ocrs_arena._engine.rules.sample import Sample
-from ocrs_arena._engine.rules.work import COMPILED_STEP, MANY_TARGETS
-from ocrs_arena._engine.scoring import prices
+from ocrs_arena._engine.rules.work import MANY_TARGETS
 from ocrs_arena._engine.simulation.fixed_orders import attenuation_for, wins_in_order
 from ocrs_arena._engine.tables.tabulate import has_table, table_for
 from ocrs_arena._engine.tables.target_table import TargetTable, target_table
@@ -115,7 +115,7 @@ class OrderValues:
     def _on_target_table(self, order: Indices, target: int) -> float:
         table = self.table(target)
         arrivals = self._match.steps.up_to(order, np.array([target]))
-        self._match.work += COMPILED_STEP * len(arrivals) * len(table.stop)
+        self._match.work += prices.COMPILED_STEP * len(arrivals) * len(table.stop)
         law_before_target = table.law_after(arrivals[:-1])
         return float(law_before_target @ table.stop)
 

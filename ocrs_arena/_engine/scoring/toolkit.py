@@ -152,8 +152,8 @@ class Toolkit:
         source = greedy_source_for(match)
         if source is None:
             raise InputError("greedy_games needs a greedy scheme. Check toolkit.is_greedy first.")
-        if source.active_sets <= most_listed and match.states.has_starts:
-            game_count = len(source.every_family) * int(source.active_sets)
+        if source.present_set_count <= most_listed and match.states.has_starts:
+            game_count = len(source.every_family) * int(source.present_set_count)
             if game_count <= most_listed:
                 every_game = source.numbered(np.arange(game_count))
                 return GreedyGames(source, every_game, target, is_sampled=False)

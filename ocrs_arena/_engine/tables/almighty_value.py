@@ -13,10 +13,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ocrs_arena import _prices as prices
 from ocrs_arena._arrays import Probabilities
 from ocrs_arena._engine.rules.steps import ACCEPTED, IDLE, REJECTED
-from ocrs_arena._engine.rules.work import PYTHON_STEP
-from ocrs_arena._engine.tables import prices
 from ocrs_arena._engine.tables.passes import Successors
 from ocrs_arena._engine.tables.table import Table
 from ocrs_arena._engine.tables.target_table import TargetTable
@@ -92,7 +91,9 @@ class _AlmightyRecursion:
         self._weights = [weights for _, weights in cells]
         # Every subset of the rivals is visited, each with an entry for each combination of cells.
         entries = math.prod(len(weights) + 1 for weights in self._weights)
-        least_work = max(prices.ALMIGHTY_COMBINATION * entries, PYTHON_STEP * 2 ** len(cells))
+        least_work = max(
+            prices.ALMIGHTY_COMBINATION * entries, prices.PYTHON_STEP * 2 ** len(cells)
+        )
         if least_work > work or entries > _MAX_BYTES:
             raise NotExactError(_PAST_BUDGET)
         self._chances, ranks = np.unique(table.stop, return_inverse=True)

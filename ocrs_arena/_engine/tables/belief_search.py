@@ -14,10 +14,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ocrs_arena import _prices as prices
 from ocrs_arena._arrays import Indices, Probabilities
 from ocrs_arena._engine.rules.referee import Strategy, Transcript, completed_order
 from ocrs_arena._engine.rules.steps import IDLE, REJECTED
-from ocrs_arena._engine.rules.work import COMPILED_STEP
 from ocrs_arena._engine.tables.belief_tree import SEND_TARGET, no_solved_nodes, search_tree
 from ocrs_arena._engine.tables.passes import law_after
 from ocrs_arena._engine.tables.target_table import TargetTable
@@ -60,7 +60,7 @@ class BeliefSearch:
         self._weights = np.ascontiguousarray(table.weights[:, first_steps])
         self._after = np.ascontiguousarray(table.after[:, first_steps])
         self._cuts = _signal_cuts(adversary_class, table.after.shape[2])
-        self._steps_left = work / COMPILED_STEP
+        self._steps_left = work / prices.COMPILED_STEP
         self._solved = no_solved_nodes()
 
     def value(self) -> float:

@@ -19,9 +19,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ocrs_arena import _prices as prices
 from ocrs_arena._arrays import Indices, Probabilities
 from ocrs_arena._compile import inline, kernel, plain_while_small
-from ocrs_arena._engine.tables import prices
 from ocrs_arena._engine.tables.passes import Successors
 
 Hashes = NDArray[np.uint64]

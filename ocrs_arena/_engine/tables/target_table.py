@@ -12,9 +12,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ocrs_arena import _prices as prices
 from ocrs_arena._arrays import Indices, Probabilities
 from ocrs_arena._compile import inline, plain_while_small
-from ocrs_arena._engine.tables import prices
 from ocrs_arena._engine.tables.passes import Successors, law_after
 from ocrs_arena._engine.tables.subset_values import fill_subsets
 from ocrs_arena._engine.tables.table import Table

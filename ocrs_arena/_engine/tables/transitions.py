@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ocrs_arena import _prices as prices
 from ocrs_arena._arrays import Indices, Probabilities
 from ocrs_arena._engine.rules.game import GreedyGame
 from ocrs_arena._engine.rules.match import Match, per_match
 from ocrs_arena._engine.rules.steps import IDLE
-from ocrs_arena._engine.tables import prices
 from ocrs_arena._engine.tables.memo import Memo
 from ocrs_arena._engine.tables.tabulate import has_table, table_for
 

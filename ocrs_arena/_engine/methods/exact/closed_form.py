@@ -9,11 +9,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from ocrs_arena import _prices as prices
 from ocrs_arena._arrays import Indices, Probabilities
 from ocrs_arena._constraints.normal_form import NormalForm
 from ocrs_arena._constraints.partition import Partition
 from ocrs_arena._engine.greedy import formulas
-from ocrs_arena._engine.methods import prices
 from ocrs_arena._engine.methods.greedy_tasks import GreedyTask, require_greedy
 from ocrs_arena._engine.methods.method import ScoringMethod, require
 from ocrs_arena._engine.methods.replayable_scores import (

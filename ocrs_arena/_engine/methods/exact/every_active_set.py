@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ocrs_arena._engine.methods import prices
+from ocrs_arena import _prices as prices
 from ocrs_arena._engine.methods.greedy_tasks import (
     GreedyTask,
     source_for_task,
@@ -19,7 +19,6 @@ from ocrs_arena._engine.methods.method import ScoringMethod
 from ocrs_arena._engine.methods.replayable_scores import scores_in_orders
 from ocrs_arena._engine.methods.tasks import BestResponseTask, OrdersTask, Scores
 from ocrs_arena._engine.rules.match import Match
-from ocrs_arena._engine.rules.work import COMPILED_STEP
 from ocrs_arena._errors import NotExactError
 from ocrs_arena._model.adversary_classes import ALMIGHTY, OFFLINE, ONLINE, ONLINE_INFORMED
 
@@ -39,10 +38,12 @@ class EveryActiveSet(ScoringMethod[GreedyTask]):
 
     def price(self, match: Match, task: GreedyTask) -> float:
         source = source_for_task(match, task)
-        least_work = prices.LISTED_GREEDY_FACTOR * source.active_sets * match.n * COMPILED_STEP
+        least_work = (
+            prices.LISTED_GREEDY_FACTOR * source.present_set_count * match.n * prices.COMPILED_STEP
+        )
         if least_work > match.budget.exact:
             return least_work
-        game_count = len(source.every_family) * int(source.active_sets)
+        game_count = len(source.every_family) * int(source.present_set_count)
         if game_count <= _MOST_GAMES_WITHOUT_PILOT:
             return least_work
 
@@ -65,7 +66,7 @@ class EveryActiveSet(ScoringMethod[GreedyTask]):
             if unsure is not None and unsure[:, targets].any():
                 raise NotExactError("the search for blocking sets is past the work budget")
             fit_probabilities += listing.weights @ fits[:, targets]
-            has_worst_order = has_worst_order and games.is_ordered
+            has_worst_order = has_worst_order and games.has_worst_order
 
         values = fit_probabilities * source.game.keep[targets]
         if isinstance(task, OrdersTask):

@@ -12,13 +12,12 @@ from functools import cache, partial
 
 import numpy as np
 
-from ocrs_arena._engine.methods import prices
+from ocrs_arena import _prices as prices
 from ocrs_arena._engine.methods.method import ScoringMethod, require
 from ocrs_arena._engine.methods.replayable_scores import scores_of_plays
 from ocrs_arena._engine.methods.tasks import PlaysTask, Scores
 from ocrs_arena._engine.rules.match import Match
 from ocrs_arena._engine.rules.referee import Realization, Transcript, play
-from ocrs_arena._engine.rules.work import PLUGIN_CALL
 from ocrs_arena._engine.simulation.runner import Runner
 from ocrs_arena._errors import NotExactError
 from ocrs_arena._model.coins import Coins, SampledCoins, enumerate_outcomes
@@ -41,7 +40,7 @@ class EveryGame(ScoringMethod[PlaysTask]):
         require(all(runner.can_be_enumerated for runner in runners), "the play is no plain plugin")
         if match.guard.adversary_fault:
             raise NotExactError(match.guard.adversary_fault)
-        return float(PLUGIN_CALL * len(runners))
+        return float(prices.PLUGIN_CALL * len(runners))
 
     def score(self, match: Match, task: PlaysTask) -> Scores:
         budget = match.budget.plain_exact / len(task.runners)
@@ -123,7 +122,7 @@ def _enumerated_value(match: Match, runner: Runner, budget: float) -> float:
 
     value = 0.0
     budget_left = budget
-    most_games = int(budget / PLUGIN_CALL) + 1
+    most_games = int(budget / prices.PLUGIN_CALL) + 1
     for game, probability in enumerate_outcomes(play_game, most_games, "the adversary's games"):
         was_rng_asked_for = lazy_rng.cache_info().currsize > 0
         if was_rng_asked_for:

@@ -9,7 +9,7 @@ from itertools import product
 
 import numpy as np
 
-from ocrs_arena._engine.methods import prices
+from ocrs_arena import _prices as prices
 from ocrs_arena._engine.methods.method import ScoringMethod, require
 from ocrs_arena._engine.methods.offline_crs import bound_crs_for, crs_scores
 from ocrs_arena._engine.methods.tasks import BestResponseTask, Scores

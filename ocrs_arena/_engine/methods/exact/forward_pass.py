@@ -9,8 +9,8 @@ import math
 
 import numpy as np
 
+from ocrs_arena import _prices as prices
 from ocrs_arena._arrays import Indices, Probabilities
-from ocrs_arena._engine.methods import prices
 from ocrs_arena._engine.methods.method import ScoringMethod, require
 from ocrs_arena._engine.methods.replayable_scores import score_order_by_order
 from ocrs_arena._engine.methods.tasks import OrdersTask, Scores

@@ -11,15 +11,14 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
+from ocrs_arena import _prices as prices
 from ocrs_arena._arrays import Flags, Indices, Probabilities
 from ocrs_arena._constraints.algorithms.span_kernels import set_labels
 from ocrs_arena._engine.guard.guard import MIXES_ROWS
-from ocrs_arena._engine.methods import prices
 from ocrs_arena._engine.methods.method import ScoringMethod, require
 from ocrs_arena._engine.methods.replayable_scores import scores_of_plays
 from ocrs_arena._engine.methods.tasks import PlaysTask, Scores
 from ocrs_arena._engine.rules.match import Match
-from ocrs_arena._engine.rules.work import PLUGIN_CALL
 from ocrs_arena._engine.simulation.belief_runner import BeliefPolicyRunner
 from ocrs_arena._engine.simulation.independent_rows import GROUP_SIZE, other_companies
 from ocrs_arena._engine.simulation.plugin_arrays import legal_elements
@@ -44,7 +43,7 @@ class StatePass(ScoringMethod[PlaysTask]):
             require(is_state_known, "the adversary does not know the scheme's state")
         if match.guard.adversary_fault:
             raise NotExactError(match.guard.adversary_fault)
-        return float(PLUGIN_CALL * match.n)
+        return float(prices.PLUGIN_CALL * match.n)
 
     def score(self, match: Match, task: PlaysTask) -> Scores:
         runners = cast(list[BeliefPolicyRunner], list(task.runners.values()))

@@ -4,11 +4,11 @@ This is the idea of `forward_pass.py`, compiled. Making the table costs more tha
 but after that each order is cheap, so it serves where the orders or the states are many.
 """
 
+from ocrs_arena import _prices as prices
 from ocrs_arena._engine.methods.method import ScoringMethod
 from ocrs_arena._engine.methods.replayable_scores import score_order_by_order
 from ocrs_arena._engine.methods.tasks import OrdersTask, Scores
 from ocrs_arena._engine.rules.match import Match
-from ocrs_arena._engine.rules.work import COMPILED_STEP
 from ocrs_arena._engine.tables.tabulate import table_for
 
 
@@ -21,7 +21,7 @@ class TablePass(ScoringMethod[OrdersTask]):
 
     def price(self, match: Match, task: OrdersTask) -> float:
         cell_count = table_for(match).chance.size
-        return float(len(task.orders) * cell_count * COMPILED_STEP)
+        return float(len(task.orders) * cell_count * prices.COMPILED_STEP)
 
     def score(self, match: Match, task: OrdersTask) -> Scores:
         return score_order_by_order(match, task, table_for(match).values_in_order)

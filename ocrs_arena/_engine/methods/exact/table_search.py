@@ -16,6 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ocrs_arena import _prices as prices
 from ocrs_arena._arrays import Indices
 from ocrs_arena._engine.greedy.game_source import greedy_source_for
 from ocrs_arena._engine.methods.method import ScoringMethod, require
@@ -23,7 +24,6 @@ from ocrs_arena._engine.methods.replayable_scores import scores_in_orders, score
 from ocrs_arena._engine.methods.tasks import BestResponseTask, Scores
 from ocrs_arena._engine.rules.match import Match
 from ocrs_arena._engine.rules.referee import Strategy, completed_order
-from ocrs_arena._engine.rules.work import COMPILED_STEP
 from ocrs_arena._engine.simulation.hindsight import HindsightRunner
 from ocrs_arena._engine.tables.almighty_value import almighty_value
 from ocrs_arena._engine.tables.belief_search import BeliefSearch
@@ -76,7 +76,7 @@ class TableSearch(ScoringMethod[BestResponseTask]):
         # At least a step for each subset of the rivals, up to twins. Twins have equal x.
         group_sizes = Counter(x[match.steps.leaders].tolist()).values()
         subset_bits = sum(math.log2(size + 1) for size in group_sizes) - 1
-        return COMPILED_STEP * 2.0 ** min(subset_bits, _MOST_PRICED_BITS)
+        return prices.COMPILED_STEP * 2.0 ** min(subset_bits, _MOST_PRICED_BITS)
 
     def score(self, match: Match, task: BestResponseTask) -> Scores:
         adversary_class = task.adversary_class

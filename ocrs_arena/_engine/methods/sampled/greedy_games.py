@@ -54,7 +54,7 @@ def _does_one_game_serve_all(match: Match, source: GreedyGameSource, task: Greed
     """Whether a game for all the targets costs little more than a game for one."""
     if isinstance(task, BestResponseTask) or task.shares_games:
         return True
-    return source.seems_ordered and has_targets_last(match, task)
+    return source.seems_to_have_worst_order and has_targets_last(match, task)
 
 
 def _count_fits(
@@ -71,7 +71,7 @@ def _count_fits(
     unsure_wins = 0
     if answer.unsure is not None and answer.unsure.any():
         unsure_wins = answer.unsure.sum(axis=0)[targets]
-    unordered_samples = 0 if games.is_ordered else 1
+    unordered_samples = 0 if games.has_worst_order else 1
     return Tally(wins, unsure=unsure_wins, settled=answer.settled, unordered=unordered_samples)
 
 
