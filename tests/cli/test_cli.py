@@ -1,6 +1,7 @@
 """The commands `run` and `list`: options, plugins, outputs, errors and exit statuses."""
 
 import json
+import math
 from pathlib import Path
 
 import pytest
@@ -227,3 +228,16 @@ def test_replay_refuses_what_it_cannot_use(cli):
     assert "convert" in cli("replay", "g.csv", "-shalving").err
     cli("replay", "dichotomy", "-shalving", "--out=game.json")
     assert cli("replay", "game.json", "--target=3").status == 2
+
+
+def test_a_sweep_shows_the_score_converge(cli):
+    run = cli("run", "equal", "--sweep=n=2..4,1000", "-slivanos", "-aalmighty", "--format=json")
+    for n, match in zip((2, 3, 4, 1000), run.json()["matches"], strict=True):
+        assert match["scenario"] == f"equal:n={n}"
+        assert match["value"] == pytest.approx((1 - 0.5 / n) * (1 - 1 / n + 0.5 / n**2) ** (n - 1))
+    run = cli(
+        "run", "--suite=matching", "-sfsz-matching", "--sweep=b=0.2..0.4..0.1", "--format=json"
+    )
+    claims = {match["claim"] for match in run.json()["matches"]}
+    assert sorted(claims) == pytest.approx([b * math.exp(-2 * b) for b in (0.2, 0.3, 0.4)])
+    assert "has the parameter 'q'" in cli("run", "equal", "--sweep=q=1,2").err

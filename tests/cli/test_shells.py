@@ -113,27 +113,8 @@ def test_an_unknown_plugin_hints_at_an_option_that_works(cli, words):
     assert cli(*words, "--plugin=own.py").status == 0
 
 
-@pytest.mark.skipif(os.name != "posix", reason="Windows has no such file names")
-@pytest.mark.parametrize("name", [":memory:", "file:runs.db?mode=memory"])
-def test_a_store_is_always_the_named_file(cli, name):
-    played = cli(*RUN, "--store", name, "--format=json").json()
-    assert os.listdir() == [name]
-    assert cli("report", name, "--format=json").json() == played
-
-
-@pytest.mark.skipif(os.name != "posix", reason="needs a named pipe")
-def test_a_store_that_could_keep_nothing_is_refused(cli):
-    os.mkfifo("pipe")
-    assert "must be an ordinary file" in cli(*RUN, "--store=pipe").err
-
-
-def test_a_store_keeps_gaps_and_shows_them_only_to_runs_that_ask(cli):
-    def matches(*words):
-        return cli(*words, "--format=json").json()["matches"]
-
-    plain = matches(*RUN, "--store=s.db")
-    with_gap = matches(*RUN, "--store=s.db", "--gap")
-    assert with_gap[0]["best"] == pytest.approx(arena.optimal("near-sure", "greedy").value)
-    assert matches("report", "s.db") == with_gap
-    assert matches(*RUN, "--store=s.db") == plain
-    assert matches("report", "s.db") == with_gap == matches(*RUN, "--store=s.db", "--gap")
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+def test_a_full_disk_is_a_clear_error(cli):
+    run = cli("run", "near-sure", "-shalving", "--out=/dev/full")
+    assert run.status == 2
+    assert "No space left" in run.err

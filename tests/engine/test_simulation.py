@@ -232,3 +232,13 @@ def test_many_orders_come_close_to_the_almighty_search():
     worlds = (world for own in samples(match, "score", 1500) for world in own.realizations(0))
     wins = sum(play(match.states, world, scores.strategy(0), 0).wins(0) for world in worlds)
     assert wins / 1500 == scores.values[0]
+
+
+@pytest.mark.parametrize("precision", [0.1, 0.005])
+def test_precision_bounds_every_interval(precision):
+    result = arena.evaluate("dichotomy", "alaei", "random", method="simulate", precision=precision)
+    widths = [
+        h - low for h, low in zip(result.per_element_high, result.per_element_low, strict=True)
+    ]
+    assert 0.9 * precision < max(widths) <= precision
+    assert result.low < 0.5 < result.high

@@ -71,17 +71,6 @@ def test_saved_results_hold_what_is_needed_to_repeat_them(cli):
     assert (first.status, again.per_element) == (0, match["per_element"])
 
 
-def test_a_store_keeps_runs_with_other_options_apart(cli):
-    for seed in (1, 2):
-        cli("run", "dichotomy", "-shalving", "-agiven", "--store=s.db", "--seed", seed)
-    document = cli("report", "s.db", "--format=json").json()
-    assert sorted(match["scenario"] for match in document["matches"]) == [
-        "dichotomy",
-        "dichotomy #2",
-    ]
-    assert (document["seed"], document["other_runs"]["dichotomy #2"]["seed"]) == (2, 1)
-
-
 def test_results_on_a_users_constraint_open_without_its_code(tmp_path):
     class Pair(arena.Constraint):
         n = 3

@@ -8,7 +8,8 @@ import pytest
 from games import KINDS, random_instance
 
 import ocrs_arena as arena
-from ocrs_arena._files.catalogue import builtin_scenarios
+from ocrs_arena._files.catalogue import builtin_families, builtin_scenarios, builtin_suites
+from ocrs_arena._files.scenario import builtin_suite
 from ocrs_arena._files.scenario_writer import scenario_document
 
 SINGLE = '\n[constraint]\nkind = "single-item"\n'
@@ -174,3 +175,8 @@ def test_damaged_files_load_or_get_an_input_error(tmp_path, seed):
             except arena.InputError:
                 refusals += 1
     assert refusals > 10
+
+
+def test_every_family_and_suite_loads():
+    assert all(arena.load_scenario(f"{name}:").n for name in builtin_families())
+    assert all(builtin_suite(name) for name in builtin_suites())

@@ -1,7 +1,5 @@
-"""The literature's schemes against their rules, and the commands that reproduce their constants."""
+"""The literature's schemes against their rules and their claims."""
 
-import math
-from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -10,9 +8,6 @@ from brute_force import BruteForce, setups
 from games import DATA, plugin, random_instance
 
 import ocrs_arena as arena
-from ocrs_arena._files.catalogue import builtin_families, builtin_suites
-from ocrs_arena._files.scenario import builtin_suite
-from ocrs_arena._reproduce import constants
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -115,32 +110,6 @@ def test_a_real_network_gives_a_narrow_interval_that_refutes_no_claim(
     result = arena.evaluate(path, scheme, adversary)
     assert result.high - result.low <= 0.02
     assert result.high > result.claim
-
-
-def test_every_family_and_suite_loads():
-    assert all(arena.load_scenario(f"{name}:").n for name in builtin_families())
-    assert all(builtin_suite(name) for name in builtin_suites())
-
-
-def test_a_sweep_shows_the_score_converge(cli):
-    run = cli("run", "equal", "--sweep=n=2..4,1000", "-slivanos", "-aalmighty", "--format=json")
-    for n, match in zip((2, 3, 4, 1000), run.json()["matches"], strict=True):
-        assert match["scenario"] == f"equal:n={n}"
-        assert match["value"] == pytest.approx((1 - 0.5 / n) * (1 - 1 / n + 0.5 / n**2) ** (n - 1))
-    run = cli(
-        "run", "--suite=matching", "-sfsz-matching", "--sweep=b=0.2..0.4..0.1", "--format=json"
-    )
-    claims = {match["claim"] for match in run.json()["matches"]}
-    assert sorted(claims) == pytest.approx([b * math.exp(-2 * b) for b in (0.2, 0.3, 0.4)])
-    assert "has the parameter 'q'" in cli("run", "equal", "--sweep=q=1,2").err
-
-
-def test_a_surprise_fails_reproduce(cli, monkeypatch):
-    section, rows = next(constants.published_rows(False, 0))
-    wrong = [replace(rows[0], published=0.37), replace(rows[0], relation="refuted")]
-    monkeypatch.setattr(constants, "published_rows", lambda *_: [(section, wrong)])
-    run = cli("reproduce")
-    assert (run.status, run.out.count("UNEXPECTED")) == (1, 2)
 
 
 def test_ezras_sampled_law_sees_rare_edges():

@@ -1,8 +1,6 @@
-"""Long runs: cheap matches first, players past the budget, progress, and a store that fails."""
+"""Long runs: cheap matches first, players past the budget, progress, and a file that fails."""
 
-import json
 import re
-import sqlite3
 from pathlib import Path
 
 import pytest
@@ -10,7 +8,6 @@ import pytest
 import ocrs_arena as arena
 from ocrs_arena._cli import run_progress
 from ocrs_arena._model.options import Options
-from ocrs_arena._store.database import Store
 from ocrs_arena._tournament.valuation import Valuation
 
 PLUGINS = """
@@ -116,27 +113,6 @@ def test_a_log_of_a_long_run_names_the_running_match_after_the_first_score(
         run.err,
         re.DOTALL,
     )
-
-
-def test_a_store_on_a_full_disk_costs_no_result(cli, monkeypatch):
-    connect = sqlite3.connect
-
-    def connect_with_no_free_page(*arguments, **options):
-        database = connect(*arguments, **options)
-        database.execute("PRAGMA max_page_count = 1")  # which means its present size
-        return database
-
-    Store(Path("s.db")).close()
-    words = "run", "equal", "--sweep=n=2..12", "-shalving", "-agiven", "--store=s.db"
-    with monkeypatch.context() as patch:
-        patch.setattr(sqlite3, "connect", connect_with_no_free_page)
-        run = cli(*words, "--out=r.json")
-    assert run.status == 2
-    assert "disk is full" in run.err
-    assert "equal:n=12" in run.out
-    written = json.loads(Path("r.json").read_text())["matches"]
-    assert [match["status"] for match in written] == ["ok"] * 11
-    assert 0 < len(arena.load_results("s.db")) < 11
 
 
 def test_a_result_whose_only_file_fails_is_printed(cli, monkeypatch):

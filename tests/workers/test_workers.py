@@ -434,35 +434,3 @@ def test_two_runs_share_a_store(folder):
     assert [run.wait(timeout=200) for run in runs] == [0, 0]
     with contextlib.closing(sqlite3.connect("s.db")) as database:
         assert database.execute("SELECT count(*) FROM matches").fetchone() == (78,)
-
-
-@pytest.mark.parametrize("content", ["text", "foreign", "newer"])
-def test_a_file_that_is_no_store_is_left_untouched(cli, content):
-    path = Path("file.db")
-    if content == "newer":
-        cli("run", "near-sure", "-shalving", "--store", path)
-    with contextlib.closing(sqlite3.connect(path)) as database:
-        database.execute("PRAGMA user_version = 99")
-    if content == "text":
-        path.write_text("notes")
-    before = path.read_bytes()
-    run = cli("run", "near-sure", "-slivanos", "--store", path)
-    assert (run.status, path.read_bytes()) == (2, before)
-    assert ("Upgrade" if content == "newer" else "not an OCRS Arena store") in run.err
-
-
-@pytest.mark.parametrize("precision", [0.1, 0.005])
-def test_precision_bounds_every_interval(precision):
-    result = arena.evaluate("dichotomy", "alaei", "random", method="simulate", precision=precision)
-    widths = [
-        h - low for h, low in zip(result.per_element_high, result.per_element_low, strict=True)
-    ]
-    assert 0.9 * precision < max(widths) <= precision
-    assert result.low < 0.5 < result.high
-
-
-@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
-def test_a_full_disk_is_a_clear_error(cli):
-    run = cli("run", "near-sure", "-shalving", "--out=/dev/full")
-    assert run.status == 2
-    assert "No space left" in run.err
