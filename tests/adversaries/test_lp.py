@@ -56,6 +56,7 @@ def test_a_limit_is_never_reported_as_optimal():
     assert solution.bound < -(sizes.sum(axis=0) @ solution.values) - 0.5
 
 
+@pytest.mark.sweep()
 @pytest.mark.parametrize("row", rows_against("offline"))
 def test_the_lp_alone_equals_the_offline_reference(row):
     scheme = PATIENT if row["scheme"] == "patient" else row["scheme"]

@@ -14,6 +14,7 @@ import ocrs_arena as arena
 ADVERSARY = {"greedy": "almighty", "known-order": "given", "crs": "given"}
 
 
+@pytest.mark.sweep()
 @pytest.mark.parametrize(
     "row", reference_rows("optimal"), ids=lambda row: f"{row['scenario']}/{row['class']}"
 )

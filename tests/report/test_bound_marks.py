@@ -11,6 +11,7 @@ from ocrs_arena._report.stress import stress_score
 SWEEP = ["equal:n=2", "equal:n=3"]
 
 
+@pytest.mark.sweep("figure")
 @pytest.mark.parametrize("figure", ["heatmap", "leaderboard", "elements", "sweep"])
 @pytest.mark.parametrize(("adversary", "is_bound"), [("given", True), ("offline", False)])
 def test_figures_mark_an_unproven_adversary(tmp_path, figure, adversary, is_bound):

@@ -133,7 +133,7 @@ def test_a_fault_with_no_sign_at_small_sizes_is_found_unless_capped():
     assert 100 < capped.largest <= 149
 
 
-@pytest.mark.sweep()
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("scheme", "kind"),
     [

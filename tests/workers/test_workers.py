@@ -165,6 +165,7 @@ def test_a_ctrl_c_that_a_finalizer_dropped_still_stops_the_run(usual_ctrl_c):
             job.result()
 
 
+@pytest.mark.sweep()
 @pytest.mark.parametrize("has_alarm", [True, False])
 def test_a_time_limit_leaves_compilation_out_and_ends_a_hang(monkeypatch, has_alarm):
     def compile_for(seconds):
