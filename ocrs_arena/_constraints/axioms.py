@@ -48,7 +48,7 @@ def axiom_fault(constraint: Constraint, n: int) -> str | None:
     return None
 
 
-def offers_spans(matroid: Matroid) -> bool:
+def has_fast_span_test(matroid: Matroid) -> bool:
     """Whether it overrides `spanned`, and so has a fast span test for many sets at once."""
     return type(matroid).spanned is not Matroid.spanned
 
@@ -121,7 +121,7 @@ def _contradicting_method(
         all_fit = accepted == chosen
         if all_fit != is_feasible:
             return "load_with"
-    if isinstance(constraint, Matroid) and offers_spans(constraint):
+    if isinstance(constraint, Matroid) and has_fast_span_test(constraint):
         present = np.isin(np.arange(n), chosen)[np.newaxis]
         if (constraint.spanned(present) != Matroid.spanned(constraint, present)).any():
             return "spanned"

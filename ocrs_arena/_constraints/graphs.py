@@ -9,7 +9,7 @@ import numpy as np
 
 from ocrs_arena._arrays import Flags, Indices, Probabilities
 from ocrs_arena._constraints.algorithms.flow import densest_subgraph
-from ocrs_arena._constraints.algorithms.span_kernels import fit_last_in_forest, set_labels
+from ocrs_arena._constraints.algorithms.span_kernels import element_hashes, fit_last_in_forest
 from ocrs_arena._constraints.base import Constraint, Forest, Matroid, Sealed, is_within
 from ocrs_arena._constraints.inputs.arguments import element_count, plain_labels
 from ocrs_arena._constraints.inputs.containers import listed
@@ -108,7 +108,9 @@ class Graphic(Sealed, EdgeSet, Matroid):
     def spanned(self, present: Flags) -> Flags:
         """Say, for flags [sets, n], which edges have their ends joined by the other edges."""
         fit = np.empty(present.shape, dtype=np.bool_)
-        fit_last_in_forest(self.ends.copy(), len(self.vertices), set_labels(self.n), present, fit)
+        fit_last_in_forest(
+            self.ends.copy(), len(self.vertices), element_hashes(self.n), present, fit
+        )
         return ~fit
 
     def _layered(self, layers: list[list[int]]) -> Constraint:

@@ -192,7 +192,7 @@ def _checked_size(constraint: object) -> int:
     return n
 
 
-def point_limits(instance: Instance) -> Constraint:
+def constraint_with_batches(instance: Instance) -> Constraint:
     """A constraint whose polytope holds the points that x may be: it also limits the batches."""
     return with_batch_limits(instance.constraint, instance.batches)
 

@@ -17,7 +17,7 @@ from ocrs_arena._arrays import Flags, Indices, Probabilities
 from ocrs_arena._constraints.base import Constraint
 from ocrs_arena._constraints.partition import Partition
 from ocrs_arena._errors import UnsupportedError
-from ocrs_arena._model.instance import Instance, point_limits
+from ocrs_arena._model.instance import Instance, constraint_with_batches
 from ocrs_arena._optimal.column_generation import PricedRule, best_lottery
 from ocrs_arena._optimal.element_groups import ElementGroups
 from ocrs_arena._optimal.family_lottery import DownClosure, FamilyLottery
@@ -127,7 +127,7 @@ def _by_families(instance: Instance, work: float) -> SolverAnswer:
     groups = ElementGroups.singletons(instance.x)
     elements = groups.first_members
     # Two members of a batch are never active together, so no family needs to hold both.
-    feasible = feasible_masks(point_limits(instance), elements)
+    feasible = feasible_masks(constraint_with_batches(instance), elements)
     sets = small_to_large(feasible)
     masks = np.arange(len(feasible))
     chances = active_chances(instance, elements)

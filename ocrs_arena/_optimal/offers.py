@@ -7,7 +7,12 @@ import numpy as np
 from ocrs_arena._arrays import Indices, Probabilities
 from ocrs_arena._constraints.base import Constraint
 from ocrs_arena._errors import NotExactError
-from ocrs_arena._model.instance import Instance, outcomes_of, overlapping_batches, point_limits
+from ocrs_arena._model.instance import (
+    Instance,
+    constraint_with_batches,
+    outcomes_of,
+    overlapping_batches,
+)
 
 
 class Offers(NamedTuple):
@@ -56,5 +61,5 @@ def offers_of(instance: Instance) -> tuple[Constraint, Offers]:
     every = Offers(group_of[outcomes.owners], outcomes.owners, outcomes.values, outcomes.chances)
     useful = np.flatnonzero((every.values > 0) & (every.chances > 0))
     offers = every.subset(useful[np.argsort(every.groups[useful], kind="stable")])
-    constraint = point_limits(instance) if sure_batches else instance.constraint
+    constraint = constraint_with_batches(instance) if sure_batches else instance.constraint
     return constraint, offers

@@ -15,7 +15,7 @@ from ocrs_arena._engine.rules.work import Budget
 from ocrs_arena._errors import InputError, NotExactError
 from ocrs_arena._model.adversary import Adversary
 from ocrs_arena._model.adversary_classes import class_named
-from ocrs_arena._model.instance import Instance, lp_point, outcomes_of, point_limits
+from ocrs_arena._model.instance import Instance, constraint_with_batches, lp_point, outcomes_of
 from ocrs_arena._model.options import Options
 from ocrs_arena._model.result import Collected, Result
 from ocrs_arena._model.scheme import AnyScheme, OfflineCRS
@@ -61,7 +61,7 @@ class Valuation:
         """The most that any x in the polytope is worth, or None if that is out of reach."""
         outcomes = outcomes_of(self._instance)
         assert outcomes is not None
-        separations = greedy_separations(point_limits(self._instance), outcomes.chances)
+        separations = greedy_separations(constraint_with_batches(self._instance), outcomes.chances)
         work = separations * prices.MATROID_SEPARATION * self._instance.n**2
         if work > Budget(max(self._options.effort, 1.0)).linear_programs:
             return None

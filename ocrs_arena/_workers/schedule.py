@@ -35,7 +35,7 @@ Rounds = Generator[list[Callable[[], Any]], list[Any], Result | Preview]
 
 
 @dataclass(order=True)
-class _Task:
+class _Assignment:
     """The preview or the play of a match. Tasks are ordered by work, and then by index."""
 
     work: float
@@ -63,8 +63,8 @@ class MatchQueue:
         self._isolate = isolate
         self._on_change = on_change
         self.worker_count = executor.size
-        self._waiting: list[_Task] = []  # a heap
-        self._started: list[_Task] = []
+        self._waiting: list[_Assignment] = []  # a heap
+        self._started: list[_Assignment] = []
         self._short_run_ends = 0.0
 
     @property
@@ -78,11 +78,13 @@ class MatchQueue:
         return has_workers and pairing.has_users_code
 
     def add_preview(self, index: int, pairing: Pairing) -> None:
-        heapq.heappush(self._waiting, _Task(_PREVIEW_WORK, index, pairing, _previewing(pairing)))
+        heapq.heappush(
+            self._waiting, _Assignment(_PREVIEW_WORK, index, pairing, _previewing(pairing))
+        )
 
     def add_match(self, index: int, pairing: Pairing, work: float) -> None:
         rounds = _playing(pairing, self.worker_count)
-        heapq.heappush(self._waiting, _Task(work, index, pairing, rounds))
+        heapq.heappush(self._waiting, _Assignment(work, index, pairing, rounds))
 
     def outcomes(self) -> Iterator[tuple[int, Result | Preview]]:
         """Each task's index and outcome, as it comes. Tasks may be added along the way.
@@ -106,7 +108,7 @@ class MatchQueue:
                 yield task.index, outcome
                 self._on_change()
 
-    def _start_cheapest(self) -> _Task:
+    def _start_cheapest(self) -> _Assignment:
         task = heapq.heappop(self._waiting)
         task.began = time.perf_counter()
         self._started.append(task)
@@ -120,7 +122,7 @@ class MatchQueue:
         stays_here = is_small and time.perf_counter() < self._short_run_ends
         return self.worker_count > 1 and not stays_here
 
-    def _advance(self, task: _Task, in_worker: bool) -> Result | Preview | None:
+    def _advance(self, task: _Assignment, in_worker: bool) -> Result | Preview | None:
         """Collect the task's round of jobs, and submit the next. Gives the outcome at its end."""
         try:
             answers = [self._answer_of(job) for job in task.jobs]

@@ -18,7 +18,7 @@ _Unsigned = NDArray[np.uint32]  # as indices, these spare every access a test fo
 
 
 @lru_cache(maxsize=8)
-def set_labels(n: int) -> Indices:
+def element_hashes(n: int) -> Indices:
     """A fixed random number for each element. The exclusive or of a set's numbers is its hash."""
     return np.random.default_rng(0).integers(1, 1 << 62, n)
 
@@ -43,7 +43,7 @@ def fit_last_in_forest(
     An absent edge fits if it joins two components, and a present one if it is a bridge.
 
     Union-find grows a spanning forest of the present edges. Each edge that closes a cycle instead
-    puts its random label, from `set_labels`, on both its ends. A forest edge is a bridge when the
+    puts its random label, from `element_hashes`, on both its ends. A forest edge is a bridge when the
     labels on one side of it cancel, which errs with probability 2^-62.
     """
     tails = ends[:, 0].astype(np.uint32)

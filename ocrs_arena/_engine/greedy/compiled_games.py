@@ -13,9 +13,9 @@ import numpy as np
 from ocrs_arena import _prices as prices
 from ocrs_arena._arrays import Flags, Indices
 from ocrs_arena._constraints.algorithms.span_kernels import (
+    element_hashes,
     fit_last_in_forest,
     fit_last_in_matching,
-    set_labels,
 )
 from ocrs_arena._constraints.base import Constraint, Shape
 from ocrs_arena._engine.greedy.blocking import fit_despite_blocking
@@ -128,7 +128,7 @@ class CompiledGames(GreedyGameSet):
         fit = np.zeros_like(present)
         self.match.work += self._span_price * fit.size
         if len(oracle.ends):
-            labels = set_labels(self.match.n)
+            labels = element_hashes(self.match.n)
             fit_last_in_forest(oracle.ends[0], len(oracle.parent), labels, present, fit)
         elif len(oracle.arc_starts):
             vertex_count = oracle.matching.shape[1]

@@ -14,7 +14,7 @@ import numpy as np
 
 from ocrs_arena import _prices as prices
 from ocrs_arena._arrays import Flags, Indices, Probabilities
-from ocrs_arena._constraints.axioms import offers_spans
+from ocrs_arena._constraints.axioms import has_fast_span_test
 from ocrs_arena._constraints.base import Constraint, Matroid, Shape, is_within, shape_of
 from ocrs_arena._constraints.graphs import Matching
 from ocrs_arena._constraints.normal_form import NormalForm, normal_form
@@ -188,7 +188,7 @@ class GreedyGameSource:
         if (oracle := self._oracle_for(shapes[0])) is not None:
             return CompiledGames(self._match, families, family_of, present, shapes, oracle)
         first, *others = shapes[0].members
-        if others or not isinstance(first, Matroid) or not offers_spans(first):
+        if others or not isinstance(first, Matroid) or not has_fast_span_test(first):
             return None
         allowed = allowed_elements(shapes, family_of, self.game.n)
         return SpannedGames(self._match, families, family_of, present, self.game, first, allowed)

@@ -17,7 +17,7 @@ import numpy as np
 
 from ocrs_arena import _prices as prices
 from ocrs_arena._arrays import Indices, Probabilities
-from ocrs_arena._constraints.algorithms.span_kernels import set_labels
+from ocrs_arena._constraints.algorithms.span_kernels import element_hashes
 from ocrs_arena._engine.rules.match import Match
 from ocrs_arena._engine.simulation.realizations import RealizationBatch
 from ocrs_arena._engine.simulation.runner import Randomness, Runner, padded, unpadded
@@ -108,7 +108,7 @@ class HindsightRunner(Runner):
             table.after,
             self._least_chance,
             table.twins,
-            set_labels(match.n),
+            element_hashes(match.n),
             match.steps.member_table,
             self._guide,
             realizations.starts,
@@ -152,4 +152,9 @@ class HindsightRunner(Runner):
         match = self.match
         twins = table_for(match).twins if has_table(match) else np.arange(match.n)
         members = match.steps.member_table
-        return twins.tolist(), set_labels(match.n).tolist(), members.tolist(), self._guide.tolist()
+        return (
+            twins.tolist(),
+            element_hashes(match.n).tolist(),
+            members.tolist(),
+            self._guide.tolist(),
+        )

@@ -63,7 +63,7 @@ class _RelayedGenerator(np.random.Generator):
         return found
 
 
-class _Unchecked(RowRandomness):
+class _Direct(RowRandomness):
     """The generator itself, for a game on its own and for games that no score counts."""
 
     def __call__(self) -> np.random.Generator:
@@ -124,7 +124,7 @@ class VectorisedRunner(Runner):
     def orders(self, realizations: RealizationBatch, rng: Randomness) -> Indices:
         match, guard = self.match, self.match.guard
         if len(realizations) == 1 or not guard.is_scoring:
-            return self.orders_together(realizations, _Unchecked(rng))
+            return self.orders_together(realizations, _Direct(rng))
         if guard.adversary_fault:
             games = realizations.each_alone()
             return padded([unpadded(self.orders(game, rng))[0] for game in games])

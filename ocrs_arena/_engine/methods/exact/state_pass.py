@@ -13,7 +13,7 @@ import numpy as np
 
 from ocrs_arena import _prices as prices
 from ocrs_arena._arrays import Flags, Indices, Probabilities
-from ocrs_arena._constraints.algorithms.span_kernels import set_labels
+from ocrs_arena._constraints.algorithms.span_kernels import element_hashes
 from ocrs_arena._engine.guard.guard import MIXES_ROWS
 from ocrs_arena._engine.methods.method import ScoringMethod, require
 from ocrs_arena._engine.methods.replayable_scores import scores_of_plays
@@ -106,7 +106,7 @@ def _law_after(
     parents = going_on[places]
     states = next_states[rows[places], outcomes].astype(np.int64)
     probabilities = law.probabilities[parents] * outcome_probabilities[rows[places], outcomes]
-    arrived_hashes = law.arrived_hashes[parents] ^ set_labels(match.n)[moves[parents]]
+    arrived_hashes = law.arrived_hashes[parents] ^ element_hashes(match.n)[moves[parents]]
 
     # Branches with the same state and the same arrivals become one situation.
     first_branches, situation_of_branch = distinct_keys(arrived_hashes + states)
