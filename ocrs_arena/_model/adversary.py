@@ -99,6 +99,7 @@ class BestResponse(SearchAdversary):
     """Plays as the strongest adversary of `adversary_class`, which has that class's name."""
 
     def respond(self, toolkit: Any) -> Any:
+        """Return the response of the adversary that bears the name of the class."""
         return toolkit.response_of(self.adversary_class)
 
 
@@ -118,6 +119,7 @@ class LPResponse(BestResponse):
     _search_label = "lp"  # seeds its random streams, so a change would change seeded results
 
     def respond(self, toolkit: Any) -> Any:
+        """Return the response of the adversary that offers a search by LP in this class."""
         response = toolkit._offered_response("response by LP", self)  # noqa: SLF001
         return super().respond(toolkit) if response is None else response
 

@@ -36,7 +36,7 @@ Rounds = Generator[list[Callable[[], Any]], list[Any], Result | Preview]
 
 @dataclass(order=True)
 class _Assignment:
-    """The preview or the play of a match. Tasks are ordered by work, and then by index."""
+    """The preview or the play of a match. They are ordered by work, and then by index."""
 
     work: float
     index: int

@@ -43,8 +43,8 @@ def fit_last_in_forest(
     An absent edge fits if it joins two components, and a present one if it is a bridge.
 
     Union-find grows a spanning forest of the present edges. Each edge that closes a cycle instead
-    puts its random label, from `element_hashes`, on both its ends. A forest edge is a bridge when the
-    labels on one side of it cancel, which errs with probability 2^-62.
+    puts its random hash, from `element_hashes`, on both its ends. A forest edge is a bridge when
+    the hashes on one side of it cancel, which errs with probability 2^-62.
     """
     tails = ends[:, 0].astype(np.uint32)
     heads = ends[:, 1].astype(np.uint32)
