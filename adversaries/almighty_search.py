@@ -28,7 +28,7 @@ _FEW_ELEMENTS_TABLE_STEPS, _FEW_ELEMENTS_TABLELESS_STEPS = 50_000, 5_000
 # On more, it gets n^2 steps, to try each arrival at each depth once, and these for backtracking.
 _EXTRA_TABLE_STEPS, _EXTRA_TABLELESS_STEPS = 5_000, 200
 # In a large match, n^2 is cut to this, so that a game stays within the budget.
-_MOST_TABLE_STEPS = 100_000
+_MAX_TABLE_STEPS = 100_000
 # A lower effort cuts the steps no further, since a search needs some to get anywhere.
 _LEAST_EFFORT = 0.1
 
@@ -36,9 +36,9 @@ _LEAST_EFFORT = 0.1
 # where they are raced.
 _GUIDES_SHARE, _RACED_GUIDES_SHARE = 0.25, 0.08
 # Random orders, each with its reverse. Every one adds a pass to each scored game.
-_FEWEST_PAIRS, _MOST_PAIRS = 2, 100
+_MIN_PAIRS, _MAX_PAIRS = 2, 100
 # Each play is scored by itself, so in a large match only so many targets get one.
-_MOST_PLAYS = 400
+_MAX_PLAYS = 400
 
 
 def hindsight_response(toolkit: Toolkit) -> Response:
@@ -54,7 +54,7 @@ def hindsight_response(toolkit: Toolkit) -> Response:
     share = _GUIDES_SHARE if has_table or len(targets) == 1 else _RACED_GUIDES_SHARE
     if toolkit.is_large:
         listed = shortlist(toolkit, share * toolkit.budget)
-        orders, guides = listed.orders, listed.first(toolkit, _MOST_PLAYS)
+        orders, guides = listed.orders, listed.first(toolkit, _MAX_PLAYS)
     else:
         orders = guides = worst_orders(toolkit, share)
     plays = trained_plays(toolkit, guides, steps, must_search=has_table)
@@ -68,7 +68,7 @@ def _search_steps(toolkit: Toolkit, has_table: bool) -> int:
     if n <= _FEW_ELEMENTS:
         steps = _FEW_ELEMENTS_TABLE_STEPS if has_table else _FEW_ELEMENTS_TABLELESS_STEPS
     elif has_table:
-        steps = min(n * n, _MOST_TABLE_STEPS) if toolkit.is_large else n * n
+        steps = min(n * n, _MAX_TABLE_STEPS) if toolkit.is_large else n * n
         steps += _EXTRA_TABLE_STEPS
     else:  # calls are slow, so the search is kept short enough to leave work for some trials
         work = toolkit.budget / len(toolkit.targets)
@@ -85,7 +85,7 @@ def _worst_of_random_orders(toolkit: Toolkit) -> Response:
     """
     n = toolkit.instance.n
     affordable = toolkit.budget / n / _prices.ATTENUATION_ORDER_PAIR
-    pairs = int(np.clip(affordable, _FEWEST_PAIRS, _MOST_PAIRS))
+    pairs = int(np.clip(affordable, _MIN_PAIRS, _MAX_PAIRS))
     rng = toolkit.rng("orders")
     orders = [rng.permutation(n).tolist() for _ in range(pairs)]
     reverses = [order[::-1] for order in orders]

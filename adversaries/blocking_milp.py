@@ -14,9 +14,9 @@ from typing import NamedTuple
 from ocrs_arena import Constraint, Intersection, Program, Row
 
 # Limits on the rounds of cuts, and on the nodes of one solve. Past them, a game stays unsettled.
-_MOST_ROUNDS, _MOST_NODES = 200, 20_000
+_MAX_ROUNDS, _MAX_NODES = 200, 20_000
 # A row with a larger capacity is loosened to so many units, which the solver can still tell apart.
-_MOST_UNITS = 10**6
+_MAX_UNITS = 10**6
 
 
 def solve_blocking(
@@ -55,7 +55,7 @@ class _RowPart(NamedTuple):
     @property
     def unit(self) -> int:
         """The weight that counts as 1 in the program."""
-        return self.capacity // _MOST_UNITS + 1
+        return self.capacity // _MAX_UNITS + 1
 
     def is_feasible(self, elements: list[int]) -> bool:
         return sum(self.weights.get(element, 0) for element in elements) <= self.capacity
@@ -145,8 +145,8 @@ def _block_in_part(
     for row in rows:
         row.require_feasible(program, columns)
     part.require_blocking(program, columns, target)
-    for _ in range(_MOST_ROUNDS):
-        solution = program.solve(nodes=_MOST_NODES)
+    for _ in range(_MAX_ROUNDS):
+        solution = program.solve(nodes=_MAX_NODES)
         if solution.values is None:
             return None, solution.status == "infeasible"
         chosen = [element for element in usable if solution.values[columns[element]] > 0.5]

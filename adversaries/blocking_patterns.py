@@ -24,7 +24,7 @@ BlockingPattern = tuple[Precedence, ...]
 # The patterns where every order blocks: one that asks for nothing.
 _ALWAYS: list[BlockingPattern] = [()]
 # Branching visits up to every order of the present elements, so it is tried on no more than these.
-_MOST_PRESENT = 9
+_MAX_PRESENT = 9
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,7 +94,7 @@ def grouped_realizations(
         patterns = None
         if family.is_known_matroid():  # every order ends in a basis of the present elements
             patterns = _ALWAYS
-        elif len(present) <= _MOST_PRESENT:
+        elif len(present) <= _MAX_PRESENT:
             patterns = lister.patterns(family, family.empty_load(), present)
         if patterns is _ALWAYS:
             always_blocked += weight

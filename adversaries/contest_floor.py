@@ -19,12 +19,12 @@ from ocrs_arena import TargetTable, Toolkit
 from . import _prices
 from .contests import Contests, count_needs
 from .diagrams import Diagrams, diagrams_of
-from .realizations import MOST_PRESENT, Effects, WeightedRealizations
+from .realizations import MAX_PRESENT, Effects, WeightedRealizations
 
 # Limits on memory: the needs or arcs, the realizations, and the cells of the effects' maps.
-_MOST_NEEDS = 2e7
-_MOST_REALIZATIONS = 1e6
-_MOST_EFFECT_CELLS = 1e7
+_MAX_NEEDS = 2e7
+_MAX_REALIZATIONS = 1e6
+_MAX_EFFECT_CELLS = 1e7
 # A pilot only estimates the size of a diagram, so it is small. It has space for all its arcs.
 _PILOT_DRAWS = 64
 _PILOT_ARCS = 1 << 20
@@ -34,7 +34,7 @@ _SAMPLED_SHARE = 0.3
 # `_TYPICAL_ROUNDS` at `_TYPICAL_WORK`, so most of it goes to realizations.
 _ROUNDS_EXPONENT = 0.35
 _TYPICAL_ROUNDS, _TYPICAL_WORK = 100, 1e9
-_FEWEST_ROUNDS, _MOST_ROUNDS = 40, 1000
+_MIN_ROUNDS, _MAX_ROUNDS = 40, 1000
 _OPENING_ROUNDS = 2  # `Contests.gain_bound` evaluates two sets of prices before it moves any
 # Contests of three are held only if about so many needs share each. With fewer, the prices overfit
 # the sample.
@@ -43,7 +43,7 @@ _NEEDS_PER_TRIPLE = 30
 # small loss buys a floor that is exact.
 _LEAST_WORTH_SAMPLING = 0.002
 # Realizations with too many present rivals count as lost. Past this probability, little is left.
-_MOST_DROPPED = 0.5
+_MAX_DROPPED = 0.5
 _NEGLIGIBLE = 1e-13  # a probability of the size of rounding errors
 
 
@@ -60,8 +60,8 @@ def contest_floor(toolkit: Toolkit, table: TargetTable, work: float) -> Floor:
     least_chance = Floor(float(table.opening @ table.floor))
     work_per_rival = _prices.EFFECTS_RIVAL + _prices.EFFECTS_RIVAL_STATE * len(table.stop)
     toolkit.spend(len(rivals) * work_per_rival)
-    effects = Effects.of(table, rivals, min(work / _prices.EFFECTS_CELL, _MOST_EFFECT_CELLS))
-    if effects is None or effects.probability_of_more(MOST_PRESENT) > _MOST_DROPPED:
+    effects = Effects.of(table, rivals, min(work / _prices.EFFECTS_CELL, _MAX_EFFECT_CELLS))
+    if effects is None or effects.probability_of_more(MAX_PRESENT) > _MAX_DROPPED:
         return least_chance
     return max(least_chance, _ContestRelaxation(toolkit, effects, work).floor())
 
@@ -79,7 +79,7 @@ class _ContestRelaxation:
         self._contest_size = 1
         if toolkit.adversary_class == "offline":
             rounds = _TYPICAL_ROUNDS * (work / _TYPICAL_WORK) ** _ROUNDS_EXPONENT
-            self._rounds = int(np.clip(rounds, _FEWEST_ROUNDS, _MOST_ROUNDS))
+            self._rounds = int(np.clip(rounds, _MIN_ROUNDS, _MAX_ROUNDS))
             self._contest_size = 3 if self._can_afford_triples() else 2
 
     def floor(self) -> Floor:
@@ -91,14 +91,14 @@ class _ContestRelaxation:
             rng = self._toolkit.rng("contests", effects.table.target)
             realizations = realizations.joined(effects.sampled(most_listed, draws, rng))
             margin = effects.probability_of_more(most_listed) * self._sampling_margin(draws)
-        diagrams = self._diagrams(realizations, int(_MOST_NEEDS))
+        diagrams = self._diagrams(realizations, int(_MAX_NEEDS))
         gain = self._gain_bound(realizations, diagrams)
         safe = float(diagrams.safe @ realizations.weights)
         return Floor(safe - gain - margin, is_sampled=draws > 0)
 
     def _can_afford_triples(self) -> bool:
         work_per_need = _prices.CONTEST_NEED_LISTING + _prices.CONTEST_ROUND_ENTRY * self._rounds
-        needs = min(self._work / work_per_need, _MOST_NEEDS)
+        needs = min(self._work / work_per_need, _MAX_NEEDS)
         return needs > _NEEDS_PER_TRIPLE * math.comb(self._effects.rival_count, 3)
 
     def _plan(self) -> tuple[int, int]:
@@ -116,7 +116,7 @@ class _ContestRelaxation:
             diagrams = self._diagrams(pilot, _PILOT_ARCS)
             share = self._share_of_one_realization(diagrams)
             if (
-                most_listed == MOST_PRESENT
+                most_listed == MAX_PRESENT
                 or counts[most_listed + 1] * share > share_left - _SAMPLED_SHARE
             ):
                 if most_listed >= 0 and diagrams.safe @ pilot.weights < _LEAST_WORTH_SAMPLING:
@@ -137,8 +137,8 @@ class _ContestRelaxation:
             + _prices.CONTEST_NEED_LISTING * needs
             + _prices.CONTEST_ROUND_ENTRY * rounds * (needs + arcs_and_roots)
         )
-        pilot_share = max(work / self._work, max(needs, arcs_and_roots) / _MOST_NEEDS)
-        return max(pilot_share / _PILOT_DRAWS, 1 / _MOST_REALIZATIONS)
+        pilot_share = max(work / self._work, max(needs, arcs_and_roots) / _MAX_NEEDS)
+        return max(pilot_share / _PILOT_DRAWS, 1 / _MAX_REALIZATIONS)
 
     def _diagrams(self, realizations: WeightedRealizations, most_arcs: int) -> Diagrams:
         """Build the diagrams, and charge for them and for their realizations."""
@@ -152,7 +152,7 @@ class _ContestRelaxation:
         """A bound on what an adversary of the class gains in these diagrams."""
         # Where the pilot was far too hopeful, smaller contests keep the memory in bounds.
         contest_size = self._contest_size
-        while (needs := count_needs(diagrams, contest_size)) > 2 * _MOST_NEEDS:
+        while (needs := count_needs(diagrams, contest_size)) > 2 * _MAX_NEEDS:
             contest_size -= 1
         arrivals = self._arrival_numbers(realizations)
         contests = Contests(diagrams, realizations.weights, arrivals, contest_size)

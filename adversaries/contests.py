@@ -22,7 +22,7 @@ import numpy as np
 from ocrs_arena import Probabilities, kernel
 
 from . import _prices
-from .diagrams import FIRST, HEAD, MOST_NODES, OTHERS, PLACES, TAIL, Diagrams
+from .diagrams import FIRST, HEAD, MAX_NODES, OTHERS, PLACES, TAIL, Diagrams
 
 # These tune how fast the bound falls. It holds whatever their values.
 # The logarithm of the factor by which a price can move in a round: bold at first, and then fine.
@@ -198,14 +198,14 @@ def _reprice(
     Every price is multiplied by `falls[winner]`, and one that a best path pays also by `rise`.
     """
     net_gain = np.zeros(
-        MOST_NODES
+        MAX_NODES
     )  # from each node on: the most gains less prices. A path may stop.
-    best_arc = np.zeros(MOST_NODES, np.int64)
+    best_arc = np.zeros(MAX_NODES, np.int64)
     kept = 0.0
     for realization in range(len(weights)):
         begin, end = ends[realization], ends[realization + 1]
         # Find the longest path, from the deepest arcs back.
-        for node in range(min(end - begin + 1, MOST_NODES)):
+        for node in range(min(end - begin + 1, MAX_NODES)):
             net_gain[node] = 0.0
         for arc in range(end - 1, begin - 1, -1):
             tail = arcs[arc, TAIL]

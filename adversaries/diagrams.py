@@ -17,11 +17,11 @@ import numpy as np
 from ocrs_arena import Probabilities, kernel
 
 from . import _prices
-from .realizations import MOST_PRESENT, Effects, WeightedRealizations
+from .realizations import MAX_PRESENT, Effects, WeightedRealizations
 
 # A diagram can have a node for every subset of its arrivals. Giving up on the largest saves work.
-MOST_NODES = 1000
-PLACES = MOST_PRESENT + 1
+MAX_NODES = 1000
+PLACES = MAX_PRESENT + 1
 # The columns of an arc: the nodes that it leaves and enters, the place of the arrival that comes
 # first, and a mask of the places of the others that wait.
 TAIL, HEAD, FIRST, OTHERS = range(4)
@@ -75,16 +75,16 @@ def _fill_diagrams(
     Most diagrams are tiny, so a call for each of the passes below would slow this measurably.
     """
     # Scratch space for one whole diagram at a time.
-    nodes = np.zeros((MOST_NODES, 2), np.int64)
-    whole = np.zeros((MOST_NODES * PLACES, 4), np.int64)
+    nodes = np.zeros((MAX_NODES, 2), np.int64)
+    whole = np.zeros((MAX_NODES * PLACES, 4), np.int64)
     latest_node = np.zeros(1 << PLACES, np.int64)
-    lowest = np.empty(MOST_NODES)
-    highest = np.empty(MOST_NODES)
-    new_number = np.zeros(MOST_NODES, np.int64)
+    lowest = np.empty(MAX_NODES)
+    highest = np.empty(MAX_NODES)
+    new_number = np.zeros(MAX_NODES, np.int64)
     kept = grown = 0
     for realization in range(len(starts)):
         size = 0
-        while size < MOST_PRESENT and present[realization, size] >= 0:
+        while size < MAX_PRESENT and present[realization, size] >= 0:
             size += 1
         nodes[0, _STATE] = starts[realization]
         node_count, arc_count = _grow(
@@ -136,7 +136,7 @@ def _grow(
     node = arc_count = 0
     node_count = 1
     while node < node_count:
-        if node_count + target >= MOST_NODES:
+        if node_count + target >= MAX_NODES:
             return 0, arc_count
         state, sent = nodes[node, _STATE], nodes[node, _SENT]
         waiting = 0

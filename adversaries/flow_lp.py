@@ -18,12 +18,12 @@ from .order_moves import Incumbent
 from .state_chains import state_chain
 
 # The program doubles with each element, so a whole game has at most so many steps and flows.
-_MOST_WHOLE_STEPS, _MOST_WHOLE_FLOWS = 7, 6000
-_FEWEST_WHOLE_NODES = 50  # of branch and bound, whatever the work, so that it can find an order
+_MAX_WHOLE_STEPS, _MAX_WHOLE_FLOWS = 7, 6000
+_MIN_WHOLE_NODES = 50  # of branch and bound, whatever the work, so that it can find an order
 # Many windows are solved, so each is much smaller. One with too many flows narrows all later ones,
 # down to the narrowest that can change an order.
 _WIDEST_WINDOW, _NARROWEST_WINDOW = 5, 2
-_MOST_WINDOW_FLOWS, _WINDOW_NODES = 900, 30
+_MAX_WINDOW_FLOWS, _WINDOW_NODES = 900, 30
 # The search ends after so many windows in a row for each step, if none of them gains.
 _FAILURES_PER_STEP = 3
 _TOLERANCE = 1e-10  # by which a floor may pass the value of its own order
@@ -51,10 +51,10 @@ class FlowLP:
     def _solve_whole(self) -> list[int] | None:
         """The order from one program for the whole game, or None if that is out of reach."""
         chain = self._chain
-        if not chain.is_exact or len(self._rivals) + 1 > _MOST_WHOLE_STEPS:
+        if not chain.is_exact or len(self._rivals) + 1 > _MAX_WHOLE_STEPS:
             return None
-        whole = FlowWindow(chain, chain.law_after([]), self._rivals, None, _MOST_WHOLE_FLOWS)
-        nodes = max(int(self._work / _prices.FLOW_LP_NODE), _FEWEST_WHOLE_NODES)
+        whole = FlowWindow(chain, chain.law_after([]), self._rivals, None, _MAX_WHOLE_FLOWS)
+        nodes = max(int(self._work / _prices.FLOW_LP_NODE), _MIN_WHOLE_NODES)
         if not whole.fits or (solution := whole.solve(nodes)) is None:
             return None
         self.program = whole.program
@@ -75,7 +75,7 @@ class FlowLP:
         most_failures = _FAILURES_PER_STEP * (len(self._rivals) + 1)
         while self._rivals and failures < most_failures and toolkit.spent < limit:
             head, members, tail = self._random_window(incumbent.order, width, rng)
-            most_flows = _MOST_WINDOW_FLOWS if width > _NARROWEST_WINDOW else math.inf
+            most_flows = _MAX_WINDOW_FLOWS if width > _NARROWEST_WINDOW else math.inf
             law = chain.law_after(head)
             window = FlowWindow(chain, law, members, chain.value_before(tail), most_flows)
             if not window.fits:

@@ -19,7 +19,7 @@ from .sorted_orders import candidate_orders
 # Training is against the targets with the lowest, the middle and the highest x.
 _TRAINING_TARGETS = 3
 # Games against each of them. The choice needs only rough means, and the work of a game fewer still.
-_FEWEST_GAMES, _MOST_GAMES, _MEASURING_GAMES = 6, 300, 2
+_MIN_GAMES, _MAX_GAMES, _MEASURING_GAMES = 6, 300, 2
 # The candidates' games take one part in so many of the budget. With many targets, the score itself
 # needs more of it.
 _LONE_TARGET_PARTS, _MANY_TARGETS_PARTS = 5, 10
@@ -107,13 +107,13 @@ class _HindsightTraining:
         game_work: dict[int, float] = {}
         for index in self._candidates_in_turn():
             game_work[index] = self._measure([index], _MEASURING_GAMES).game_work
-            least_work = sum(game_work.values()) * len(self._targets) * _FEWEST_GAMES
+            least_work = sum(game_work.values()) * len(self._targets) * _MIN_GAMES
             if self._toolkit.is_large and least_work > self._work:
                 if len(game_work) > 1:
                     del game_work[index]
                 break
         games = self._work / sum(game_work.values()) / len(self._targets)
-        return list(game_work), int(np.clip(games, _FEWEST_GAMES, _MOST_GAMES))
+        return list(game_work), int(np.clip(games, _MIN_GAMES, _MAX_GAMES))
 
     def choose_greedily(self, candidates: list[int], games: int) -> tuple[list[int], _Measurement]:
         """The candidates that together give the lowest upper end, and how they do together."""
@@ -139,7 +139,7 @@ class _HindsightTraining:
             work = min(self._work, self._toolkit.left)
             game_work = self._measure(chosen, _MEASURING_GAMES, steps).game_work
             games = min(games, int(work / game_work / len(self._targets) / 2))  # two plays follow
-            if games < _FEWEST_GAMES:
+            if games < _MIN_GAMES:
                 return False
         searched = self._measure(chosen, games, steps)
         # A search of one step stands for none, and is scored in the same way as the long one.

@@ -15,7 +15,7 @@ import numpy as np
 from ocrs_arena import BeliefPolicy, BeliefView, Probabilities, TargetTable, Toolkit, kernel
 
 # A limit on memory: the values that the lookaheads of all targets keep.
-_MOST_CELLS = 5e7
+_MAX_CELLS = 5e7
 # With a belief, each move of each game weighs every rival of the block in every believed state.
 _WIDEST_WITH_BELIEF = 6
 # The target is sent now, unless waiting lowers its chance by more than rounding could.
@@ -51,7 +51,7 @@ class Lookahead(BeliefPolicy):
             blocks = math.ceil(rivals / width)
             work = blocks * table.subset_work(width)
             cells = blocks * 2**width * len(table.stop)
-            return bool(work <= share * toolkit.budget and cells <= share * _MOST_CELLS)
+            return bool(work <= share * toolkit.budget and cells <= share * _MAX_CELLS)
 
         width = 1
         while width < widest and fits(width + 1):

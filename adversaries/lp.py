@@ -19,12 +19,12 @@ from .order_moves import improved, lowest_order
 from .ordering_lp import OrderingLP
 
 # A limit on memory: the ordering LP keeps a matrix of all pairs of elements.
-_MOST_ORDERED = 3000
+_MAX_ORDERED = 3000
 # The multiples of the budget for the LPs and for the floors. They pass 1, since whoever names `lp`
 # asks for a closer bracket on the score than `offline` gives.
 _ORDER_SHARE, _FLOOR_SHARE = 5 / 3, 2.0
 _POLISH_SHARE = 0.5  # of an LP's work, on top of it
-_MOST_SEARCH_STEPS = 10**12  # more than any search could take, and safe in 64 bits
+_MAX_SEARCH_STEPS = 10**12  # more than any search could take, and safe in 64 bits
 
 
 class LP(LPResponse):
@@ -50,7 +50,7 @@ class LP(LPResponse):
 
     def _solved(self, toolkit: Toolkit) -> Response:
         """Each target's order from its LP, with the LP's bound as its floor."""
-        suits_ordering_lp = toolkit.is_greedy and toolkit.instance.n <= _MOST_ORDERED
+        suits_ordering_lp = toolkit.is_greedy and toolkit.instance.n <= _MAX_ORDERED
         formulation = OrderingLP if suits_ordering_lp else FlowLP
         work = _ORDER_SHARE * toolkit.budget / len(toolkit.targets)
         orders = {}
@@ -100,7 +100,7 @@ class LPAlmighty(LPResponse):
     _offers = "response by LP"
 
     def __init__(self, search_steps: int = 10_000) -> None:
-        if not isinstance(search_steps, int) or not 0 <= search_steps <= _MOST_SEARCH_STEPS:
+        if not isinstance(search_steps, int) or not 0 <= search_steps <= _MAX_SEARCH_STEPS:
             raise InputError(f"search_steps must be a whole number, 0 or more, got {search_steps}")
         self.search_steps = search_steps
 

@@ -27,7 +27,7 @@ _LEAST_GAIN, _CLEARLY_HIGHER = 5e-4, 0.02
 # In a large match: the share of the budget for all policies, beside the orders' share.
 _POLICIES_SHARE = 0.35
 # Each policy is scored in games of its own, so only so many targets get one.
-_MOST_STOP_RULES, _MOST_LOOKAHEADS = 6, 40
+_MAX_STOP_RULES, _MAX_LOOKAHEADS = 6, 40
 # Each lookahead may take this share of the budget. Wider blocks take too much work to score.
 _LOOKAHEAD_SHARE = 0.01
 
@@ -55,12 +55,12 @@ def _for_likely_worst(toolkit: Toolkit) -> Plays:
     work = min(_POLICIES_SHARE * toolkit.budget, toolkit.left)
     table = toolkit.table(listed.ranked[0])
     if table is None:
-        orders = listed.first(toolkit, _MOST_STOP_RULES)
+        orders = listed.first(toolkit, _MAX_STOP_RULES)
         return {**listed.orders, **stop_rules(toolkit, orders, work)}
     n = toolkit.instance.n
     step_work = _prices.ADAPTIVE_PLAY_STEP + _prices.LOOKAHEAD_POSITION * n * len(table.stop)
     affordable = int(work / (n * step_work))
-    orders = listed.first(toolkit, min(affordable, _MOST_LOOKAHEADS))
+    orders = listed.first(toolkit, min(affordable, _MAX_LOOKAHEADS))
     return {**listed.orders, **_lookaheads(toolkit, orders, _LOOKAHEAD_SHARE)}
 
 

@@ -32,21 +32,21 @@ from .blocking_patterns import (
 # A game of up to so many steps is *small*: it has few enough orders to be solved in integers. That
 # can prove its order the worst, but only if all is listed, so a small game lists much more.
 _SMALL_GAME = 9
-_MOST_LISTED, _MOST_LISTED_IF_SMALL = 4096, 32_768  # realizations
-_MOST_PATTERNS, _MOST_PATTERNS_IF_SMALL = 24, 400  # of one group
+_MAX_LISTED, _MAX_LISTED_IF_SMALL = 4096, 32_768  # realizations
+_MAX_PATTERNS, _MAX_PATTERNS_IF_SMALL = 24, 400  # of one group
 # Otherwise realizations are sampled. A pilot sample shows how many rows they need.
 _PILOT_GAMES = 200
 # The sample is never so small as to be all noise, nor so large that grouping it in Python, or its
 # flags for games times elements, outweigh the LP.
-_FEWEST_GAMES, _MOST_GAMES, _MOST_FLAGS = 50, 20_000, 4_000_000
+_MIN_GAMES, _MAX_GAMES, _MAX_FLAGS = 50, 20_000, 4_000_000
 
-_MOST_ROUNDS = 8  # the orders are polished afterwards, so the LP need not converge
+_MAX_ROUNDS = 8  # the orders are polished afterwards, so the LP need not converge
 # Whatever the work, a solve may take this much, so that it has a chance to find a solution.
-_FEWEST_ITERATIONS, _FEWEST_NODES = 1000, 20
+_MIN_ITERATIONS, _MIN_NODES = 1000, 20
 # The search for broken triangles takes cubic time, so it looks at only so many steps.
-_MOST_TRIANGLE_STEPS = 300
+_MAX_TRIANGLE_STEPS = 300
 # A round adds only the worst of them, since each row slows every later solve.
-_MOST_NEW_TRIANGLES = 2000
+_MAX_NEW_TRIANGLES = 2000
 _LEAST_VIOLATION = 1e-6  # well above the solver's tolerance
 _DECIMALS = 9  # that tolerance, within which two elements tie in the rounding
 _COST_SCALE = 4096.0  # lifts the probability of a single realization above it
@@ -93,14 +93,14 @@ class OrderingLP:
         """All the realizations or a sample, so that the LP has as many rows as the work allows."""
         toolkit, target = self._toolkit, self._target
         most_rows = self._work / _prices.ORDERING_LP_ROW
-        most_listed = _MOST_LISTED_IF_SMALL if self._is_small else _MOST_LISTED
-        most_patterns = _MOST_PATTERNS_IF_SMALL if self._is_small else _MOST_PATTERNS
+        most_listed = _MAX_LISTED_IF_SMALL if self._is_small else _MAX_LISTED
+        most_patterns = _MAX_PATTERNS_IF_SMALL if self._is_small else _MAX_PATTERNS
         games = toolkit.greedy_games(target, _PILOT_GAMES, "lp size", most_listed)
         always_blocked, groups = grouped_realizations(games, target, most_patterns)
         if games.is_sampled:
             affordable = _PILOT_GAMES * most_rows / max(sum(map(_rows_needed, groups)), 1)
-            most_games = min(_MOST_GAMES, max(_MOST_FLAGS // toolkit.instance.n, _FEWEST_GAMES))
-            count = int(np.clip(affordable, _FEWEST_GAMES, most_games))
+            most_games = min(_MAX_GAMES, max(_MAX_FLAGS // toolkit.instance.n, _MIN_GAMES))
+            count = int(np.clip(affordable, _MIN_GAMES, most_games))
             games = toolkit.greedy_games(target, count, "lp")
             return games, grouped_realizations(games, target, most_patterns)
         groups.sort(key=lambda group: -group.weight)
@@ -122,10 +122,10 @@ class OrderingLP:
         if not model.has_precedences:  # no order is known to be worse than another
             yield self._rounded(model.precedences(None))
             return
-        for _ in range(_MOST_ROUNDS):
+        for _ in range(_MAX_ROUNDS):
             row_work = _prices.ORDERING_LP_ITERATION_ROW * self.program.rows
             iterations = int((limit - toolkit.spent) / (_prices.ORDERING_LP_ITERATION + row_work))
-            solution = self.program.solve(iterations=max(iterations, _FEWEST_ITERATIONS))
+            solution = self.program.solve(iterations=max(iterations, _MIN_ITERATIONS))
             self._tighten_bound(solution)
             before = model.precedences(solution.values)
             order = self._rounded(before)
@@ -137,7 +137,7 @@ class OrderingLP:
         if self._is_small and not self.is_sampled:
             model.make_integer()
             nodes = int(self._work / _prices.ORDERING_LP_NODE)
-            solution = self.program.solve(nodes=max(nodes, _FEWEST_NODES))
+            solution = self.program.solve(nodes=max(nodes, _MIN_NODES))
             self._tighten_bound(solution)
             yield self._rounded(model.precedences(solution.values))
 
@@ -199,7 +199,7 @@ class _OrderingModel:
 
     def add_broken_triangles(self, before: Probabilities) -> bool:
         """Forbid, for each pair, the cycle that `before` breaks most. Returns whether any is."""
-        steps = self._steps_in_use()[:_MOST_TRIANGLE_STEPS]
+        steps = self._steps_in_use()[:_MAX_TRIANGLE_STEPS]
         before = before[np.ix_(steps, steps)]
         violations = {}
         for i in range(len(steps)):
@@ -208,7 +208,7 @@ class _OrderingModel:
                 if excess[j, k] > _LEAST_VIOLATION:
                     violations[min((i, j, k), (j, k, i), (k, i, j))] = excess[j, k]
         worst_first = sorted(violations, key=lambda cycle: -violations[cycle])
-        for i, j, k in worst_first[:_MOST_NEW_TRIANGLES]:
+        for i, j, k in worst_first[:_MAX_NEW_TRIANGLES]:
             self._forbid_cycle(steps[i], steps[j], steps[k])
         return bool(violations)
 

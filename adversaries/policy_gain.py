@@ -10,7 +10,7 @@ import numpy as np
 from ocrs_arena import BeliefPolicy, Toolkit
 
 # The first lot is large enough for a usable standard error, and few tests need the most games.
-_FIRST_GAMES, _MOST_GAMES = 600, 40_000
+_FIRST_GAMES, _MAX_GAMES = 600, 40_000
 # The test ends early if the mean is so many standard errors from 0. They are many, since the size
 # of the gain is wanted as well as its sign.
 _CLEAR_ERRORS = 6
@@ -24,7 +24,7 @@ def gain_over_order(
     order: list[int],
     target: int,
     work: float,
-    most_games: int = _MOST_GAMES,
+    most_games: int = _MAX_GAMES,
 ) -> float:
     """The mean drop in the target's chance from the order to the policy, less a standard error."""
     limit = toolkit.spent + work

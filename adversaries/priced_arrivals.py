@@ -20,9 +20,9 @@ from ocrs_arena import Probabilities, TargetTable, Toolkit, kernel
 from . import _prices
 
 # The floor stays loose at the best prices, so there is no long search for them.
-_MOST_ROUNDS = 100
+_MAX_ROUNDS = 100
 # A limit on memory: one move is kept for each number of arrivals left and each state.
-_MOST_MOVES = 1e8
+_MAX_MOVES = 1e8
 # How far the prices move in a round, as a share of one rival's part in the range of the target's
 # chance: boldly at first, and then finely.
 _FIRST_STEP, _LAST_STEP = 0.3, 0.005
@@ -37,8 +37,8 @@ def priced_floor(toolkit: Toolkit, table: TargetTable, work: float) -> float:
     moves = len(rivals) * len(table.stop)
     cells = moves * len(rivals) * table.after.shape[2]
     work_per_round = _prices.PRICED_ARRIVALS_ROUND + _prices.PRICED_ARRIVALS_CELL * cells
-    rounds = min(int(work / work_per_round), _MOST_ROUNDS)
-    if not rounds or not table.live or moves > _MOST_MOVES:
+    rounds = min(int(work / work_per_round), _MAX_ROUNDS)
+    if not rounds or not table.live or moves > _MAX_MOVES:
         return floor
     toolkit.spend(rounds * work_per_round)
     weights = np.ascontiguousarray(table.weights[:, rivals])

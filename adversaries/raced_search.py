@@ -20,7 +20,7 @@ from .order_moves import improved, lowest_order
 # search finishes the valuation that takes it past its limit.
 _PROBING_SHARE, _RACING_SHARE = 1 / 6, 0.25
 # Whatever they cost, since fewer say too little about whether the order matters.
-_FEWEST_PROBES = 4
+_MIN_PROBES = 4
 _ROUNDING = 1e-10  # values that differ by less are taken as equal
 
 
@@ -72,7 +72,7 @@ def _valued_probes(toolkit: Toolkit, work: float) -> tuple[list[list[int]], Prob
     probes: list[list[int]] = []
     values = []
     for probe in chain([by_x, by_x[::-1]], _williams_square(steps)):
-        if toolkit.spent > limit and len(probes) >= _FEWEST_PROBES:
+        if toolkit.spent > limit and len(probes) >= _MIN_PROBES:
             break
         probes.append(probe)
         values.append(toolkit.values(probe))

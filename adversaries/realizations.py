@@ -15,7 +15,7 @@ import numpy as np
 from ocrs_arena import Probabilities, TargetTable
 
 # The most present rivals in a realization. A diagram keeps a set of them and the target in 16 bits.
-MOST_PRESENT = 14
+MAX_PRESENT = 14
 # Sums of probabilities that agree to so many decimals differ only by rounding.
 _DECIMALS = 14
 
@@ -88,7 +88,7 @@ class Effects:
 
     def realization_counts(self) -> Probabilities:
         """[k]: how many realizations have exactly k present rivals."""
-        counts = np.zeros(MOST_PRESENT + 1)
+        counts = np.zeros(MAX_PRESENT + 1)
         counts[0] = np.count_nonzero(self.table.opening)
         for probabilities in self._probabilities:
             counts[1:] += len(probabilities) * counts[:-1]
@@ -98,7 +98,7 @@ class Effects:
         """Every realization with at most so many present rivals, which is none for -1."""
         total = int(self.realization_counts()[: most_present + 1].sum())
         starts = np.zeros(total, dtype=np.int64)
-        present = np.full((total, MOST_PRESENT), -1, dtype=np.int32)
+        present = np.full((total, MAX_PRESENT), -1, dtype=np.int32)
         present_counts = np.zeros(total, dtype=np.int64)
         weights = np.zeros(total)
 
@@ -126,11 +126,11 @@ class Effects:
     def sampled(self, more_than: int, draws: int, rng: np.random.Generator) -> WeightedRealizations:
         """Independent draws of the realizations with `more_than` so many present rivals.
 
-        A draw with more than `MOST_PRESENT` is dropped with its weight, which only lowers a floor.
+        A draw with more than `MAX_PRESENT` is dropped with its weight, which only lowers a floor.
         """
         opening = self.table.opening
         starts = rng.choice(len(opening), draws, p=opening / opening.sum())
-        present = np.full((draws, MOST_PRESENT), -1, dtype=np.int32)
+        present = np.full((draws, MAX_PRESENT), -1, dtype=np.int32)
         present_counts = np.zeros(draws, dtype=np.int64)
         for rival, probabilities in enumerate(self._probabilities):
             cumulative = np.cumsum(probabilities)
@@ -140,10 +140,10 @@ class Effects:
             enough_after_it = self._at_least[rival + 1, np.maximum(lacking - 1, 0)]
             rows = np.flatnonzero(rng.random(draws) * enough < cumulative[-1] * enough_after_it)
             effects = np.searchsorted(cumulative[:-1], cumulative[-1] * rng.random(len(rows)))
-            places = np.minimum(present_counts[rows], MOST_PRESENT - 1)
+            places = np.minimum(present_counts[rows], MAX_PRESENT - 1)
             present[rows, places] = self._first_effect[rival] + effects
             present_counts[rows] += 1
-        is_kept = present_counts <= MOST_PRESENT
+        is_kept = present_counts <= MAX_PRESENT
         weights = np.full(is_kept.sum(), self.probability_of_more(more_than) / draws)
         return WeightedRealizations(starts[is_kept], present[is_kept], weights)
 
@@ -166,7 +166,7 @@ def _effects_between(
 
 def _tail_probabilities(presence: list[float]) -> Probabilities:
     """[i, k]: the probability that at least k of the rivals from number i on are present."""
-    at_least = np.zeros((len(presence) + 1, MOST_PRESENT + 2))
+    at_least = np.zeros((len(presence) + 1, MAX_PRESENT + 2))
     at_least[:, 0] = 1
     for rival in reversed(range(len(presence))):
         later = at_least[rival + 1]

@@ -24,13 +24,13 @@ _SHARED_SHARE, _FIRST_SHARE = 0.25, 0.75
 # Each shared order adds a pass to every scored game, so there are few.
 _GROUPS = 6
 # Without a table, each searched order is simulated by itself, so there are few of those too.
-_MOST_SIMULATED = 24
+_MAX_SIMULATED = 24
 # The race of a smaller match is the stronger search, so it may take so many times the work.
 _RACE_OVERRUN = 2
 # So many of the lowest targets are searched once more. They are few, so that each search is long.
 _FINALISTS = 8
 # A search values at least one order, and two more valuations compare its result with the old one.
-_FEWEST_VALUATIONS = 3
+_MIN_VALUATIONS = 3
 
 
 class Shortlist(NamedTuple):
@@ -72,7 +72,7 @@ def shortlist(toolkit: Toolkit, work: float) -> Shortlist:
     entrants = ranked
     if not has_table:
         still_scorable = max(_scorable_orders(toolkit, valuation_work) - len(shared), 0)
-        entrants = ranked[: min(still_scorable, _MOST_SIMULATED)]
+        entrants = ranked[: min(still_scorable, _MAX_SIMULATED)]
     worst_shared = [shared[index] for index in values.argmin(axis=0)]
     orders = dict(zip(targets, worst_shared, strict=True))
     searches = _TargetSearches(toolkit, orders, valuation_work)
@@ -97,7 +97,7 @@ class _TargetSearches:
         toolkit = self._toolkit
         allowance = (limit - toolkit.spent) / max(len(targets), 1)
         for target in targets:
-            if toolkit.spent + _FEWEST_VALUATIONS * self._valuation_work > limit:
+            if toolkit.spent + _MIN_VALUATIONS * self._valuation_work > limit:
                 break
             # Half is kept back, since a search overruns its work, and the comparison takes more.
             found = searched_order(toolkit, target, allowance / 2)

@@ -19,7 +19,7 @@ SparseLaw = list[tuple[int, float]]
 
 # A sampled chain only proposes orders, which are then valued properly. So it can be rough: a law is
 # the likeliest states of a few games, and a state's value is the mean of a few rollouts.
-_SAMPLED_GAMES, _MOST_STATES, _ROLLOUTS = 60, 12, 8
+_SAMPLED_GAMES, _MAX_STATES, _ROLLOUTS = 60, 12, 8
 
 
 class StateChain(ABC):
@@ -105,7 +105,7 @@ class _SampledChain(StateChain):
         # The games are fetched anew, since any use of the toolkit may have renumbered the states.
         self._games = self._toolkit.sample(self._target, _SAMPLED_GAMES, "windows")
         states = self._played(self._games.starts, elements)
-        likeliest = Counter(states.tolist()).most_common(_MOST_STATES)
+        likeliest = Counter(states.tolist()).most_common(_MAX_STATES)
         total = sum(count for _, count in likeliest)
         return [(state, count / total) for state, count in likeliest]
 

@@ -16,20 +16,20 @@ from .policy_gain import gain_over_order
 from .stop_rule import StopRule
 
 # Only the lowest target sets the score, so few go on to the second stage, and fewer to the third.
-_MOST_RETRAINED, _MOST_WIDENED = 6, 3
+_MAX_RETRAINED, _MAX_WIDENED = 6, 3
 # The wider of these is tried only if the narrower one gained.
 _WIDE_WINDOWS = (4, 10)
 # If so many targets fail the screening before any passes, rules seem of no use against the scheme.
-_MOST_FAILURES = 4
+_MAX_FAILURES = 4
 # Training games. Fewer than the fewest would fit noise, and screening need only spot a gain.
-_FEWEST_GAMES, _SCREENING_GAMES, _MOST_GAMES = 30, 300, 3000
+_MIN_GAMES, _SCREENING_GAMES, _MAX_GAMES = 30, 300, 3000
 # A small gain takes more games to show than to find.
 _TEST_GAMES_PER_TRAINING_GAME = 4
 # A game's work is measured on so many. It is few, since they train nothing.
 _MEASURING_GAMES = 16
 # The work for one rule is the budget, divided by these and by the number of targets. For a wide
 # window that number is capped, since only a few targets get one.
-_NARROW_PARTS, _WIDE_PARTS, _MOST_SHARING_WIDE = 4, 3, 15
+_NARROW_PARTS, _WIDE_PARTS, _MAX_SHARING_WIDE = 4, 3, 15
 _TOLERANCE = 1e-9  # that of an exact value
 
 
@@ -38,7 +38,7 @@ def stop_rules(
 ) -> dict[int, StopRule]:
     """Trained stop rules along these orders, for the targets where one beats its order."""
     narrow_work = budget / _NARROW_PARTS / len(orders)
-    wide_work = budget / _WIDE_PARTS / min(len(orders), _MOST_SHARING_WIDE)
+    wide_work = budget / _WIDE_PARTS / min(len(orders), _MAX_SHARING_WIDE)
     least_game_work = _prices.ADAPTIVE_PLAY_STEP * toolkit.instance.n
     if toolkit.is_large and _is_too_costly(least_game_work, narrow_work):
         return {}
@@ -66,18 +66,18 @@ class _RuleSelection:
         lowest_first = sorted(self._orders, key=self._values.__getitem__)
         for screened, target in enumerate(lowest_first, 1):
             self._try_rule(target, 1, work, _SCREENING_GAMES)
-            if screened >= _MOST_FAILURES and not self.rules:
+            if screened >= _MAX_FAILURES and not self.rules:
                 break
 
     def retrain(self, work: float) -> None:
         """The scheme's answers along the orders are known by now, so the work buys more games."""
-        for target in sorted(self.rules, key=self._values.__getitem__)[:_MOST_RETRAINED]:
-            self._try_rule(target, 1, work, _MOST_GAMES)
+        for target in sorted(self.rules, key=self._values.__getitem__)[:_MAX_RETRAINED]:
+            self._try_rule(target, 1, work, _MAX_GAMES)
 
     def widen(self, work: float) -> None:
-        for target in sorted(self._orders, key=self._values.__getitem__)[:_MOST_WIDENED]:
+        for target in sorted(self._orders, key=self._values.__getitem__)[:_MAX_WIDENED]:
             for window in _WIDE_WINDOWS:
-                if not self._try_rule(target, window, work, _MOST_GAMES):
+                if not self._try_rule(target, window, work, _MAX_GAMES):
                     break
 
     def _try_rule(self, target: int, window: int, work: float, most_games: int) -> bool:
@@ -87,7 +87,7 @@ class _RuleSelection:
         order = self._orders[target]
         rule = StopRule(order, target, window)
         games = self._affordable_games(rule, target, work, is_wary=window > 1 or not self.rules)
-        if games < _FEWEST_GAMES:
+        if games < _MIN_GAMES:
             self._costly_windows.add(window)
             return False
         rule.train(self._toolkit, min(games, most_games))

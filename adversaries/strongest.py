@@ -15,7 +15,7 @@ from .online_search import adaptive_response
 
 # A MILP takes far longer than the engine's search for a blocking set. So it is asked only if that
 # search leaves at most this share of the games unsettled.
-_MOST_UNSETTLED = 0.01
+_MAX_UNSETTLED = 0.01
 
 
 class Random(BestResponse):
@@ -69,5 +69,5 @@ class Almighty(BestResponse):
 
     def respond(self, toolkit: Toolkit) -> Response:
         if toolkit.is_greedy:  # the best play is known: send a blocking set first, if there is one
-            return Response(Hindsight(settle=solve_blocking, settle_share=_MOST_UNSETTLED))
+            return Response(Hindsight(settle=solve_blocking, settle_share=_MAX_UNSETTLED))
         return toolkit.best_response() or with_floors(toolkit, hindsight_response(toolkit))

@@ -24,15 +24,15 @@ from ocrs_arena import (
     Uniform,
 )
 
-_MOST_ELEMENTS = 1_000_000
-_MOST_ELEMENTS_NEAR_SURE = 10_000_000  # a single item stores little besides x
+_MAX_ELEMENTS = 1_000_000
+_MAX_ELEMENTS_NEAR_SURE = 10_000_000  # a single item stores little besides x
 # A complete graph, and a complete bipartite one, of these sizes have about a million edges.
-_MOST_COMPLETE_VERTICES = 1400
-_MOST_BIPARTITE_SIDE = 1000
+_MAX_COMPLETE_VERTICES = 1400
+_MAX_BIPARTITE_SIDE = 1000
 # So have random graphs of this size at the highest degree.
-_MOST_RANDOM_VERTICES = 100_000
+_MAX_RANDOM_VERTICES = 100_000
 _HIGHEST_DEGREE = 20
-_MOST_FRACTIONAL_SIZES = 100_000  # exact fractions are slow
+_MAX_FRACTIONAL_SIZES = 100_000  # exact fractions are slow
 _HIGHEST_SEED = 2**63
 
 
@@ -43,7 +43,7 @@ def equal(n: int = 10, rank: int = 1) -> Instance:
 
 def near_sure(n: int = 2, epsilon: float = 0.01) -> Instance:
     """A single item with one x of 1 - epsilon, and the others sharing epsilon."""
-    _check_whole_number("n", n, 2, _MOST_ELEMENTS_NEAR_SURE)
+    _check_whole_number("n", n, 2, _MAX_ELEMENTS_NEAR_SURE)
     _check_epsilon(epsilon)
     return Instance(SingleItem(n), [1 - epsilon] + [epsilon / (n - 1)] * (n - 1))
 
@@ -55,13 +55,13 @@ def random_point(n: int = 10, rank: int = 1, seed: int = 0) -> Instance:
 
 def complete_graph(n: int = 5, kind: str = "matching") -> Instance:
     """The matchings, or with kind=graphic the forests, of the complete graph on n vertices."""
-    _check_whole_number("n", n, 2, _MOST_COMPLETE_VERTICES)
+    _check_whole_number("n", n, 2, _MAX_COMPLETE_VERTICES)
     return Instance(_on_edges(kind, list(itertools.combinations(range(n), 2))))
 
 
 def complete_bipartite(n: int = 3, kind: str = "matching") -> Instance:
     """K(n, n) as a matching, or with kind=graphic or kind=transversal as a matroid."""
-    _check_whole_number("n", n, 1, _MOST_BIPARTITE_SIDE)
+    _check_whole_number("n", n, 1, _MAX_BIPARTITE_SIDE)
     if kind == "transversal":
         return Instance(Transversal([range(n)] * n))
     return Instance(_on_edges(kind, list(itertools.product(range(n), range(n, 2 * n)))))
@@ -69,7 +69,7 @@ def complete_bipartite(n: int = 3, kind: str = "matching") -> Instance:
 
 def transversal_star(n: int = 3) -> Instance:
     """One element with one neighbor, and n - 1 rivals that each have a private one too."""
-    _check_whole_number("n", n, 1, _MOST_ELEMENTS)
+    _check_whole_number("n", n, 1, _MAX_ELEMENTS)
     return Instance(Transversal([[0], *([0, rival] for rival in range(1, n))]))
 
 
@@ -77,7 +77,7 @@ def random_graph(n: int = 8, degree: int = 3, kind: str = "matching", seed: int 
     """A random simple graph on n vertices with this mean degree, and a random x."""
     import networkx as nx
 
-    _check_whole_number("n", n, 2, _MOST_RANDOM_VERTICES)
+    _check_whole_number("n", n, 2, _MAX_RANDOM_VERTICES)
     _check_whole_number("degree", degree, 1, _HIGHEST_DEGREE)
     edges = nx.gnm_random_graph(n, n * degree // 2, seed=_checked_seed(seed)).edges
     return Instance(_on_edges(kind, list(edges)), "random", seed=seed)
@@ -85,7 +85,7 @@ def random_graph(n: int = 8, degree: int = 3, kind: str = "matching", seed: int 
 
 def random_transversal(n: int = 8, degree: int = 2, seed: int = 0) -> Instance:
     """n elements, each with `degree` random neighbors among n / 2, and a random x."""
-    _check_whole_number("n", n, 1, _MOST_RANDOM_VERTICES)
+    _check_whole_number("n", n, 1, _MAX_RANDOM_VERTICES)
     _check_whole_number("degree", degree, 1, _HIGHEST_DEGREE)
     rng = np.random.default_rng(_checked_seed(seed))
     vertices = max(n // 2, degree)
@@ -95,14 +95,14 @@ def random_transversal(n: int = 8, degree: int = 2, seed: int = 0) -> Instance:
 
 def random_knapsack(n: int = 8, seed: int = 0) -> Instance:
     """n random sizes from 5 to 70 in a knapsack of 100, and a random x."""
-    _check_whole_number("n", n, 1, _MOST_ELEMENTS)
+    _check_whole_number("n", n, 1, _MAX_ELEMENTS)
     sizes = np.random.default_rng(_checked_seed(seed)).integers(5, 71, n).tolist()
     return Instance(Knapsack(sizes, 100), "random", seed=seed)
 
 
 def hard_knapsack(m: int = 10, epsilon: float = 1e-6) -> Instance:
     """A speck, m items of just over half, and a rare full one: the best score tends to 0.318945."""
-    _check_whole_number("m", m, 2, _MOST_FRACTIONAL_SIZES)
+    _check_whole_number("m", m, 2, _MAX_FRACTIONAL_SIZES)
     _check_epsilon(epsilon)
     speck = Fraction(str(epsilon))
     half = Fraction(1, 2) + speck

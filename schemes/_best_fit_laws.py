@@ -18,9 +18,9 @@ from . import _prices as prices
 from ._laws import Arrivals, LawTracker, check_room
 
 # The law is exact up to so many possible loads. Beyond, their number may double with each item.
-_MOST_EXACT_LOADS = 5000
+_MAX_EXACT_LOADS = 5000
 # A limit on memory: the loads of all remembered laws together, at 16 bytes each.
-MOST_REMEMBERED_LOADS = 20_000_000
+MAX_REMEMBERED_LOADS = 20_000_000
 # Below this capacity, a load plus a size fits in 64 bits. Larger ones need Python's integers.
 _COMPILED_CAPACITY_LIMIT = 2**62
 
@@ -44,7 +44,7 @@ class BestFitTracker(LawTracker[_KnapsackLaw]):
         self._open_fullest = _compiled_open_fullest if is_compiled else _open_fullest
         self._move_up = _compiled_move_up if is_compiled else _move_up
         empty = _KnapsackLaw(np.zeros(1, dtype=np.int64 if is_compiled else object), np.ones(1))
-        super().__init__(empty, MOST_REMEMBERED_LOADS // (samples or _MOST_EXACT_LOADS))
+        super().__init__(empty, MAX_REMEMBERED_LOADS // (samples or _MAX_EXACT_LOADS))
         # All the states of one step ask about the same arrivals.
         self._cached_rule = lru_cache(maxsize=32)(self._rule)
 
@@ -108,7 +108,7 @@ def has_few_loads(instance: Instance) -> bool:
     loads = {0}
     for size in sizes:
         loads |= {load + size for load in loads if load + size <= capacity}
-        if len(loads) > _MOST_EXACT_LOADS:
+        if len(loads) > _MAX_EXACT_LOADS:
             return False
     return True
 

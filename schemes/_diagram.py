@@ -19,8 +19,8 @@ from ._rows import Column, columns_of, support_of
 
 # These bound the time to build a diagram, which reaches seconds. Without rows a node is dearer: it
 # takes a call of the constraint's `load_with`, and not a few operations on an integer.
-_MOST_NODES_WITH_ROWS = 1_500_000
-_MOST_NODES_WITHOUT_ROWS = 300_000
+_MAX_NODES_WITH_ROWS = 1_500_000
+_MAX_NODES_WITHOUT_ROWS = 300_000
 
 _DOES_NOT_FIT = -1
 
@@ -68,9 +68,9 @@ def diagram_of(instance: Instance) -> FeasibleSetDiagram | None:
     rows = constraint.linear_rows()
     if rows is None:
         transitions = (_transition_of(constraint, element) for element in elements)
-        return _build(constraint.empty_load(), transitions, _MOST_NODES_WITHOUT_ROWS)
+        return _build(constraint.empty_load(), transitions, _MAX_NODES_WITHOUT_ROWS)
     columns = columns_of(rows, instance.n)
-    return _build(0, _row_transitions(rows, columns, elements), _MOST_NODES_WITH_ROWS)
+    return _build(0, _row_transitions(rows, columns, elements), _MAX_NODES_WITH_ROWS)
 
 
 def _build(

@@ -24,12 +24,12 @@ MassByLoad = dict[Any, float]
 
 # Limits on memory. An exact law is small, so their number is enough to bound them. A sampled law
 # has up to one load for each run, so there the runs of all remembered laws are counted.
-_MOST_EXACT_LAWS = 5000
-_MOST_REMEMBERED_RUNS = 2_000_000
-FEWEST_REMEMBERED_LAWS = 10
+_MAX_EXACT_LAWS = 5000
+_MAX_REMEMBERED_RUNS = 2_000_000
+MIN_REMEMBERED_LAWS = 10
 # Remembered answers of `load_with`: the elements share so many, but each gets at least the fewest.
-_MOST_GROWN_LOADS = 500_000
-_FEWEST_GROWN_LOADS = 100
+_MAX_GROWN_LOADS = 500_000
+_MIN_GROWN_LOADS = 100
 
 
 class EzraTracker(LawTracker[Law]):
@@ -94,11 +94,11 @@ class ExactLoadTracker(EzraTracker[MassByLoad]):
         instance: Instance,
         c: float,
         slack: float = 0.0,
-        most_remembered: int = _MOST_EXACT_LAWS,
+        most_remembered: int = _MAX_EXACT_LAWS,
     ) -> None:
         first = {instance.constraint.empty_load(): 1.0}
         super().__init__(instance, c, slack, first, most_remembered)
-        most_loads = max(_MOST_GROWN_LOADS // instance.n, _FEWEST_GROWN_LOADS)
+        most_loads = max(_MAX_GROWN_LOADS // instance.n, _MIN_GROWN_LOADS)
         self._grown_by = cache(partial(_GrownLoads, instance.constraint, most_loads))
 
     def room(self, law: MassByLoad, element: int) -> float:
@@ -136,7 +136,7 @@ class SampledLoadTracker(ExactLoadTracker):
     """
 
     def __init__(self, instance: Instance, c: float, slack: float, samples: int) -> None:
-        most_remembered = max(_MOST_REMEMBERED_RUNS // samples, FEWEST_REMEMBERED_LAWS)
+        most_remembered = max(_MAX_REMEMBERED_RUNS // samples, MIN_REMEMBERED_LAWS)
         super().__init__(instance, c, slack, most_remembered)
         self._samples = samples
 

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from ocrs_arena import Instance, Row
 
 from . import _prices as prices
-from ._ezra_laws import FEWEST_REMEMBERED_LAWS, EzraTracker
+from ._ezra_laws import MIN_REMEMBERED_LAWS, EzraTracker
 from ._graphs import graph_of
 from ._laws import Law
 from ._rows import columns_of
@@ -25,9 +25,9 @@ FreeRuns = tuple[int, ...]  # for each vertex, a mask with a bit for each run in
 SpareCapacities = tuple[NDArray[Any], ...]  # [row][run]: the capacity that is left
 
 # Limits on memory. A draw, one element's being active in one run, takes about 10 bytes.
-_MOST_KEPT_DRAWS = 15_000_000
-_MOST_BYTES_OF_LAWS = 300_000_000
-_MOST_REMEMBERED_LAWS = 20_000
+_MAX_KEPT_DRAWS = 15_000_000
+_MAX_BYTES_OF_LAWS = 300_000_000
+_MAX_REMEMBERED_LAWS = 20_000
 # Rough sizes, for that limit. A law shares with the one before it all that its step left alone.
 _BYTES_PER_VERTEX = 32
 _BYTES_PER_ROW = 8
@@ -39,7 +39,7 @@ def redrawing_cost(instance: Instance, samples: int) -> float:
     draws = samples * float(instance.x.sum())
     if not draws:
         return 0.0
-    share_not_kept = max(1 - _MOST_KEPT_DRAWS / draws, 0.0)
+    share_not_kept = max(1 - _MAX_KEPT_DRAWS / draws, 0.0)
     return share_not_kept * _drawing_cost(draws / instance.n)
 
 
@@ -71,11 +71,11 @@ class _RunTracker(EzraTracker[Law]):
         first: Law,
         bytes_per_law: int,
     ) -> None:
-        law_count = max(_MOST_BYTES_OF_LAWS // bytes_per_law, FEWEST_REMEMBERED_LAWS)
-        super().__init__(instance, c, slack, first, min(law_count, _MOST_REMEMBERED_LAWS))
+        law_count = max(_MAX_BYTES_OF_LAWS // bytes_per_law, MIN_REMEMBERED_LAWS)
+        super().__init__(instance, c, slack, first, min(law_count, _MAX_REMEMBERED_LAWS))
         self._samples = samples
         self._kept_draws: dict[int, list[_ActiveRuns]] = {}
-        self._draws_left_to_keep = _MOST_KEPT_DRAWS
+        self._draws_left_to_keep = _MAX_KEPT_DRAWS
 
     def _present_runs(self, law: Law, step: int) -> Iterable[tuple[int, RunNumbers]]:
         """Each member of the step, with the runs in which it is active and kept."""

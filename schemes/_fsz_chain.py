@@ -25,7 +25,7 @@ _SpanChances = Callable[[Probabilities], Probabilities]
 # The probability, over the fixed sample, that some estimate is off by more than `sampling_error`.
 RISK = 1e-6
 # Up to so many elements with x > 0, all their 4,096 subsets are listed and nothing is sampled.
-_MOST_EXACT_ELEMENTS = 12
+_MAX_EXACT_ELEMENTS = 12
 # Sets are sampled so many at a time, which bounds the memory.
 _SETS_PER_CHUNK = 2000
 # Ties at b are common, and rounding must not turn one into a protected element.
@@ -38,7 +38,7 @@ def sampling_error(x: Probabilities, samples: int) -> float:
     This is Hoeffding's bound, for the at most n^3 estimates that one chain needs.
     """
     n = int(np.count_nonzero(x))
-    if n <= _MOST_EXACT_ELEMENTS:
+    if n <= _MAX_EXACT_ELEMENTS:
         return 0.0
     return math.sqrt(math.log(2 * n**3 / RISK) / (2 * samples))
 

@@ -5,8 +5,8 @@ from numbers import Integral, Real
 from ocrs_arena import InputError
 
 # Fewer runs estimate nothing, and more would fill the memory.
-FEWEST_SAMPLES = 100
-_MOST_SAMPLES = 10_000_000
+MIN_SAMPLES = 100
+_MAX_SAMPLES = 10_000_000
 
 
 def fraction(name: str, value: float | None, most: float = 1.0) -> float | None:
@@ -20,9 +20,9 @@ def fraction(name: str, value: float | None, most: float = 1.0) -> float | None:
 
 def sample_size(samples: int) -> int:
     """The parameter `samples`, a number of simulated runs, checked to be of a usable size."""
-    if not isinstance(samples, Integral) or not FEWEST_SAMPLES <= samples <= _MOST_SAMPLES:
+    if not isinstance(samples, Integral) or not MIN_SAMPLES <= samples <= _MAX_SAMPLES:
         raise InputError(
-            f"samples must be a whole number from {FEWEST_SAMPLES} to {_MOST_SAMPLES:,}, "
+            f"samples must be a whole number from {MIN_SAMPLES} to {_MAX_SAMPLES:,}, "
             f"got {samples!r}"
         )
     return int(samples)

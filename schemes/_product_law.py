@@ -20,14 +20,14 @@ PhantomDraw = Callable[[Coins], int]
 # The fit has settled once a sweep changes no weight by this factor, which is far below the 1e-9 to
 # which an exact score is right. One that has not settled after so many sweeps is given up.
 _SETTLED_CHANGE = 1e-12
-_MOST_SWEEPS = 3000
+_MAX_SWEEPS = 3000
 # These stand in for an infinite weight, where x is 1, and for divisors of 0.
 _LARGEST_WEIGHT = 1e13
 _LEAST_FIT_CHANCE = 1e-250
 _LEAST_PATH_WEIGHT = 1e-300
 _ALMOST_ONE = 1 - 1e-15
 # Up to so many feasible sets, the draw uses coins that the engine can enumerate for exact scores.
-_MOST_LISTED_SETS = 20_000
+_MAX_LISTED_SETS = 20_000
 # A list of up to so many sets is short enough to choose from at once.
 _SHORTEST_BLOCK = 64
 
@@ -40,7 +40,7 @@ class ProductLaw(NamedTuple):
 
 
 def fit_product_law(
-    diagram: FeasibleSetDiagram, x: Probabilities, alpha: float, most_sweeps: int = _MOST_SWEEPS
+    diagram: FeasibleSetDiagram, x: Probabilities, alpha: float, most_sweeps: int = _MAX_SWEEPS
 ) -> ProductLaw:
     """The law with the marginals alpha * x, among those with weight / (1 + weight) <= x.
 
@@ -116,7 +116,7 @@ def _listed_sets(
             if take[node] >= 0
         ]
         paths = skipping + taking
-        if len(paths) > _MOST_LISTED_SETS:
+        if len(paths) > _MAX_LISTED_SETS:
             return None
     return [(chosen, product) for chosen, product, _ in paths]
 

@@ -10,7 +10,7 @@ import math
 from ocrs_arena import Claim, Coins, Instance, Knapsack, Scheme
 
 from . import _prices as prices
-from ._best_fit_laws import MOST_REMEMBERED_LOADS, BestFitTracker, has_few_loads, whole_sizes
+from ._best_fit_laws import MAX_REMEMBERED_LOADS, BestFitTracker, has_few_loads, whole_sizes
 from ._laws import NO_ARRIVALS, STANDARD_ERRORS, Arrivals, extended
 from ._parameters import fraction, sample_size
 
@@ -70,7 +70,7 @@ class BestFit(Scheme):
         return [Claim(value, "offline", "knapsack; less the sampling error", SOURCE)]
 
     def call_cost_on(self, instance: Instance) -> float:
-        remembers_a_whole_order = instance.n * self.samples <= MOST_REMEMBERED_LOADS
+        remembers_a_whole_order = instance.n * self.samples <= MAX_REMEMBERED_LOADS
         if remembers_a_whole_order or has_few_loads(instance):
             return self.call_cost
         return prices.BEST_FIT_MOVE_WITH_FORGOTTEN_LAWS

@@ -30,7 +30,7 @@ Independent = frozenset[int]
 # An acceptance needs an exchange map for each set of the mixture. Up to so many elements there are
 # at most 2^8 sets, so the cache can hold the maps of all pairs, and a move soon is cheap.
 _FEW_ELEMENTS = 8
-_MOST_CACHED_MAPS = 1 << 16
+_MAX_CACHED_MAPS = 1 << 16
 
 
 class _MatroidMixture(NamedTuple):
@@ -126,7 +126,7 @@ def _mixture_for(matroid: Matroid, x: Probabilities) -> _MatroidMixture:
     is_member = [[element in members for members in sets] for element in range(len(x))]
     odds = np.where(is_member, shares, 0.0)
     odds[x == 0, 0] = 1.0  # an element in no set still draws a controller, which does not hold it
-    exchange_map = lru_cache(_MOST_CACHED_MAPS)(partial(_exchange_map, matroid))
+    exchange_map = lru_cache(_MAX_CACHED_MAPS)(partial(_exchange_map, matroid))
     return _MatroidMixture(sets, odds, exchange_map)
 
 

@@ -19,7 +19,7 @@ from ._ezra_laws import ExactLoadTracker, EzraTracker, SampledLoadTracker
 from ._ezra_runs import MatchingRunTracker, RowRunTracker, redrawing_cost
 from ._graphs import edges_in_support, graph_of, is_bipartite, simple_matching_only
 from ._laws import NO_ARRIVALS, Arrivals, extended, sampling_allowance
-from ._parameters import FEWEST_SAMPLES, fraction, sample_size
+from ._parameters import MIN_SAMPLES, fraction, sample_size
 from ._rows import each_fits_alone, row_share, safe_share, support_of
 
 VERTEX_SOURCE = "Ezra, Feldman, Gravin, Tang, arXiv 2002.09807"
@@ -27,9 +27,9 @@ SOURCE = f"{VERTEX_SOURCE}; MacRury, Ma, Grammel, arXiv 2209.07520"
 ROWS_SOURCE = "the baseline of Ma, MacRury, Zhang, arXiv 2403.05378"
 
 # The law is exact within any one of these limits, each of which keeps it to a few thousand loads.
-_MOST_EXACT_ELEMENTS = 12
-_MOST_EXACT_VERTICES = 10
-_MOST_EXACT_LOADS = 1000
+_MAX_EXACT_ELEMENTS = 12
+_MAX_EXACT_VERTICES = 10
+_MAX_EXACT_LOADS = 1000
 # A run is about so many times dearer on a constraint without rows, which gets as many times fewer.
 _SAMPLE_DIVISOR_WITHOUT_ROWS = 25
 _ROUNDING = 1e-12
@@ -77,7 +77,7 @@ class Ezra(AttenuationScheme):
         rows = instance.constraint.linear_rows()
         samples = self.samples
         if rows is None:
-            samples = max(samples // _SAMPLE_DIVISOR_WITHOUT_ROWS, FEWEST_SAMPLES)
+            samples = max(samples // _SAMPLE_DIVISOR_WITHOUT_ROWS, MIN_SAMPLES)
         # Where c is known to have room, an estimate just below it is noise.
         slack = sampling_allowance(c, samples) if c <= safe_c else 0.0
         if isinstance(instance.constraint, Matching):
@@ -154,13 +154,13 @@ def _has_exact_law(instance: Instance) -> bool:
     """Whether the instance has so few possible loads that their law is tracked exactly."""
     constraint = instance.constraint
     elements = support_of(instance)
-    if len(elements) <= _MOST_EXACT_ELEMENTS:
+    if len(elements) <= _MAX_EXACT_ELEMENTS:
         return True
     if isinstance(constraint, Matching):
-        return len(np.unique(edges_in_support(instance))) <= _MOST_EXACT_VERTICES
+        return len(np.unique(edges_in_support(instance))) <= _MAX_EXACT_VERTICES
     loads = {constraint.empty_load()}
     for element in elements:
         loads |= {constraint.load_with(load, element) for load in loads} - {None}
-        if len(loads) > _MOST_EXACT_LOADS:
+        if len(loads) > _MAX_EXACT_LOADS:
             return False
     return True

@@ -20,9 +20,9 @@ Policy = Callable[[Held, int], bool]  # a rule: whether to accept an active elem
 _State = tuple[int, Held]  # the index of the rule that was drawn, and the accepted elements
 
 # A rule's values are computed from the law of the accepted set, which may have 2^n entries.
-_MOST_ELEMENTS = 14
+_MAX_ELEMENTS = 14
 # The generation is given up after so many rules, in case rounding stalls it.
-_MOST_RULES = 2000
+_MAX_RULES = 2000
 # The LP's tolerance, and twice it as the allowed shortfall, stay within the 1e-9 of exact scores.
 _LP_TOLERANCE = 1e-10
 _GOAL = 1 / 2 - 2 * _LP_TOLERANCE
@@ -60,8 +60,8 @@ class LeeSingla(KnownOrderScheme):
     def supports(self, instance: Instance) -> bool | str:
         if not isinstance(instance.constraint, Matroid):
             return "needs a matroid"
-        is_small = int(np.count_nonzero(instance.x)) <= _MOST_ELEMENTS
-        return is_small or f"values its policies exactly, which allows {_MOST_ELEMENTS} elements"
+        is_small = int(np.count_nonzero(instance.x)) <= _MAX_ELEMENTS
+        return is_small or f"values its policies exactly, which allows {_MAX_ELEMENTS} elements"
 
     def prepare(self, instance: Instance) -> _DecomposedPoint:
         matroid = instance.constraint
@@ -75,7 +75,7 @@ class LeeSingla(KnownOrderScheme):
         duals = x  # so that the first rule is for equal weights
         rules: list[Policy] = []
         values_by_rule = []
-        while len(rules) < _MOST_RULES:
+        while len(rules) < _MAX_RULES:
             weights = np.zeros(len(order))
             weights[in_support] = duals / x
             rule = _threshold_rule(prepared, weights)
@@ -84,7 +84,7 @@ class LeeSingla(KnownOrderScheme):
             score, shares, duals = _best_lottery(np.array(values_by_rule))
             if score >= _GOAL:
                 return _ThresholdLottery(shares, rules)
-        raise InputError(f"{_MOST_RULES:,} policies did not reach 1/2")
+        raise InputError(f"{_MAX_RULES:,} policies did not reach 1/2")
 
     def start(self, prepared: _ThresholdLottery, coins: Coins) -> _State:
         return coins.choice(prepared.shares), frozenset()

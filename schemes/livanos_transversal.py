@@ -39,7 +39,8 @@ class LivanosTransversal(GreedyScheme):
         assert isinstance(graph, Transversal)
         elements = graph.edges[:, 0]  # the element at each edge
         degrees = np.bincount(elements, minlength=instance.n)[elements]
-        keep = 1 - (1 - damping(instance.x)[elements]) ** (1 / degrees)
+        g = damping(instance.x)
+        keep = 1 - (1 - g[elements]) ** (1 / degrees)
         return _EdgeThinning(graph, keep)
 
     def family(self, prepared: _EdgeThinning, coins: Coins) -> Constraint:

@@ -20,7 +20,7 @@ Law = tuple[float, ...]  # P[the count is 0], P[it is 1], ...
 _State = tuple[int, Law]  # the number accepted, and its law
 
 # All the states of one step share a law, so they share a move. This bounds the memory for those.
-_MOST_CACHED_MOVES = 4096
+_MAX_CACHED_MOVES = 4096
 
 
 class _MagicianMove(NamedTuple):
@@ -56,7 +56,7 @@ class Magician(Scheme):
         rank = rank_of(instance)
         x = instance.x.tolist()
 
-        @lru_cache(maxsize=_MOST_CACHED_MOVES)
+        @lru_cache(maxsize=_MAX_CACHED_MOVES)
         def move(law: Law, element: int) -> _MagicianMove:
             if not x[element]:
                 return _MagicianMove((0.0,) * len(law), law)

@@ -35,7 +35,7 @@ BIPARTITE = (3 - math.sqrt(5)) / 2
 GENERAL = (math.sqrt(3) - 1) / 2
 
 # The search for a default alpha gives up early on a fit: those that never settle take most time.
-_MOST_SWEEPS_IN_SEARCH = 200
+_MAX_SWEEPS_IN_SEARCH = 200
 # It allows less than `check_room` does, so that the alpha that it finds passes that check.
 _ROOM_TOLERANCE_IN_SEARCH = 1e-10
 _ROUNDING = 1e-12
@@ -152,7 +152,7 @@ def _most_hundredths_with_room(diagram: FeasibleSetDiagram, x: Probabilities) ->
     def lacks_room(hundredths: int) -> bool:
         alpha = hundredths / 100
         try:
-            room = fit_product_law(diagram, x, alpha, _MOST_SWEEPS_IN_SEARCH).room
+            room = fit_product_law(diagram, x, alpha, _MAX_SWEEPS_IN_SEARCH).room
         except InputError:
             return True
         return bool(room.min() < alpha - _ROOM_TOLERANCE_IN_SEARCH)

@@ -61,7 +61,7 @@ class BoundProblem:
         conflicts = conflicts_among(constraint, range(constraint.n))
         if conflicts is not None:
             return PairwiseGreedyObjective(conflicts)
-        if constraint.n > greedy.MOST_ELEMENTS:
+        if constraint.n > greedy.MAX_ELEMENTS:
             raise TooLargeError
         return GreedyObjective(constraint)
 
@@ -110,7 +110,7 @@ def _element_limits(scheme_class: SchemeClass, kind: str) -> tuple[int, int]:
     profile = profile_of(kind)
     if scheme_class == "greedy":
         default_size = _PAIRWISE_GREEDY_ELEMENTS if profile.is_pairwise else _GREEDY_ELEMENTS
-        return default_size, greedy.MOST_EDGES if profile.has_rows else greedy.MOST_ELEMENTS
+        return default_size, greedy.MAX_EDGES if profile.has_rows else greedy.MAX_ELEMENTS
     if scheme_class == "crs" or not profile.has_rows:
         return _SUBSET_ELEMENTS, _MAX_SUBSET_ELEMENTS
     return profile.known_order_elements, _MAX_KNOWN_ORDER_ELEMENTS

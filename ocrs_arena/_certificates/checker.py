@@ -24,11 +24,11 @@ from math import ceil, isqrt, lcm
 from typing import Any, NamedTuple
 
 # These keep any file from taking much memory, or much more than a minute.
-MOST_BYTES, MOST_ELEMENTS, MOST_DIGITS, MOST_STEPS = 10**7, 5000, 2000, 3 * 10**8
-MOST_FOR_GREEDY, MOST_FOR_CRS = 12, 20  # elements with a weight, where all subsets are listed
-MOST_REMEMBERED_LOSSES = 200_000
+MAX_BYTES, MAX_ELEMENTS, MAX_DIGITS, MAX_STEPS = 10**7, 5000, 2000, 3 * 10**8
+MAX_FOR_GREEDY, MAX_FOR_CRS = 12, 20  # elements with a weight, where all subsets are listed
+MAX_REMEMBERED_LOSSES = 200_000
 # The hull method's numbers grow with each element, so a larger single item goes to the search.
-MOST_FOR_HULL = 150
+MAX_FOR_HULL = 150
 # An operation on long numbers counts one step more for each so many products of two bits.
 BIT_PRODUCTS_PER_STEP = 200_000
 
@@ -79,7 +79,7 @@ class StepCounter:
 
     def spend(self, steps: int) -> None:
         self.spent += steps
-        require(self.spent <= MOST_STEPS, "the check is past the limit of its steps")
+        require(self.spent <= MAX_STEPS, "the check is past the limit of its steps")
 
 
 # Reading JSON. Each reader takes a value, and its place in the file for the error message.
@@ -106,7 +106,7 @@ def read_list(
 def read_number(value: Any, place: str) -> Fraction:
     is_exact = type(value) in (int, str) and re.fullmatch(r"-?\d+(/0*[1-9]\d*)?", str(value), re.A)
     require(is_exact, f'{place} must be an integer or a string "p/q", not {value!a:.40}')
-    require(len(str(value)) <= MOST_DIGITS, f"{place} is past the limit of {MOST_DIGITS} digits")
+    require(len(str(value)) <= MAX_DIGITS, f"{place} is past the limit of {MAX_DIGITS} digits")
     return Fraction(value)
 
 
@@ -124,10 +124,10 @@ def read_label(value: Any, place: str) -> Any:
 def over_common_denominator(numbers: list[Fraction]) -> tuple[list[int], int]:
     """The numerators, and the least common denominator."""
     denominator = 1
-    limit = 10**MOST_DIGITS
+    limit = 10**MAX_DIGITS
     for number in numbers:
         denominator = lcm(denominator, number.denominator)
-        fault = f"a common denominator is past the limit of {MOST_DIGITS} digits"
+        fault = f"a common denominator is past the limit of {MAX_DIGITS} digits"
         require(denominator < limit, fault)
     return [int(number * denominator) for number in numbers], denominator
 
@@ -268,7 +268,7 @@ class ExactInstance:
         self.steps = StepCounter()
         self.x, self.unit = over_common_denominator(read_list(scenario["x"], "x", read_number))
         self.n = len(self.x)
-        require(0 < self.n <= MOST_ELEMENTS, f"x must have from 1 to {MOST_ELEMENTS} entries")
+        require(0 < self.n <= MAX_ELEMENTS, f"x must have from 1 to {MAX_ELEMENTS} entries")
         self.element_named: dict[str, int] = {}
         if "elements" in scenario:
             names = read_list(scenario["elements"], "elements", read_label, self.n)
@@ -550,7 +550,7 @@ class HighestMeanSearch:
             yield self.best_offline()
         elif (conflicts := self.pairwise_conflicts()) is not None:
             all_conflict = all(len(others) == len(conflicts) for others in conflicts.values())
-            if all_conflict and len(conflicts) <= MOST_FOR_HULL:
+            if all_conflict and len(conflicts) <= MAX_FOR_HULL:
                 yield self.best_greedy_on_single_item()
             else:
                 yield from self.search_allowed_sets(conflicts)
@@ -648,7 +648,7 @@ class HighestMeanSearch:
         It takes the heaviest feasible subset of each active set, where e weighs weight[e] / x[e].
         """
         x, unit = self.instance.x, self.instance.unit
-        feasible, laws = self.list_subsets(MOST_FOR_CRS)
+        feasible, laws = self.list_subsets(MAX_FOR_CRS)
         scale = lcm(*(x[e] for e in self.useful))
         rewards = [self.weights[e] * scale // x[e] for e in self.useful]
         heaviest: list[int] = []  # for each mask, the weight of its heaviest feasible subset
@@ -747,7 +747,7 @@ class HighestMeanSearch:
         Elements are numbered by their place in `useful`, and a set is a bit mask. A *collection*
         of sets is a long integer, with one bit for each mask.
         """
-        feasible, laws = self.list_subsets(MOST_FOR_GREEDY)
+        feasible, laws = self.list_subsets(MAX_FOR_GREEDY)
         size = len(self.useful)
         masks = range(1 << size)
         sets = sorted((mask for mask in masks[1:] if feasible[mask]), key=int.bit_count)
@@ -758,7 +758,7 @@ class HighestMeanSearch:
         def supersets(subset: int) -> int:
             return sum(1 << mask for mask in masks if mask & subset == subset)
 
-        @lru_cache(MOST_REMEMBERED_LOSSES)
+        @lru_cache(MAX_REMEMBERED_LOSSES)
         def loss(e: int, collection: int) -> int:
             """What the mean loses if these active sets block e."""
             self.steps.spend(len(masks) * self.product_steps)
@@ -873,8 +873,8 @@ def load(path: str) -> Any:
 
     try:
         with open(path, "rb") as file:
-            data = file.read(MOST_BYTES + 1)
-        require(len(data) <= MOST_BYTES, f"the file is past the limit of {MOST_BYTES:,} bytes")
+            data = file.read(MAX_BYTES + 1)
+        require(len(data) <= MAX_BYTES, f"the file is past the limit of {MAX_BYTES:,} bytes")
         return json.loads(data, object_pairs_hook=without_repeats)
     except (OSError, ValueError, RecursionError) as fault:
         raise Unchecked(f"it cannot be read as JSON: {fault}") from None

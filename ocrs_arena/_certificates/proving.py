@@ -24,7 +24,7 @@ from ocrs_arena._optimal.optimum import OPTIMALITY_GAP, Optimum, SchemeClass, op
 _BOUND_GRID = 10**9
 # A float is taken for a fraction with at most this denominator, if it is this near to one: an x
 # within a float's relative rounding error, and a weight within the error of an LP's solution.
-_MOST_DENOMINATOR = 10**5
+_MAX_DENOMINATOR = 10**5
 _X_ERROR, _WEIGHT_ERROR = 1e-15, 1e-11
 # Other weights get so many decimals, and more for many elements, so that they keep the bound tight.
 _WEIGHT_DECIMALS = 7
@@ -124,7 +124,7 @@ def _exact_points(x: list[float]) -> Iterator[list[Fraction]]:
     """
 
     def as_meant(value: float) -> Fraction:
-        simple = Fraction(value).limit_denominator(_MOST_DENOMINATOR)
+        simple = Fraction(value).limit_denominator(_MAX_DENOMINATOR)
         return simple if abs(simple - value) <= _X_ERROR * value else Fraction(repr(value))
 
     yield list(map(as_meant, x))
@@ -135,7 +135,7 @@ def _exact_points(x: list[float]) -> Iterator[list[Fraction]]:
 
 def _short_weights(weights: Sequence[float]) -> list[Fraction]:
     """Fractions near the weights that sum to exactly 1: simple ones, or else decimals."""
-    simple = [Fraction(weight).limit_denominator(_MOST_DENOMINATOR) for weight in weights]
+    simple = [Fraction(weight).limit_denominator(_MAX_DENOMINATOR) for weight in weights]
     are_near = all(abs(a - b) < _WEIGHT_ERROR for a, b in zip(simple, weights, strict=True))
     if are_near and sum(simple) == 1:
         return simple

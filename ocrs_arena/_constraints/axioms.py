@@ -17,11 +17,11 @@ from ocrs_arena._constraints.intersection import Intersection
 from ocrs_arena._constraints.limits import Row, RowLoads
 
 # The checks run whenever an instance is made, so these keep them to a few hundred small sets.
-_MOST_ELEMENTS_FOR_ALL_SETS = 7
+_MAX_ELEMENTS_FOR_ALL_SETS = 7
 _SAMPLED_SETS = 40
 _SAMPLED_SIZE_LIMITS = (3, 8, 40)  # one is drawn for each set, so that small sets are common
-_MOST_REMOVALS = 12  # how many members of a feasible set are each taken out
-_MOST_ADDITIONS = 3  # how many elements are each added to a maximal set
+_MAX_REMOVALS = 12  # how many members of a feasible set are each taken out
+_MAX_ADDITIONS = 3  # how many elements are each added to a maximal set
 
 _FeasibilityTest = Callable[[frozenset[int]], bool]
 
@@ -64,7 +64,7 @@ def _are_valid_rows(rows: object, n: int) -> bool:
 def _sets_to_check(n: int) -> Iterator[list[int]]:
     """Sets of elements, each as a list in the order in which it is to be filled."""
     rng = random.Random(0)
-    if n <= _MOST_ELEMENTS_FOR_ALL_SETS:
+    if n <= _MAX_ELEMENTS_FOR_ALL_SETS:
         for size in range(1, n + 1):
             for chosen in combinations(range(n), size):
                 yield list(chosen)
@@ -83,11 +83,11 @@ def _fault_within(
     forward = _filled_greedily(is_feasible, elements)
     backward = _filled_greedily(is_feasible, elements[::-1])
     for chosen in filter(is_feasible, (whole, forward)):
-        for element in sorted(chosen)[:_MOST_REMOVALS]:
+        for element in sorted(chosen)[:_MAX_REMOVALS]:
             smaller = chosen - {element}
             if not is_feasible(smaller):
                 return f"is not down-closed: it allows {sorted(chosen)} but not {sorted(smaller)}"
-    enlarged = [forward | {element} for element in elements[-_MOST_ADDITIONS:]]
+    enlarged = [forward | {element} for element in elements[-_MAX_ADDITIONS:]]
     for chosen in (whole, *enlarged, forward):
         if method := _contradicting_method(constraint, n, sorted(chosen), is_feasible(chosen)):
             return f"says one thing of {sorted(chosen)} in is_feasible, and another in {method}"

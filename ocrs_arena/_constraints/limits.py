@@ -18,8 +18,8 @@ from ocrs_arena._constraints.inputs.arguments import Number, amount, element_ind
 from ocrs_arena._errors import InputError
 
 # Sizes are scaled by their common denominator. This keeps a file from making them huge integers.
-_MOST_DENOMINATOR_DIGITS = 2000
-_LARGEST_DENOMINATOR = 10**_MOST_DENOMINATOR_DIGITS
+_MAX_DENOMINATOR_DIGITS = 2000
+_LARGEST_DENOMINATOR = 10**_MAX_DENOMINATOR_DIGITS
 
 
 class LoadOracle(Protocol):
@@ -78,7 +78,7 @@ def _common_denominator(sizes: list[Fraction]) -> int:
         common = math.lcm(common, denominator)
         if common > _LARGEST_DENOMINATOR:
             raise InputError(
-                f"the sizes' common denominator has more than {_MOST_DENOMINATOR_DIGITS:,} digits. "
+                f"the sizes' common denominator has more than {_MAX_DENOMINATOR_DIGITS:,} digits. "
                 "Round them."
             )
     return common

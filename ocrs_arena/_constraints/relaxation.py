@@ -23,7 +23,7 @@ from ocrs_arena._constraints.rows import RowConstraint, inequalities_of
 from ocrs_arena._errors import InputError
 from ocrs_arena._program import Program
 
-_MOST_CUTS = 5000  # makes the method end, with an error, on a polytope of very many facets
+_MAX_CUTS = 5000  # makes the method end, with an error, on a polytope of very many facets
 _CUT_TOLERANCE = 1e-8  # a ratio this little above 1 is the solver's rounding, and needs no cut
 _NEGLIGIBLE_SHARE = 1e-10  # an x below this share of its element's least cap is rounding, too
 _RANK_ROUNDING = 1e-12  # a sum of x this near the rank has reached it
@@ -94,7 +94,7 @@ def _solve_by_cuts(
         if isinstance(member, RowConstraint):
             for inequality in inequalities_of(member, program.by_element(caps)):
                 program.add(inequality)
-    for _ in range(_MOST_CUTS):
+    for _ in range(_MAX_CUTS):
         x = program.best_x()
         tightest = tightest_at(constraint, x)
         if tightest is None or max(tightest.ratio, tightest.ceiling or 0) <= 1 + _CUT_TOLERANCE:

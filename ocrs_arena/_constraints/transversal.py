@@ -42,8 +42,9 @@ from ocrs_arena._errors import InputError
 class Transversal(Sealed, Matroid):
     """A transversal matroid: a set is feasible if its elements can have distinct neighbors.
 
-    `neighbors` is a list of vertices for each element, a matrix of 0 and 1 with a row for
-    each, or a NetworkX graph whose elements have the node attribute `bipartite` 0.
+    `neighbors` is a list of vertices for each element, a NumPy or SciPy matrix of 0 and 1 with a
+    row for each, or a NetworkX graph whose elements have the node attribute `bipartite` 0. A nested
+    list always names vertices, and is never a matrix.
     `edges` has a row (element, index into `vertices`) for each edge, sorted by element.
     """
 

@@ -6,12 +6,13 @@ from fractions import Fraction
 
 # Exact arithmetic slows down with the digits, and this many hold any float down to 1e-324.
 MAX_DIGITS = 400
-# Floats end near 1e308, and a sum of many numbers must still be one.
+# Floats end near 1e308, and a sum of many numbers must still be a float.
 _MAX_EXPONENT = 300
 
 _DECIMAL = r"[+-]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][+-]?[0-9]{1,9})?"
 _NUMBER = re.compile(rf"({_DECIMAL})\s*(?:(%)|/\s*({_DECIMAL}))?")
-_MAY_BE_THOUSANDS = re.compile(r"[1-9][0-9]{0,2},[0-9]{3}(?![0-9])")
+# A comma that may just as well set off thousands, in the numerator or the denominator.
+_MAY_BE_THOUSANDS = re.compile(r"(?<![0-9])[1-9][0-9]{0,2},[0-9]{3}(?![0-9])")
 # Unicode keeps the full-width forms of ASCII in one block, in the same order, but for the space.
 _FULL_WIDTH_TO_ASCII = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {0x3000: 0x20}
 
@@ -29,14 +30,16 @@ def parse_number(value: object) -> Fraction:
         return _exact(Decimal(repr(value)))  # the decimal that prints it, so 0.1 is 1/10
     if isinstance(value, int | Decimal) and not isinstance(value, bool):
         return _exact(Decimal(value))
-    raise ValueError(f'must be a number such as 0.25 or "1/4", got {value!r:.60}')
+    is_ambiguous = isinstance(value, str) and _MAY_BE_THOUSANDS.search(value)
+    hint = ", whose comma may be a decimal one or set off thousands" if is_ambiguous else ""
+    raise ValueError(f'must be a number such as 0.25 or "1/4", got {value!r:.60}{hint}')
 
 
 def _parse_text(text: str) -> Fraction | None:
     if len(text) > 2 * MAX_DIGITS:  # a fraction has two numbers
         raise ValueError(f"has more than {MAX_DIGITS} digits")
     plain = half_width(text).strip()
-    if not _MAY_BE_THOUSANDS.match(plain):
+    if not _MAY_BE_THOUSANDS.search(plain):
         plain = plain.replace(",", ".")
     found = _NUMBER.fullmatch(plain.replace("\N{MINUS SIGN}", "-"))
     if found is None:

@@ -22,7 +22,7 @@ from ocrs_arena._model.instance import Instance
 from ocrs_arena._model.scheme import OfflineCRS
 
 # One active set gets at most so many outcomes of the coins, or else so many samples, for speed.
-_MOST_OUTCOMES = 300
+_MAX_OUTCOMES = 300
 _TRIALS = 300
 # The risk of each interval is tiny, since a check has thousands and must not blame a good scheme.
 _RISK = 1e-7
@@ -42,7 +42,7 @@ def monotonicity_fault(instance: Instance, scheme: OfflineCRS) -> str | None:
     def bounds(active: frozenset[int]) -> tuple[Probabilities, Probabilities]:
         """A lower and an upper bound on each element's chance of being selected from this set."""
         try:
-            chances = crs.chances(active, _MOST_OUTCOMES)
+            chances = crs.chances(active, _MAX_OUTCOMES)
         except NotExactError:
             chosen = [element for _ in range(_TRIALS) for element in crs.select(active, coins)]
             return clopper_pearson(np.bincount(chosen, minlength=instance.n), _TRIALS, _RISK)

@@ -39,7 +39,7 @@ _Successors = list[tuple[Any, set[int]]]
 # with more, since one call then covers all the games of that draw.
 _SETUP_SEEDS = 6
 _FAMILY_SEEDS = 18
-_MOST_STATES_PER_ELEMENT = 60
+_MAX_STATES_PER_ELEMENT = 60
 # This stands in for an illegal probability, so that both of its outcomes are still explored.
 _NEUTRAL_PROBABILITY = 0.5
 
@@ -142,7 +142,7 @@ class _MoveExplorer:
         first_states = [self._ask(start_method, seed=seed) for seed in range(_SETUP_SEEDS)]
         queue = deque((state, steps, frozenset[int]()) for state in first_states)
         seen: set[Hashable] = set()
-        while queue and len(seen) < _MOST_STATES_PER_ELEMENT * self._instance.n:
+        while queue and len(seen) < _MAX_STATES_PER_ELEMENT * self._instance.n:
             # Depth first and breadth first by turns, so that a cut-off search has seen whole games.
             goes_deeper = len(seen) % 2 == 1
             state, remaining, held = queue.pop() if goes_deeper else queue.popleft()

@@ -15,7 +15,7 @@ from ocrs_arena._plugins.plugin_files import fault_of
 from ocrs_arena._stress.search import stress
 
 # Claims are tested on games of up to so many elements, which are quick to score exactly.
-_MOST_ELEMENTS_FOR_CLAIMS = 6
+_MAX_ELEMENTS_FOR_CLAIMS = 6
 # Claims on batches are a second pass, which gets one instance for every so many of the first.
 _INSTANCES_PER_BATCHED_INSTANCE = 6
 
@@ -94,7 +94,7 @@ def _check_claims(
             found = stress(
                 new_scheme(),
                 kind,
-                max_elements=_MOST_ELEMENTS_FOR_CLAIMS,
+                max_elements=_MAX_ELEMENTS_FOR_CLAIMS,
                 batches=batches,
                 instances=instances,
             )

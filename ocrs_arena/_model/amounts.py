@@ -21,8 +21,9 @@ def checked_amounts(
     except (TypeError, ValueError, OverflowError):
         raise InputError(f"{field} must be a list of numbers") from None
     if amounts.shape != (n,):
+        size = f"the shape {amounts.shape}" if amounts.ndim > 1 else f"{amounts.size} entries"
         raise InputError(
-            f"{field} has {amounts.size} entries, but the constraint has {n} elements. "
+            f"{field} has {size}, but the constraint has {n} elements. "
             "Give a flat list with one number for each."
         )
     most = 1.0 if field == "probability" else np.inf

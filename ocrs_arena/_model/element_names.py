@@ -16,7 +16,7 @@ from ocrs_arena._constraints.inputs.containers import Labels, aligned, is_labell
 from ocrs_arena._errors import InputError
 from ocrs_arena._suggest import suggestion
 
-_MOST_INDEX_DIGITS = 9  # more than any index has; `int` refuses a text of very many
+_MAX_INDEX_DIGITS = 9  # more than any index has; `int` refuses a text of very many
 
 
 class ElementNames:
@@ -79,7 +79,7 @@ def find_element(element: int | str, indices: Mapping[str, int], n: int, instanc
     if isinstance(element, str) and element in indices:
         return indices[element]
     text = str(element)
-    if text.isdecimal() and len(text) <= _MOST_INDEX_DIGITS and int(text) < n:
+    if text.isdecimal() and len(text) <= _MAX_INDEX_DIGITS and int(text) < n:
         return int(text)
     raise InputError(
         f"{instance_name} has no element {element!r}.{suggestion(text, indices)} "

@@ -16,12 +16,13 @@ Cause = Literal[
 
 @dataclass(frozen=True, kw_only=True)
 class GameRecord:
-    """What happened in one game, and why its target was lost."""
+    """What happened in one game, and why its target was lost if it was."""
 
     target: int
     setup: str
     """What the scheme drew before the first arrival, in words."""
     order: list[int]
+    """All the elements, active or not, as they arrived."""
     active: list[int]
     """The active elements, in the order of arrival."""
     coins: list[float]

@@ -11,7 +11,7 @@ Method = Literal["auto", "exact", "simulate"]
 # These limits only catch slips: a run near any of them would hardly end.
 MAX_TRIALS = 10**12
 _FINEST_PRECISION = 0.00001
-_MOST_EFFORT = 1000
+_MAX_EFFORT = 1000
 
 # The numeric options, and the Python type that each is kept as: JSON cannot hold NumPy's numbers.
 _PLAIN_TYPES = {
@@ -65,7 +65,7 @@ class Options:
             raise InputError(
                 f"confidence must lie between 0 and 1, such as 0.99, got {self.confidence!r}"
             )
-        if not 0 < self.effort <= _MOST_EFFORT:
+        if not 0 < self.effort <= _MAX_EFFORT:
             raise InputError(
-                f"effort must be above 0 and at most {_MOST_EFFORT}, got {self.effort!r}"
+                f"effort must be above 0 and at most {_MAX_EFFORT}, got {self.effort!r}"
             )

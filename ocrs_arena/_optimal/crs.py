@@ -26,11 +26,11 @@ from ocrs_arena._optimal.solver_answer import SolverAnswer
 from ocrs_arena._optimal.subsets import active_chances, feasible_masks, heaviest_subsets, members_of
 
 # Each round of pricing fills a table of 2^n entries, and the scheme keeps one for each rule.
-MOST_ELEMENTS = 18
+MAX_ELEMENTS = 18
 # On a partition the LP has a row for each group, and needs at least about as many rounds.
-MOST_GROUPS = 200
+MAX_GROUPS = 200
 # The scheme lists all elements once for each rule and rotation.
-MOST_ON_PARTITION = 2000
+MAX_ON_PARTITION = 2000
 
 
 SelectionRule = Callable[[frozenset[int]], Iterable[int]]
@@ -53,18 +53,18 @@ def best_crs(instance: Instance, work: float) -> SolverAnswer:
     """The best offline CRS that `work` finds. Raises UnsupportedError past the size limits."""
     constraint = instance.constraint
     size = int(np.count_nonzero(instance.x))
-    if isinstance(constraint, Partition) and not instance.batches and size <= MOST_ON_PARTITION:
+    if isinstance(constraint, Partition) and not instance.batches and size <= MAX_ON_PARTITION:
         part_of = {e: part for part, members in enumerate(constraint.parts) for e in members}
         keys = [(part_of[element], x) for element, x in enumerate(instance.x.tolist())]
         groups = ElementGroups(instance.x, keys)
-        if len(groups) <= MOST_GROUPS:
+        if len(groups) <= MAX_GROUPS:
             part_of_group = np.array([part_of[element] for element in groups.first_members])
             return _by_priorities(constraint, groups, part_of_group, work)
-    if size > MOST_ELEMENTS:
+    if size > MAX_ELEMENTS:
         raise UnsupportedError(
-            f"the best offline CRS is computed for up to {MOST_ELEMENTS} elements, or on a "
-            f"partition matroid without batches for up to {MOST_ON_PARTITION:,} with "
-            f"{MOST_GROUPS} different x; {instance.name} has {size:,}"
+            f"the best offline CRS is computed for up to {MAX_ELEMENTS} elements, or on a "
+            f"partition matroid without batches for up to {MAX_ON_PARTITION:,} with "
+            f"{MAX_GROUPS} different x; {instance.name} has {size:,}"
         )
     return _by_subsets(instance, work)
 

@@ -36,11 +36,11 @@ from ocrs_arena._optimal.subsets import (
 
 # The default budget no longer completes the search over families from about 8 elements, nor that
 # over subgraphs from about 25. A little further they still find good schemes.
-MOST_ELEMENTS, MOST_EDGES = 10, 28
+MAX_ELEMENTS, MAX_EDGES = 10, 28
 # On a single item the LP has a row for each value of x, and the scheme a family for each rotation.
-MOST_VALUES_OF_X, MOST_ON_SINGLE_ITEM = 100, 2000
+MAX_VALUES_OF_X, MAX_ON_SINGLE_ITEM = 100, 2000
 # One round of pricing is cut short so that the budget lasts for at least this many.
-_FEWEST_SUBGRAPH_ROUNDS, _FEWEST_FAMILY_ROUNDS = 10, 40
+_MIN_SUBGRAPH_ROUNDS, _MIN_FAMILY_ROUNDS = 10, 40
 
 
 def best_greedy(instance: Instance, work: float) -> SolverAnswer:
@@ -51,18 +51,18 @@ def best_greedy(instance: Instance, work: float) -> SolverAnswer:
     is_single_item = isinstance(constraint, Partition) and constraint.capacities == (1,)
     if is_single_item and not instance.batches:
         groups = ElementGroups(instance.x, instance.x.tolist())
-        if size <= MOST_ON_SINGLE_ITEM and len(groups) <= MOST_VALUES_OF_X:
+        if size <= MAX_ON_SINGLE_ITEM and len(groups) <= MAX_VALUES_OF_X:
             return best_greedy_on_single_item(instance, groups, work)
-    elif size <= MOST_EDGES:
+    elif size <= MAX_EDGES:
         conflicts = None if instance.batches else conflicts_among(constraint, elements)
         if conflicts is not None:
             return _by_subgraphs(instance, conflicts, work)
-        if size <= MOST_ELEMENTS:
+        if size <= MAX_ELEMENTS:
             return _by_families(instance, work)
     raise UnsupportedError(
-        f"the best greedy scheme is computed for up to {MOST_ELEMENTS} elements. Without batches "
-        f"that is {MOST_EDGES} on a matching, and on a single item {MOST_ON_SINGLE_ITEM:,} with "
-        f"{MOST_VALUES_OF_X} different x; {instance.name} has {size:,}"
+        f"the best greedy scheme is computed for up to {MAX_ELEMENTS} elements. Without batches "
+        f"that is {MAX_EDGES} on a matching, and on a single item {MAX_ON_SINGLE_ITEM:,} with "
+        f"{MAX_VALUES_OF_X} different x; {instance.name} has {size:,}"
     )
 
 
@@ -79,7 +79,7 @@ def _by_subgraphs(instance: Instance, conflicts: Indices, work: float) -> Solver
     """The best lottery over sets of allowed elements, each a bit mask."""
     groups = ElementGroups.singletons(instance.x)
     elements = groups.first_members
-    most_steps = work / prices.COMPILED_STEP / _FEWEST_SUBGRAPH_ROUNDS
+    most_steps = work / prices.COMPILED_STEP / _MIN_SUBGRAPH_ROUNDS
     values_of = {0: np.zeros(len(elements))}  # for each set that was found so far
 
     def price(weights: Probabilities) -> PricedRule[int]:
@@ -133,7 +133,7 @@ def _by_families(instance: Instance, work: float) -> SolverAnswer:
     chances = active_chances(instance, elements)
     holds_element = masks[:, None] >> np.arange(len(elements)) & 1
     chances_given_active = holds_element * chances[:, None] / groups.x
-    most_steps = work / prices.COMPILED_STEP / _FEWEST_FAMILY_ROUNDS
+    most_steps = work / prices.COMPILED_STEP / _MIN_FAMILY_ROUNDS
 
     def selectability(family: Flags) -> Probabilities:
         values: Probabilities = (chances_given_active * unblocked(family, len(elements))).sum(0)

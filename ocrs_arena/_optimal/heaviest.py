@@ -9,7 +9,7 @@ from ocrs_arena._constraints.base import Constraint, shape_of
 from ocrs_arena._program import Program
 
 # The search gives up past so many solves, or so many nodes in one: the problem is NP-hard.
-_MOST_ROUNDS, _MOST_NODES = 200, 20_000
+_MAX_ROUNDS, _MAX_NODES = 200, 20_000
 # Rows with a larger capacity are rounded outwards to this grid, which the solver can tell apart.
 _GRID = 10**6
 # Lifts the costs above the solver's tolerances. A power of 2 adds no rounding error.
@@ -27,11 +27,11 @@ def solve_heaviest(
     column_of = {e: program.column(-values[e] / highest, integer=True) for e in available}
     _add_linear_rows(program, constraint, column_of)
     chosen = [] if program.rows else available  # with no rows the first answer is known
-    for _ in range(_MOST_ROUNDS):
+    for _ in range(_MAX_ROUNDS):
         if chosen:
             circuit = _minimal_infeasible_part(constraint, chosen)
             program.row([(column_of[e], 1.0) for e in circuit], "<=", len(circuit) - 1)
-        solution = program.solve(nodes=_MOST_NODES)
+        solution = program.solve(nodes=_MAX_NODES)
         if solution.values is None or solution.status != "optimal":
             break
         chosen = [element for element in available if solution.values[column_of[element]] > 0.5]

@@ -15,9 +15,9 @@ from ocrs_arena._optimal.heaviest import solve_heaviest
 HindsightSolver = Callable[[Indices, Probabilities], float]
 
 # Dynamic programming passes over every load up to the capacity, once for each item.
-_MOST_KNAPSACK_CAPACITY = 20_000
+_MAX_KNAPSACK_CAPACITY = 20_000
 # The assignment solver fills a dense matrix for each realization, however few the edges are.
-_MOST_ASSIGNMENT_VERTICES = 450
+_MAX_ASSIGNMENT_VERTICES = 450
 
 
 def hindsight_solver(constraint: Constraint) -> HindsightSolver:
@@ -25,7 +25,7 @@ def hindsight_solver(constraint: Constraint) -> HindsightSolver:
     if isinstance(constraint, Matroid):
         return partial(_by_greedy_algorithm, constraint)
     rows = constraint.linear_rows() or ()
-    if len(rows) == 1 and rows[0].weights and rows[0].capacity <= _MOST_KNAPSACK_CAPACITY:
+    if len(rows) == 1 and rows[0].weights and rows[0].capacity <= _MAX_KNAPSACK_CAPACITY:
         sizes = dict(zip(rows[0].members.tolist(), rows[0].weights, strict=True))
         return partial(_by_dynamic_programming, sizes, rows[0].capacity)
     if isinstance(constraint, Matching) and (solver := _assignment_solver(constraint)):
@@ -63,7 +63,7 @@ def _assignment_solver(matching: Matching) -> HindsightSolver | None:
     from scipy.optimize import linear_sum_assignment
 
     graph = nx.Graph([(u, v) for u, v in matching.ends.tolist()])
-    if len(graph) > _MOST_ASSIGNMENT_VERTICES or not nx.is_bipartite(graph):
+    if len(graph) > _MAX_ASSIGNMENT_VERTICES or not nx.is_bipartite(graph):
         return None
     side_of = nx.bipartite.color(graph)
     is_reversed: Flags = np.array([side_of[u] == 1 for u in matching.ends[:, 0].tolist()])

@@ -22,9 +22,9 @@ from ocrs_arena._optimal.solver_answer import SchemeDescription, SolverAnswer
 from ocrs_arena._program import Program
 
 # The LP has a row and two columns for each state, and its solve cannot be cut short.
-MOST_STATES = 12_000
+MAX_STATES = 12_000
 # Larger LPs go to the interior-point method, whose number of iterations hardly grows.
-_MOST_STATES_FOR_SIMPLEX = 1500
+_MAX_STATES_FOR_SIMPLEX = 1500
 _ROOT_TOLERANCE = 1e-14  # near the precision of a float
 _TINY = 1e-300  # as a divisor, it makes 0/0 zero in a state that is never reached
 _UNDECIDED = -1
@@ -173,12 +173,12 @@ def _indifferent_weights(layers: Layers, policy: list[Probabilities], last: int)
 def _by_linear_program(layers: Layers, name: str) -> _Optimized:
     """The optimum on any constraint, from the LP solver."""
     states = sum(map(len, layers.passed))
-    if states > MOST_STATES:
+    if states > MAX_STATES:
         raise UnsupportedError(
-            f"the known-order LP is solved for up to {MOST_STATES:,} pairs of a position and a "
+            f"the known-order LP is solved for up to {MAX_STATES:,} pairs of a position and a "
             f"load; {name} has {states:,}"
         )
-    method = "ipm" if states > _MOST_STATES_FOR_SIMPLEX else "simplex"
+    method = "ipm" if states > _MAX_STATES_FOR_SIMPLEX else "simplex"
     return _FlowProgram(layers, method).solve()
 
 

@@ -18,10 +18,10 @@ from ocrs_arena._arrays import Indices, Probabilities
 from ocrs_arena._constraints.base import Constraint
 from ocrs_arena._errors import UnsupportedError
 from ocrs_arena._model.instance import Instance
-from ocrs_arena._optimal.subsets import MOST_BITS, conflicts_among
+from ocrs_arena._optimal.subsets import MAX_BITS, conflicts_among
 
 # Pairs of a position and a load. Each may cost a call of the constraint in Python.
-MOST_LOADS = 1_000_000
+MAX_LOADS = 1_000_000
 NO_ROOM = -1
 
 Arrivals = tuple[tuple[int, ...], ...]
@@ -46,7 +46,7 @@ class Layers:
     """
 
     def __init__(
-        self, constraint: Constraint, x: Probabilities, arrivals: Arrivals, most: int = MOST_LOADS
+        self, constraint: Constraint, x: Probabilities, arrivals: Arrivals, most: int = MAX_LOADS
     ) -> None:
         self.arrivals = arrivals
         self.order = tuple(element for batch in arrivals for element in batch)
@@ -56,7 +56,7 @@ class Layers:
         self.taken: list[Indices] = []
         self.examples: list[Indices] = []
         self._most = most
-        has_several_rows = len(x) <= MOST_BITS and len(constraint.linear_rows() or ()) > 1
+        has_several_rows = len(x) <= MAX_BITS and len(constraint.linear_rows() or ()) > 1
         conflicts = conflicts_among(constraint, self.order) if has_several_rows else None
         if conflicts is not None:
             self._build_from_conflicts(conflicts)

@@ -22,11 +22,11 @@ from ocrs_arena._optimal.offers import Offers, offers_of
 from ocrs_arena._program import solver_work
 
 # The updates of array cells that the formula may make: of the order of a second.
-_MOST_CELLS = 3e8
+_MAX_CELLS = 3e8
 # Listing asks the constraint about each set in Python, and holds arrays over all realizations.
-_MOST_SETS, _MOST_REALIZATIONS = 2**16, 2**21
+_MAX_SETS, _MAX_REALIZATIONS = 2**16, 2**21
 # Between these the budget decides. The fewest give some interval however slow a trial is.
-_FEWEST_TRIALS, _MOST_TRIALS = 30, 20_000
+_MIN_TRIALS, _MAX_TRIALS = 30, 20_000
 _INFEASIBLE = -1
 
 
@@ -55,7 +55,7 @@ def prophet(instance: Instance, options: Options) -> ProphetValue:
         return ProphetValue.exactly(0.0)
     if isinstance(constraint, Partition):
         parts = _split_by_part(constraint, offers)
-        if sum(_formula_cells(*part) for part in parts) <= _MOST_CELLS:
+        if sum(_formula_cells(*part) for part in parts) <= _MAX_CELLS:
             return ProphetValue.exactly(math.fsum(_mean_top_sum(*part) for part in parts))
     if _can_be_listed(offers):
         return ProphetValue.exactly(_by_listing(constraint, offers))
@@ -109,7 +109,7 @@ def _can_be_listed(offers: Offers) -> bool:
     for rows in offers.rows_by_group():
         sets *= len(set(offers.elements[rows].tolist())) + 1
         realizations *= len(rows) + 1
-        if sets > _MOST_SETS or realizations > _MOST_REALIZATIONS:
+        if sets > _MAX_SETS or realizations > _MAX_REALIZATIONS:
             return False
     return True
 
@@ -160,9 +160,7 @@ def _by_sampling(constraint: Constraint, offers: Offers, options: Options) -> Pr
     rng = np.random.default_rng(options.seed)
     work_limit = solver_work() + Budget(options.effort).search
     totals: list[float] = []
-    while len(totals) < _FEWEST_TRIALS or (
-        len(totals) < _MOST_TRIALS and solver_work() < work_limit
-    ):
+    while len(totals) < _MIN_TRIALS or (len(totals) < _MAX_TRIALS and solver_work() < work_limit):
         draws = rng.random(offers.group_count)[groups]
         happens = (starts <= draws) & (draws < ends)
         available = elements[happens]

@@ -12,7 +12,7 @@ from ocrs_arena._arrays import Flags, Indices, Probabilities
 from ocrs_arena._constraints.base import Constraint
 from ocrs_arena._model.instance import Instance
 
-MOST_BITS = 62  # so that a mask fits a signed 64-bit integer, with a bit to spare
+MAX_BITS = 62  # so that a mask fits a signed 64-bit integer, with a bit to spare
 
 
 def feasible_masks(constraint: Constraint, elements: Sequence[int]) -> Flags:

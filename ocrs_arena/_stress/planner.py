@@ -1,8 +1,10 @@
-"""Choosing the next round of a stress test: its method, and what it starts from.
+"""Choosing the next round of a stress test: how it searches, and what it starts from.
 
-Rounds are of up to four sorts: a climb or a growth, each in the listed order or against the full
-adversary. Each sort has a fixed share of the work, and the next round is of the sort that is
-furthest behind. It starts at random, or from one of the *elite*, the few best findings so far.
+A round is a climb or a growth. It scores each instance either in the *listed order*, that of its
+elements, which is cheap, or against the strongest adversary. That makes up to four sorts of round.
+Each sort has a fixed share of the work, and the next round is of the sort that is furthest behind.
+It starts at random, or from one of the *elite*: the few best findings so far, which are those with
+the least *margin* of the score over the claim.
 """
 
 from collections.abc import Iterable
@@ -21,13 +23,14 @@ _TOO_FEW_TO_GROW = 6
 _ELITE_SIZE = 6
 # Findings whose margins and rooms agree to so many decimals count as copies of one instance.
 _MARGIN_DIGITS, _ROOM_DIGITS = 4, 3
-# The limits on a climb in the listed order. Its states multiply with each element.
+# A climb in the listed order draws its most elements from these. Its states multiply with each.
 _LISTED_ORDER_SIZES = (5, 6, 6, 8, SMALL_SIZE)
-# Many hard instances have an even x, and a coarse round finds their structure in far fewer steps.
+# A *coarse* round keeps x even, as many hard instances have it, and finds their structure sooner.
 _COARSE_SHARE = 0.6
 # Of the climbs from an exact finding, this share first runs Nelder-Mead, which noise would mislead.
 _NELDER_MEAD_SHARE = 0.3
-# For each method, the elite that a round may start from. None is a random start.
+# For each method, the elite that a round may start from. None is a random start, and an entry
+# that is listed twice is drawn twice as often.
 _SOURCES: dict[RoundMethod, list[RoundMethod | None]] = {
     "climb": ["climb", None],
     "grow": ["grow", "climb", None, None],
@@ -61,7 +64,7 @@ class RoundPlanner:
         """Plan a round. Until `absorb` has its record, it counts at the usual work of a round."""
         sort = min(self._work, key=lambda each: self._work[each] / self._shares[each])
         self._work[sort] += ROUND_WORK
-        varies_structure = isinstance(self._problem.space, str)
+        varies_structure = _varies_structure(self._problem)
         if sort.method == "climb" and varies_structure:
             size = self._rng.choice(_LISTED_ORDER_SIZES) if sort.in_listed_order else SMALL_SIZE
             max_elements = min(max_elements, size)
@@ -115,12 +118,17 @@ def best_of(findings: Iterable[Finding | None]) -> Finding | None:
 
 
 def _elite_of(findings: Iterable[Finding | None]) -> list[Finding]:
-    """The best few, with one of each score, so that copies do not crowd out the rest."""
-    by_score: dict[tuple[float, float], Finding] = {}
+    """The best few, with one of each margin and room, so that copies do not crowd out the rest."""
+    distinct: dict[tuple[float, float], Finding] = {}
     for finding in sorted(filter(None, findings), key=lambda finding: finding.sort_key):
-        score = round(finding.margin, _MARGIN_DIGITS), round(finding.room or 0.0, _ROOM_DIGITS)
-        by_score.setdefault(score, finding)
-    return list(by_score.values())[:_ELITE_SIZE]
+        key = round(finding.margin, _MARGIN_DIGITS), round(finding.room or 0.0, _ROOM_DIGITS)
+        distinct.setdefault(key, finding)
+    return list(distinct.values())[:_ELITE_SIZE]
+
+
+def _varies_structure(problem: StressProblem) -> bool:
+    """Whether a whole kind of constraint is searched, and not just the x of one scenario."""
+    return isinstance(problem.space, str)
 
 
 def _aimed_at_target(finding: Finding) -> InstanceDraft:
@@ -130,7 +138,7 @@ def _aimed_at_target(finding: Finding) -> InstanceDraft:
 def _work_shares(problem: StressProblem) -> dict[_RoundSort, float]:
     """The sorts of round that are worth running, each with its weight in the work."""
     methods: list[RoundMethod] = ["climb"]
-    if isinstance(problem.space, str) and problem.max_elements > _TOO_FEW_TO_GROW:
+    if _varies_structure(problem) and problem.max_elements > _TOO_FEW_TO_GROW:
         methods.append("grow")
     share_by_order = {True: problem.listed_order_share, False: 1 - problem.listed_order_share}
     return {

@@ -121,7 +121,7 @@ def test_listed_and_drawn_realizations_make_up_the_law_of_a_game(count):
 
 def test_a_sampled_floor_misses_no_more_often_than_its_risk(monkeypatch):
     """On a matroid the bound is the sample's own mean, so only the margin keeps it sound."""
-    monkeypatch.setattr(relaxation, "_MOST_REALIZATIONS", 40)
+    monkeypatch.setattr(relaxation, "_MAX_REALIZATIONS", 40)
     instance, floors = arena.Instance(arena.Uniform(9, 3), "random"), []
     best = BruteForce(instance, Thinning()).order([*range(1, 9), 0], 0)
     for seed in range(60):

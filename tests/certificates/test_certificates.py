@@ -238,7 +238,7 @@ def test_the_statement_tells_the_polytopes_apart():
 
 
 def test_past_its_limit_the_checker_gives_no_verdict(monkeypatch):
-    monkeypatch.setattr(checker, "MOST_STEPS", 100)
+    monkeypatch.setattr(checker, "MAX_STEPS", 100)
     with pytest.raises(arena.InputError, match=r"not checked.*limit"):
         arena.verify(PATH)
 

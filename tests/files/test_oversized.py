@@ -19,7 +19,7 @@ from ocrs_arena._files.scenario import load_scenario
 
 SINGLE = '\n[constraint]\nkind = "single-item"\n'
 ROWS = b"1 2\n" * 250_000
-MOST_BYTES = 200_000_000
+MAX_BYTES = 200_000_000
 
 
 def workbook(place, markup):
@@ -74,7 +74,7 @@ COUNTS = {
 
 @pytest.fixture
 def load_in_little_memory(tmp_path):
-    def load(name, content, kind="matching", most_bytes=MOST_BYTES):
+    def load(name, content, kind="matching", most_bytes=MAX_BYTES):
         (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
         options = {} if name.endswith(".toml") else {"constraint": kind}
         tracemalloc.start()

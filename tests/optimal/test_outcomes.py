@@ -93,8 +93,8 @@ def test_the_relaxation_of_a_matroid_is_the_lp_over_all_its_ranks(kind, batched)
 @pytest.mark.parametrize("kind", ["graphic", "knapsack", "matching"])
 def test_the_sampled_prophet_covers_the_true_one(kind, monkeypatch):
     game, values, chances = bidders(kind, 4, batched=True)
-    monkeypatch.setattr(prophet, "_MOST_SETS", 0)
-    monkeypatch.setattr(prophet, "_FEWEST_TRIALS", 300)
+    monkeypatch.setattr(prophet, "_MAX_SETS", 0)
+    monkeypatch.setattr(prophet, "_MIN_TRIALS", 300)
     found = arena.evaluate(game, "first-fit", "given", effort=0.02).collected
     assert found.prophet_low < plain_prophet(game, values, chances) < found.prophet_high
     assert found.prophet_high - found.prophet_low < found.prophet / 2

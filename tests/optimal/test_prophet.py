@@ -55,8 +55,8 @@ def test_the_prophet_and_the_value_collected_match_brute_force(kind, monkeypatch
     scores = [score or 0 for score in match.per_element]
     assert match.collected.value == pytest.approx(sum(values * instance.x * scores))
     assert match.collected.arrival_order == "the scenario's order"
-    monkeypatch.setattr(prophet, "_MOST_SETS", 0)
-    monkeypatch.setattr(prophet, "_FEWEST_TRIALS", 300)
+    monkeypatch.setattr(prophet, "_MAX_SETS", 0)
+    monkeypatch.setattr(prophet, "_MIN_TRIALS", 300)
     sampled = arena.evaluate(instance, "halving", "given", effort=0.02).collected
     assert sampled.prophet_low - 1e-9 <= expected <= sampled.prophet_high + 1e-9
     assert sampled.prophet_high - sampled.prophet_low < expected / 2

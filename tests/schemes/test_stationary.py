@@ -38,7 +38,7 @@ def test_every_element_scores_alpha_under_a_product_law(kind, seed):
 def test_sampled_phantom_sets_have_the_listed_law(kind, way, monkeypatch):
     game, scheme = random_instance(kind, 6, 5), plugin("stationary:alpha=0.35,samples=20000")
     law = phantom_law(game, scheme)
-    monkeypatch.setattr(_product_law, "_MOST_LISTED_SETS", 0)
+    monkeypatch.setattr(_product_law, "_MAX_LISTED_SETS", 0)
     if way == "Markov chain":
         monkeypatch.setattr(stationary, "_cached_diagram", lambda instance: None)
     prepared, coins = scheme.prepare(game), SampledCoins(np.random.default_rng(0))

@@ -16,7 +16,7 @@ from ocrs_arena._bounds.objectives.base import Objective, TooLargeError
 from ocrs_arena._compile import kernel, leaf
 from ocrs_arena._constraints.base import Constraint
 from ocrs_arena._errors import UnsupportedError
-from ocrs_arena._optimal.known_order import MOST_STATES
+from ocrs_arena._optimal.known_order import MAX_STATES
 from ocrs_arena._optimal.layers import NO_ROOM, Layers
 
 # The first state follows no other, so as a successor its number can mean "does not fit".
@@ -32,7 +32,7 @@ class KnownOrderObjective(Objective):
         n = constraint.n
         steps = tuple((element,) for element in range(n))
         try:
-            layers = Layers(constraint, np.ones(n), steps, MOST_STATES)
+            layers = Layers(constraint, np.ones(n), steps, MAX_STATES)
         except UnsupportedError:
             raise TooLargeError from None
         layer_sizes = [len(layer) for layer in layers.passed]

@@ -17,8 +17,8 @@ from ocrs_arena._constraints.limits import Inequality, LoadOracle
 from ocrs_arena._program import Program
 
 # These two bound the time that checking one point takes.
-_MOST_FEASIBILITY_TESTS = 300_000  # to list the sets, and so also a bound on their number
-_MOST_GUESSED_SETS = 600  # added to the LP where the sets cannot be listed
+_MAX_FEASIBILITY_TESTS = 300_000  # to list the sets, and so also a bound on their number
+_MAX_GUESSED_SETS = 600  # added to the LP where the sets cannot be listed
 
 # The noise on the prices in each greedy guess, as a share of the highest: from none to as much.
 _NOISE_LEVELS = (0.0, 0.1, 0.5, 1.0)
@@ -43,7 +43,7 @@ def tightest_facet(constraint: LoadOracle, x: Probabilities) -> Inequality:
         program.column(1.0, math.inf, rows=[(row, 1.0)])
     prices = np.zeros(len(x))
     cover_weight = math.inf
-    for _ in range(_MOST_GUESSED_SETS if listed is None else _MOST_FEASIBILITY_TESTS):
+    for _ in range(_MAX_GUESSED_SETS if listed is None else _MAX_FEASIBILITY_TESTS):
         weights, duals = program.optimum()
         cover_weight = float(weights.sum() * x.max())
         prices[support] = np.maximum(duals, 0.0)
@@ -90,7 +90,7 @@ def _maximal_sets(constraint: LoadOracle) -> Flags | None:
     while pending:
         members, load, candidates = pending.pop()
         tests += len(candidates)
-        if tests > _MOST_FEASIBILITY_TESTS:
+        if tests > _MAX_FEASIBILITY_TESTS:
             return None
         grown = {element: constraint.load_with(load, element) for element in candidates}
         fitting = [element for element in candidates if grown[element] is not None]

@@ -30,19 +30,19 @@ DRAWS_ELSEWHERE = "the adversary draws random numbers that are not from view.rng
 CHANGES = "the adversary plays one game in different ways"
 MIXES_ROWS = "the adversary mixes its rows, or makes a draw without a row for each game"
 
-_MOST_LOGGED_GAMES = 4_000
+_MAX_LOGGED_GAMES = 4_000
 # Asking about rows again may take this much work, and this share of the match's work on top.
 _ROW_WORK, _ROW_WORK_SHARE = 5e7, 0.02
 # The logged games are played again for this much work, or once each if that is more, but never
 # past the second figure. The unit of work is about a nanosecond.
-_REPLAY_WORK, _MOST_REPLAY_WORK = 2e7, 5e8
-_MOST_ROUNDS = 64
+_REPLAY_WORK, _MAX_REPLAY_WORK = 2e7, 5e8
+_MAX_ROUNDS = 64
 # An adversary that is declared stateless gets the first figure, and this share of the match's work.
 _STATELESS_WORK_SHARE = 0.05
 # An adversary whose data keeps changing may be learning. It is replayed for as many games as a
 # simulation would have shown it: by default this many, within the first of these amounts of work.
 _DEFAULT_GAMES = 50_000
-_DEFAULT_LEARNER_WORK, _MOST_LEARNER_WORK = 3e9, 15e9
+_DEFAULT_LEARNER_WORK, _MAX_LEARNER_WORK = 3e9, 15e9
 
 
 @dataclass(frozen=True)
@@ -82,7 +82,7 @@ class Guard:
         self.seconds_per_work = 0.0
         """The pace of the adversary's games. It may prompt a note, and decides nothing."""
         self._plays: list[object] = [adversary]
-        self._games = QuestionLog(_MOST_LOGGED_GAMES)
+        self._games = QuestionLog(_MAX_LOGGED_GAMES)
         self._has_finished = False
 
     def begin_scoring(self, plays: list[object]) -> None:
@@ -155,15 +155,15 @@ class Guard:
         """Play the logged games in rounds, for longer if the adversary may be learning."""
         is_declared_stateless = getattr(self._adversary, "stateless", False)
         games, start, began = self._games.shuffled(0), spent(), time.perf_counter()
-        first_work = _MOST_REPLAY_WORK / 2
+        first_work = _MAX_REPLAY_WORK / 2
         if is_declared_stateless:
             first_work = min(_REPLAY_WORK + _STATELESS_WORK_SHARE * start, first_work)
         games = games[: self._replay(games, spent, start + first_work)]
         self.record_pace(time.perf_counter() - began, spent() - start)
-        rounds, work = _MOST_ROUNDS, _REPLAY_WORK
-        if not is_declared_stateless and self._may_learn(games, spent, start + _MOST_REPLAY_WORK):
+        rounds, work = _MAX_ROUNDS, _REPLAY_WORK
+        if not is_declared_stateless and self._may_learn(games, spent, start + _MAX_REPLAY_WORK):
             rounds += (trials or _DEFAULT_GAMES) // len(games)
-            work = _MOST_LEARNER_WORK if trials else _DEFAULT_LEARNER_WORK
+            work = _MAX_LEARNER_WORK if trials else _DEFAULT_LEARNER_WORK
         for _ in range(rounds):
             if self._replay(games, spent, start + work) < len(games):
                 break

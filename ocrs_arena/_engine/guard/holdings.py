@@ -23,9 +23,9 @@ from ocrs_arena._model.libraries import is_user_module
 from ocrs_arena._model.views import View
 
 # A notebook's module can reach millions of objects. These limits keep a search near a millisecond.
-_MOST_OBJECTS = 2_000
-_MOST_ITEMS_OF_A_CONTAINER = 256
-_MOST_BYTES_OF_AN_ARRAY = 1 << 20
+_MAX_OBJECTS = 2_000
+_MAX_ITEMS_OF_A_CONTAINER = 256
+_MAX_BYTES_OF_AN_ARRAY = 1 << 20
 
 _SCALARS = (type(None), int, float, complex, str, bytes, np.generic)
 _GENERATORS = (random.Random, np.random.Generator, np.random.RandomState)
@@ -55,7 +55,7 @@ def _summary(thing: object) -> object:
         return repr(thing)  # NaN equals itself this way
     if isinstance(thing, _SCALARS):
         return thing
-    if isinstance(thing, np.ndarray) and thing.nbytes <= _MOST_BYTES_OF_AN_ARRAY:
+    if isinstance(thing, np.ndarray) and thing.nbytes <= _MAX_BYTES_OF_AN_ARRAY:
         return zlib.crc32(thing.tobytes())
     if isinstance(thing, list | tuple | dict | set | deque):
         return len(thing)
@@ -66,7 +66,7 @@ def _holdings(holders: list[object], apart_from: object = None) -> Iterator[obje
     """The nearest first, and each container once."""
     packages = {_package(_class_of(holder).__module__) for holder in holders} - {"builtins"}
     seen, waiting = {id(apart_from): apart_from}, deque(holders)
-    while waiting and len(seen) < _MOST_OBJECTS:
+    while waiting and len(seen) < _MAX_OBJECTS:
         thing = waiting.popleft()
         if isinstance(thing, _SCALARS):
             yield thing
@@ -81,9 +81,9 @@ def _holdings(holders: list[object], apart_from: object = None) -> Iterator[obje
 def _parts(thing: Any, packages: set[str]) -> Iterable[object]:
     """What an object holds directly. Modules count if they are a user's or in `packages`."""
     if isinstance(thing, dict):
-        return list(islice(thing.values(), _MOST_ITEMS_OF_A_CONTAINER))
+        return list(islice(thing.values(), _MAX_ITEMS_OF_A_CONTAINER))
     if isinstance(thing, list | tuple | set | frozenset | deque):
-        return list(islice(thing, _MOST_ITEMS_OF_A_CONTAINER))
+        return list(islice(thing, _MAX_ITEMS_OF_A_CONTAINER))
     if isinstance(thing, type | FunctionType | ModuleType):
         return _parts_of_definition(thing, packages)
     if isinstance(thing, MethodType):

@@ -29,11 +29,11 @@ Answer = TypeVar("Answer")
 _MUTABLE = (np.ndarray, list, dict)
 
 # How many of a cheap scheme's moves and set-ups are asked again: up to a tenth of a second of each.
-_MOST_MOVES, _MOST_SETUPS = 50_000, 800
-_FEWEST_RUNS, _LONGEST_RUN = 4, 16
+_MAX_MOVES, _MAX_SETUPS = 50_000, 800
+_MIN_RUNS, _LONGEST_RUN = 4, 16
 # A fair hidden coin survives k rounds with probability 2^-k. So where the questions are few, they
 # are asked in more rounds, up to this many calls for moves and for set-ups.
-_MOST_ROUNDS, _MOVE_CALLS, _SETUP_CALLS = 16, 2_000, 128
+_MAX_ROUNDS, _MOVE_CALLS, _SETUP_CALLS = 16, 2_000, 128
 # So many set-ups are followed by another one, to see whether that changes their games. The tosses
 # of the two differ about half the time or more, so a scheme that stores them hardly escapes.
 _PAIRS_OF_SETUPS = 16
@@ -71,9 +71,9 @@ class SchemeGuard:
         call_cost = max(scheme.call_cost_on(instance), 1)
         self._cost = call_cost * (1 + instance.n / _ELEMENTS_PER_DOUBLING)
         run_length = min(math.ceil(call_cost), _LONGEST_RUN)
-        move_runs = int(_MOST_MOVES / self._cost / run_length**2)
-        self._moves = QuestionLog(max(move_runs, _FEWEST_RUNS), run_length)
-        self._setups = QuestionLog(max(int(_MOST_SETUPS / self._cost**2), _FEWEST_RUNS))
+        move_runs = int(_MAX_MOVES / self._cost / run_length**2)
+        self._moves = QuestionLog(max(move_runs, _MIN_RUNS), run_length)
+        self._setups = QuestionLog(max(int(_MAX_SETUPS / self._cost**2), _MIN_RUNS))
 
     def prepare(self, name: str, method: Callable[..., Answer], *arguments: Any) -> Answer:
         """Call `prepare` or `plan`. They may be slow, so they are not asked again."""
@@ -158,7 +158,7 @@ class SchemeGuard:
         """Returns the number of calls."""
         if not (count := len(log)):
             return 0
-        rounds = min(max(int(wanted_calls / self._cost / count), 1), _MOST_ROUNDS)
+        rounds = min(max(int(wanted_calls / self._cost / count), 1), _MAX_ROUNDS)
         for question in log.shuffled(0) * rounds:
             self._ask_again(question)
         return rounds * count

@@ -14,7 +14,7 @@ from ocrs_arena._model.adversary_classes import AdversaryClass
 from ocrs_arena._model.response import Hindsight
 
 # With more targets than this to an order, dropping a target from a race seldom drops its order.
-_MOST_TARGETS_PER_RACED_ORDER = 2
+_MAX_TARGETS_PER_RACED_ORDER = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +65,7 @@ class OrdersTask(Task):
         """Whether the targets share so few orders that a race among them would save little."""
         if len(self.orders) == 1:
             return True
-        most_raced = max(MANY_TARGETS, _MOST_TARGETS_PER_RACED_ORDER * len(self.orders))
+        most_raced = max(MANY_TARGETS, _MAX_TARGETS_PER_RACED_ORDER * len(self.orders))
         return len(self.targets) > most_raced
 
     def order_against(self, target: int) -> Indices:

@@ -16,9 +16,9 @@ from ocrs_arena._engine.rules.referee import Realization
 from ocrs_arena._model.coins import SampledCoins
 
 # A sample's arrays [game, element] stay within this many cells, which is 4 MB of coins.
-_MOST_CELLS = 1 << 19
+_MAX_CELLS = 1 << 19
 # This many games spread the cost of an array call thinly, and their wins fit in 16 bits.
-_MOST_GAMES = 4096
+_MAX_GAMES = 4096
 
 
 class Sample:
@@ -96,8 +96,8 @@ class Sample:
             yield Realization(start, active[trial].tolist(), self.coins[trial].tolist())
 
 
-def samples(match: Match, phase: str, trials: int, most: int = _MOST_GAMES) -> Iterator[Sample]:
+def samples(match: Match, phase: str, trials: int, most: int = _MAX_GAMES) -> Iterator[Sample]:
     """So many trials of a phase, in chunks that bound the memory."""
-    size = max(min(most, _MOST_CELLS // match.n), 1)
+    size = max(min(most, _MAX_CELLS // match.n), 1)
     for chunk, first in enumerate(range(0, trials, size)):
         yield Sample(match, phase, chunk, min(size, trials - first))

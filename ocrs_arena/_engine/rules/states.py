@@ -18,7 +18,7 @@ Value = TypeVar("Value")
 Belief = dict[int, float]  # a law: each state's probability
 
 # Past so many answers and positions, which take some hundreds of MB, they are forgotten.
-_MOST_REMEMBERED = 1_000_000
+_MAX_REMEMBERED = 1_000_000
 # The budget's number of set-ups holds up to this size. A larger game's set-ups are slower.
 _ELEMENTS_OF_A_SETUP = 50
 
@@ -117,7 +117,7 @@ class States:
 
     def trim(self) -> None:
         """Forget, if memory demands it. Only the numbers in `starts` surely outlive this call."""
-        if len(self.chance) + len(self.positions) > _MOST_REMEMBERED:
+        if len(self.chance) + len(self.positions) > _MAX_REMEMBERED:
             self.forget()
 
     def forget(self) -> None:

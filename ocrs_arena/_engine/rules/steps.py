@@ -70,7 +70,7 @@ class Steps:
         return np.where(x > 0, x + idle / (2 * is_member.sum(axis=1)), x)
 
     def before(self, target: int) -> list[int]:
-        """The steps that can come before the target."""
+        """The steps that can come before the target: all but its own."""
         others: list[int] = self.leaders[self.leaders != self.leader[target]].tolist()
         return others
 

@@ -30,15 +30,15 @@ _USUAL_GAMES = 50_000
 # An interval of width w takes about this number of games, divided by w^2.
 _GAMES_FOR_WIDTH_1 = 16
 # The fewest games that say anything: in all, where each answers for all targets; else for each.
-_FEWEST_SHARED_GAMES = 100
-_FEWEST_GAMES_PER_TARGET = 11
+_MIN_SHARED_GAMES = 100
+_MIN_GAMES_PER_TARGET = 11
 # Under a fixed order an attenuation scheme plays compiled. So it is asked only along the orders
 # that are searched, scored and audited, which are at least so many.
-_FEWEST_ORDERS = 12
+_MIN_ORDERS = 12
 # Up to about so many elements, a match is likely to be exact and to play no trials.
-_MOST_ELEMENTS_LIKELY_EXACT = 10
+_MAX_ELEMENTS_LIKELY_EXACT = 10
 # The subsets of so many elements are past any budget, and far more would overflow a float.
-_MOST_PRICED_ELEMENTS = 60
+_MAX_PRICED_ELEMENTS = 60
 
 
 @dataclass(frozen=True)
@@ -88,7 +88,7 @@ def forecast(
 
 def _requested_trials(instance: Instance, options: Options) -> float:
     """The trials that will be played because the options ask for them. No budget cuts these."""
-    if options.method != "simulate" and instance.n <= _MOST_ELEMENTS_LIKELY_EXACT:
+    if options.method != "simulate" and instance.n <= _MAX_ELEMENTS_LIKELY_EXACT:
         return 0
     if options.trials:
         return options.trials
@@ -98,7 +98,7 @@ def _requested_trials(instance: Instance, options: Options) -> float:
 
 
 def _exhaustive_search_work(n: int) -> float:
-    return prices.FORECAST_SEARCH_SUBSET * 2.0 ** min(n, _MOST_PRICED_ELEMENTS)
+    return prices.FORECAST_SEARCH_SUBSET * 2.0 ** min(n, _MAX_PRICED_ELEMENTS)
 
 
 def _work_against_search(
@@ -112,11 +112,11 @@ def _work_against_search(
     plain_game = prices.FORECAST_ARRIVAL_CALLS * call * n
     if isinstance(scheme, OfflineCRS):
         trial = call * n * target_count
-        return _PlayWork(_FEWEST_GAMES_PER_TARGET * trial, search, trial)
+        return _PlayWork(_MIN_GAMES_PER_TARGET * trial, search, trial)
     if isinstance(scheme, AttenuationScheme):
-        return _PlayWork(_FEWEST_ORDERS * plain_game, search, compiled_game)
+        return _PlayWork(_MIN_ORDERS * plain_game, search, compiled_game)
     if not isinstance(scheme, GreedyScheme):
-        return _PlayWork(_FEWEST_SHARED_GAMES * plain_game, search, plain_game)
+        return _PlayWork(_MIN_SHARED_GAMES * plain_game, search, plain_game)
     if _has_closed_form(instance, scheme):
         return _PlayWork(0.0, prices.FORECAST_CLOSED_FORM_ELEMENT * n, 0.0)
 
@@ -127,8 +127,8 @@ def _work_against_search(
     # each game with hindsight, or if the worst one is known, as in a matroid.
     is_order_given = not adversary_class.chooses_order or adversary_class.sees_future
     if is_order_given or instance.constraint.is_known_matroid():
-        return _PlayWork(_FEWEST_SHARED_GAMES * trial, min(search, _USUAL_GAMES * trial), trial)
-    return _PlayWork(_FEWEST_SHARED_GAMES * trial, search, trial)
+        return _PlayWork(_MIN_SHARED_GAMES * trial, min(search, _USUAL_GAMES * trial), trial)
+    return _PlayWork(_MIN_SHARED_GAMES * trial, search, trial)
 
 
 def _has_closed_form(instance: Instance, scheme: GreedyScheme) -> bool:
@@ -160,7 +160,7 @@ def _work_against_plugin(
     per_target = 0.0
     per_game = max(scheme_work.per_trial, prices.FORECAST_COMPILED_ELEMENT * n)
     if class_of(adversary).fixes_order:
-        per_target = scheme_work.least / _FEWEST_SHARED_GAMES + call_per_order
+        per_target = scheme_work.least / _MIN_SHARED_GAMES + call_per_order
     elif style == "next_elements":
         per_target = prices.FORECAST_ARRAY_STEP * n
     elif style == "next_element":
@@ -168,7 +168,7 @@ def _work_against_plugin(
     elif style != "priorities":  # that style answers for all games in one call
         per_game += call_per_order
 
-    least = target_count * (per_target + _FEWEST_GAMES_PER_TARGET * per_game)
+    least = target_count * (per_target + _MIN_GAMES_PER_TARGET * per_game)
     return _PlayWork(
         least=max(scheme_work.least, least),
         unlimited=min(_exhaustive_search_work(n), _USUAL_GAMES * target_count * per_game),

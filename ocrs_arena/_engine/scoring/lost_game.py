@@ -24,7 +24,7 @@ from ocrs_arena._model.game_record import Cause, GameRecord
 from ocrs_arena._model.scheme import OfflineCRS
 
 # The referee is plain Python, and a record lists every element, so longer games are not cheap.
-_MOST_ELEMENTS_CHEAPLY_RECORDED = 2_000
+_MAX_ELEMENTS_CHEAPLY_RECORDED = 2_000
 # A known-order scheme's plan is dear, so one serves many attempts. But it does not serve all,
 # since one random order may block nothing.
 _ATTEMPTS_PER_PLAN = 100
@@ -39,7 +39,7 @@ _SHORT_REPR.maxother = 120
 
 def is_cheap_to_record(match: Match, scores: Scores) -> bool:
     """Whether looking for a lost game adds little to the match's time."""
-    return match.n <= _MOST_ELEMENTS_CHEAPLY_RECORDED and not scores.is_slow_to_replay
+    return match.n <= _MAX_ELEMENTS_CHEAPLY_RECORDED and not scores.is_slow_to_replay
 
 
 def lost_game(match: Match, scores: Scores, target: int, attempts: int) -> GameRecord:

@@ -29,7 +29,7 @@ from ocrs_arena._errors import NotExactError
 # A forward pass may take this work for each target that it values, a few hundredths of a second.
 # One pass serves them all, so no more than a few of them count.
 _PASS_BUDGET_PER_TARGET = 3e7
-_MOST_TARGETS_COUNTED = 10
+_MAX_TARGETS_COUNTED = 10
 # In a large match, one pass may take no more than this share of the search's budget.
 _LARGE_PASS_SHARE = 0.25
 
@@ -40,13 +40,13 @@ _PLAIN_GAMES = 200
 _PLANNED_GAMES = 400
 # In a large match, the sample is cut so that the search can value about so many orders.
 _LARGE_VALUATIONS = 10
-_FEWEST_GAMES = 4
+_MIN_GAMES = 4
 
 # A greedy scheme's sample is as large as leaves the search so many valuations for each target,
 # within these limits. A pilot of a few games gives the work of one.
 _GREEDY_VALUATIONS_PER_TARGET = 100
-_FEWEST_GREEDY_GAMES = 200
-_MOST_GREEDY_GAMES = 20_000
+_MIN_GREEDY_GAMES = 200
+_MAX_GREEDY_GAMES = 20_000
 _GREEDY_PILOT_GAMES = 8
 # In a large match only a shortlist is searched, which is taken to be this long.
 _EXPECTED_SHORTLIST = MANY_TARGETS / 4
@@ -121,7 +121,7 @@ class OrderValues:
 
     def _by_forward_pass(self, order: Indices, targets: Indices) -> Probabilities:
         match = self._match
-        budget = _PASS_BUDGET_PER_TARGET * min(len(targets), _MOST_TARGETS_COUNTED)
+        budget = _PASS_BUDGET_PER_TARGET * min(len(targets), _MAX_TARGETS_COUNTED)
         hard_limit = _LARGE_PASS_SHARE * match.budget.search if match.is_large else math.inf
         return forward_values(match, order, targets, budget, hard_limit)
 
@@ -147,7 +147,7 @@ class OrderValues:
         searched_targets = _EXPECTED_SHORTLIST if match.is_large else len(match.targets)
         valuation_budget = match.budget.search / searched_targets / _GREEDY_VALUATIONS_PER_TARGET
         affordable = _GREEDY_PILOT_GAMES * valuation_budget / pilot_work
-        game_count = int(np.clip(affordable, _FEWEST_GREEDY_GAMES, _MOST_GREEDY_GAMES))
+        game_count = int(np.clip(affordable, _MIN_GREEDY_GAMES, _MAX_GREEDY_GAMES))
         return source.sampled(Sample(match, "training", 0, game_count))
 
     @cached_property
@@ -162,5 +162,5 @@ class OrderValues:
             game_work = prices.TRAINING_SCHEME_CALLS * match.call_work * match.n
         if match.is_large:
             affordable = match.budget.search / _LARGE_VALUATIONS / game_work
-            game_count = int(np.clip(affordable, _FEWEST_GAMES, game_count))
+            game_count = int(np.clip(affordable, _MIN_GAMES, game_count))
         return Sample(match, "training", 0, game_count)

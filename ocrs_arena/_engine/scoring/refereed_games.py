@@ -13,7 +13,7 @@ from ocrs_arena._engine.rules.sample import Sample
 
 # An audit plays about so many arrivals, in at most so many games, so that it adds little time.
 _AUDITED_ARRIVALS = 2_000
-_MOST_AUDITED_GAMES = 30
+_MAX_AUDITED_GAMES = 30
 
 
 def ready_for_referee(match: Match, strategy: Strategy) -> tuple[Match, Strategy]:
@@ -37,6 +37,6 @@ def audit(match: Match, scores: Scores, target: int) -> None:
     if match.is_crs or match.game.is_surely_feasible:
         return
     planned, strategy = ready_for_referee(match, scores.strategy(target))
-    game_count = min(_AUDITED_ARRIVALS // match.n + 1, _MOST_AUDITED_GAMES)
+    game_count = min(_AUDITED_ARRIVALS // match.n + 1, _MAX_AUDITED_GAMES)
     for realization in Sample(planned, "audit", 0, game_count).realizations(target):
         play(planned.states, realization, strategy)

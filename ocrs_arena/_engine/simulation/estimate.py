@@ -32,7 +32,7 @@ _LEAST_WORK_OF_A_PART = 10e9
 # less than this share of the budget went before it, as when the adversary has not searched.
 _UNTOUCHED_SHARE = 0.05
 # The choice between two intervals rests on one game for so many trials, and at most so many games.
-_TRIALS_PER_GUESS, _MOST_GUESSES = 8, 48
+_TRIALS_PER_GUESS, _MAX_GUESSES = 8, 48
 
 
 def estimate(
@@ -70,7 +70,7 @@ def _estimate_with(
         return binomial
     # Chances vary less than wins and losses, but Bernstein's interval is the wider at equal
     # variance. So a few other games guess which of the two will be narrower.
-    guess = Sample(match, "centre", 0, min(trials // _TRIALS_PER_GUESS + 1, _MOST_GUESSES))
+    guess = Sample(match, "centre", 0, min(trials // _TRIALS_PER_GUESS + 1, _MAX_GUESSES))
     guessed = counter.count(guess, targets)
     centre = guessed.wins / guess.size
     likely_scatter = trials * guessed.scatter(guess.size, centre) / guess.size

@@ -21,7 +21,7 @@ from ocrs_arena._model.instance import Instance
 from ocrs_arena._model.scheme import GreedyScheme
 
 # 40 MB of keep probabilities.
-_MOST_REMEMBERED_KEEPS = 5_000_000
+_MAX_REMEMBERED_KEEPS = 5_000_000
 
 
 def wins_in_order(sample: Sample, orders: Indices, targets: Indices) -> Indices:
@@ -86,7 +86,7 @@ class AttenuationAsThinning:
         """Each element's keep probability under an order of steps."""
         match, key = self._match, order.tobytes()
         if key not in self._keeps:
-            if len(self._keeps) * match.n > _MOST_REMEMBERED_KEEPS:
+            if len(self._keeps) * match.n > _MAX_REMEMBERED_KEEPS:
                 self._keeps.clear()
             (start,) = match.states.starts
             self._keeps[key] = self._game.keep_along(match.states.positions[start], order.tolist())

@@ -21,7 +21,7 @@ from ocrs_arena._engine.simulation.runner import Randomness, Runner, padded, unp
 
 # A replayed group shows a rare dependence between rows, and a lone game a blunt one such as `any`.
 GROUP_SIZE = 256
-_MOST_LONE_GAMES, _LONE_STEPS = 16, 200
+_MAX_LONE_GAMES, _LONE_STEPS = 16, 200
 # These hand out randomness that does not belong to one row, whatever its shape.
 _SHARED_DRAWS = ("permutation", "shuffle", "spawn")
 
@@ -155,5 +155,5 @@ def other_companies(rows: int, n: int) -> Iterator[Indices]:
     """Groups of rows to ask about again: all but the first, backwards, and then some alone."""
     if rows > 2:
         yield np.arange(rows - 1, 0, -1)
-    lone_games = min(max(_LONE_STEPS // n, 1), _MOST_LONE_GAMES, rows)
+    lone_games = min(max(_LONE_STEPS // n, 1), _MAX_LONE_GAMES, rows)
     yield from np.arange(rows - lone_games, rows)[:, None]

@@ -23,7 +23,7 @@ from ocrs_arena._errors import ArenaError
 from ocrs_arena._model.adversary import OnlineAdversary, style_of
 
 # The sizes of the trees of histories, in a match and for one target: at most about 50 MB.
-_MOST_HISTORIES, _MOST_HISTORIES_EACH = 400_000, 16_000
+_MAX_HISTORIES, _MAX_HISTORIES_EACH = 400_000, 16_000
 # So many games of `arrivals` go on past the target, to show any illegal move that comes there.
 _WHOLE_GAMES_OF_ARRIVALS = 8
 
@@ -190,7 +190,7 @@ class OnlineRunner(Runner):
 
     def _remembered(self, key: int, step: int) -> int:
         """Add a move to the tree, and return its node. A full tree learns no more."""
-        has_space = len(self._moves) < _MOST_HISTORIES_EACH and self._counts.nodes < _MOST_HISTORIES
+        has_space = len(self._moves) < _MAX_HISTORIES_EACH and self._counts.nodes < _MAX_HISTORIES
         if self._remembers and has_space:
             self._counts.nodes += 1
             self._children[key] = len(self._moves)

@@ -18,7 +18,7 @@ from ocrs_arena._engine.rules.sample import samples
 from ocrs_arena._engine.simulation.intervals import bernstein, clopper_pearson
 from ocrs_arena._engine.simulation.tally import (
     DEFAULT_WIDTH,
-    FEWEST_TRIALS,
+    MIN_TRIALS,
     Estimate,
     Tally,
     TrialCounter,
@@ -26,7 +26,7 @@ from ocrs_arena._engine.simulation.tally import (
 
 # The trials after each stage. Finer stages would waste fewer trials, but each takes a part of the
 # risk. The last has about 75,000, which is past what the default width needs.
-_STAGES = [round(FEWEST_TRIALS * 1.6**stage) for stage in range(20)]
+_STAGES = [round(MIN_TRIALS * 1.6**stage) for stage in range(20)]
 # All targets start at the stage that this share of the work pays for, up to about 1,100 trials.
 _OPENING_SHARE, _LAST_OPENING_STAGE = 0.05, 10
 # A call on few games costs hardly less than one on some more. So a target skips a stage while it

@@ -59,7 +59,7 @@ class RealizationBatch:
         return [self.only(np.array([game])) for game in range(len(self))]
 
     def without_the_targets_coin(self) -> "RealizationBatch":
-        """The same games, with a constant in place of the target's coin."""
+        """The same games with the target's coin hidden: any constant will do in its place."""
         coins = self.coins.copy()
         coins[:, self.target] = 0.5
         return RealizationBatch(self.match, self.target, self.starts, self.active, coins)
@@ -117,7 +117,10 @@ class RealizationBatch:
         return np.where(fits, float(keep[self.target]), 0.0)
 
     def cut_at_the_worst(self, orders: Indices) -> tuple[Indices, Probabilities]:
-        """These orders with the target moved up to where its chance is least, and that chance."""
+        """These orders with the target moved up to where its chance is least, and that chance.
+
+        What would have come after the target is replaced by NOBODY.
+        """
         target_step = self.match.steps.leader[self.target]
         states = self.starts.copy()
         going = np.arange(len(self))

@@ -10,7 +10,7 @@ from ocrs_arena._engine.rules.sample import Sample
 # The width of interval that a simulation aims at, unless the options say otherwise.
 DEFAULT_WIDTH = 0.02
 # However slow its games, a simulation plays this many, so that it has an interval to show.
-FEWEST_TRIALS = 10
+MIN_TRIALS = 10
 
 
 @dataclass(frozen=True)

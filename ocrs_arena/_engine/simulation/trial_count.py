@@ -11,7 +11,7 @@ from ocrs_arena._arrays import Indices
 from ocrs_arena._engine.rules.match import Match, per_match
 from ocrs_arena._engine.rules.sample import Sample, samples
 from ocrs_arena._engine.simulation.intervals import clopper_pearson, trials_for
-from ocrs_arena._engine.simulation.tally import DEFAULT_WIDTH, FEWEST_TRIALS, TrialCounter
+from ocrs_arena._engine.simulation.tally import DEFAULT_WIDTH, MIN_TRIALS, TrialCounter
 
 # Cheap trials are played up to this number, while they take at most this share of the budget.
 _USUAL_TRIALS, _SPARE_SHARE = 50_000, 0.1
@@ -25,7 +25,7 @@ _SHARED_PILOT_PARTS, _PILOT_PARTS, _LARGE_PILOT_SHARE = 100, 400, 0.03
 # A floor gets this share of the budget, divided among the targets, but at least the second share.
 # A match with many targets is one of a field, where time counts for more than a floor's last digit.
 _FLOOR_SHARE, _LEAST_FLOOR_SHARE = 0.04, 0.006
-_MOST_FLOOR_TRIALS = 1_000_000
+_MAX_FLOOR_TRIALS = 1_000_000
 
 # However much came before it, the simulation of a large match gets this share of the budget.
 _LEAST_LARGE_SHARE = 0.3
@@ -52,7 +52,7 @@ def floor_trials(match: Match, targets: Indices, counter: TrialCounter) -> int:
     budget = match.budget.simulation
     share = max(_FLOOR_SHARE / len(targets), _LEAST_FLOOR_SHARE)
     affordable = share * budget / _pilot(match, targets, counter, budget / _PILOT_PARTS)
-    return _rounded(min(affordable, _MOST_FLOOR_TRIALS))
+    return _rounded(min(affordable, _MAX_FLOOR_TRIALS))
 
 
 def simulation_budget(match: Match, counter: TrialCounter) -> float:
@@ -136,4 +136,4 @@ def _pilot(match: Match, targets: Indices, counter: TrialCounter, most_work: flo
 
 def _rounded(trials: float) -> int:
     """To two digits, so that a slight change in a price seldom changes a result."""
-    return max(int(float(f"{trials:.2g}")), FEWEST_TRIALS)
+    return max(int(float(f"{trials:.2g}")), MIN_TRIALS)

@@ -25,7 +25,7 @@ from ocrs_arena._model.adversary_classes import ALMIGHTY, OFFLINE, ONLINE, ONLIN
 # The work of a game depends on the constraint, so a pilot of this many games measures it.
 _PILOT_GAMES = 16
 # With no more games than this, the pilot would be a sizeable part of playing them all.
-_MOST_GAMES_WITHOUT_PILOT = 256
+_MAX_GAMES_WITHOUT_PILOT = 256
 
 
 class EveryActiveSet(ScoringMethod[GreedyTask]):
@@ -44,7 +44,7 @@ class EveryActiveSet(ScoringMethod[GreedyTask]):
         if least_work > match.budget.exact:
             return least_work
         game_count = len(source.every_family) * int(source.present_set_count)
-        if game_count <= _MOST_GAMES_WITHOUT_PILOT:
+        if game_count <= _MAX_GAMES_WITHOUT_PILOT:
             return least_work
 
         spent_before = match.spent

@@ -20,7 +20,7 @@ from ocrs_arena._errors import NotExactError
 from ocrs_arena._model.adversary_classes import ALMIGHTY, OFFLINE, ONLINE, ONLINE_INFORMED, RANDOM
 
 # The orders of so many steps are past any budget, and a larger factorial may overflow a float.
-_MOST_PRICED_STEPS = 20
+_MAX_PRICED_STEPS = 20
 # The price leaves out the plans' LPs and the passes, so the work may reach so many budgets.
 _OVERRUN = 2
 # Values that agree to so many decimals are a tie, which the first order wins on every machine.
@@ -38,7 +38,7 @@ class EveryOrder(ScoringMethod[BestResponseTask]):
 
     def price(self, match: Match, task: BestResponseTask) -> float:
         require(match.knows_order, "the scheme is not told the order")
-        order_count = math.factorial(min(len(match.steps.leaders), _MOST_PRICED_STEPS))
+        order_count = math.factorial(min(len(match.steps.leaders), _MAX_PRICED_STEPS))
         return order_count * match.plan_work
 
     def score(self, match: Match, task: BestResponseTask) -> Scores:

@@ -19,7 +19,7 @@ from ocrs_arena._errors import NotExactError
 from ocrs_arena._model.adversary_classes import ALMIGHTY, OFFLINE, ONLINE, ONLINE_INFORMED, RANDOM
 
 # 2 to this power is past any budget, and a far larger power would overflow a float.
-_MOST_PRICED_BITS = 99
+_MAX_PRICED_BITS = 99
 # The price cannot foresee the scheme's coins, so a hopeless sum is given up early. It may take the
 # first share of the budget at once, and the rest at so many times an even pace, since the largest
 # active sets come first and are the dearest.
@@ -38,7 +38,7 @@ class EverySelection(ScoringMethod[BestResponseTask]):
     def price(self, match: Match, task: BestResponseTask) -> float:
         require(match.is_crs, "the scheme is no offline CRS")
         bits = sum(math.log2(len(choices)) for choices in match.steps.choices(match.instance.x))
-        return prices.LISTED_SELECTION * 2.0 ** min(bits, _MOST_PRICED_BITS)
+        return prices.LISTED_SELECTION * 2.0 ** min(bits, _MAX_PRICED_BITS)
 
     def score(self, match: Match, task: BestResponseTask) -> Scores:
         x = match.instance.x

@@ -46,16 +46,16 @@ from ocrs_arena._model.adversary_classes import (
 )
 
 # 2 to this power is past any budget, and a far larger power would overflow a float.
-_MOST_PRICED_BITS = 99
+_MAX_PRICED_BITS = 99
 # With more elements whose activity is uncertain, there are over a billion active sets. A greedy
 # scheme is then better served by a search for blocking sets in sampled games.
-_MOST_UNCERTAIN_ELEMENTS = 30
+_MAX_UNCERTAIN_ELEMENTS = 30
 # With at most this many live states times n^2, most pairs of a state and a subset do occur.
 _FEW_STATES_FACTOR = 4
 # Below this work, about a tenth of a second, it does not matter how many of the pairs occur.
 _SMALL_PROGRAM_WORK = 1e8
 # To replay an online play is to search again, which is quick up to so many subsets of the rivals.
-_MOST_QUICKLY_REPLAYED_SUBSETS = 128
+_MAX_QUICKLY_REPLAYED_SUBSETS = 128
 _UNLIMITED_SEARCH_STEPS = 1 << 62
 
 
@@ -71,12 +71,12 @@ class TableSearch(ScoringMethod[BestResponseTask]):
         require(not match.is_crs and not match.knows_order, "the scheme has no table")
         x = match.instance.x
         seeks_blocking_sets = task.adversary_class.sees_future and greedy_source_for(match)
-        if seeks_blocking_sets and np.count_nonzero(x < 1) > _MOST_UNCERTAIN_ELEMENTS:
+        if seeks_blocking_sets and np.count_nonzero(x < 1) > _MAX_UNCERTAIN_ELEMENTS:
             raise NotExactError("there are too many active sets to enumerate")
         # At least a step for each subset of the rivals, up to twins. Twins have equal x.
         group_sizes = Counter(x[match.steps.leaders].tolist()).values()
         subset_bits = sum(math.log2(size + 1) for size in group_sizes) - 1
-        return prices.COMPILED_STEP * 2.0 ** min(subset_bits, _MOST_PRICED_BITS)
+        return prices.COMPILED_STEP * 2.0 ** min(subset_bits, _MAX_PRICED_BITS)
 
     def score(self, match: Match, task: BestResponseTask) -> Scores:
         adversary_class = task.adversary_class
@@ -101,7 +101,7 @@ class TableSearch(ScoringMethod[BestResponseTask]):
         if adversary_class.is_online:
             groups = twin_groups(table_for(match), stand_ins[-1])
             subset_count = math.prod(len(group) + 1 for group in groups)
-            return replace(scores, is_slow_to_replay=subset_count > _MOST_QUICKLY_REPLAYED_SUBSETS)
+            return replace(scores, is_slow_to_replay=subset_count > _MAX_QUICKLY_REPLAYED_SUBSETS)
         return scores
 
 
@@ -155,7 +155,9 @@ def _swapped(order: Indices, first: int, second: int) -> Indices:
 def _adaptive_strategy(match: Match, adversary_class: AdversaryClass, target: int) -> Strategy:
     """The best response as a strategy, which searches again as it plays, now with no budget."""
     if adversary_class.sees_future:
-        runner = HindsightRunner(match, target, [], [], _UNLIMITED_SEARCH_STEPS)
+        runner = HindsightRunner(
+            match, target, heuristics=[], orders=[], search_steps=_UNLIMITED_SEARCH_STEPS
+        )
         return runner.strategy(partial(match.rng, "adversary"))
     whole_table = table_for(match)
     table = target_table(whole_table, target)
