@@ -3,8 +3,8 @@
 The best online play needs a dynamic program over all subsets of the rivals. The lookahead cuts a
 fixed order into *blocks*, and needs only the subsets of each. Within a block the adversary may send
 the rivals in any order, and it may send the target at any time. That game is solved from the last
-block backwards, for an adversary that knows the scheme's state. One that does not know it makes the
-move whose value is lowest on average over its belief.
+block backwards, for an adversary that knows the scheme's state. Where the state is hidden, the
+adversary makes the move whose value is lowest on average over its belief.
 """
 
 import math
@@ -43,7 +43,7 @@ class Lookahead(BeliefPolicy):
 
     @classmethod
     def widest(cls, toolkit: Toolkit, table: TargetTable, order: list[int], share: float) -> Self:
-        """The lookahead with the widest blocks that this share of the work and memory allows."""
+        """The lookahead with the widest blocks, at least 1, that fit this share of the limits."""
         rivals = len(order) - 1
         widest = rivals if toolkit.knows_state else min(rivals, _WIDEST_WITH_BELIEF)
 
@@ -60,6 +60,7 @@ class Lookahead(BeliefPolicy):
 
     def next_elements(self, view: BeliefView) -> Any:
         table = self._table
+        # `table.index` turns the match's numbers of states into those of the target's table.
         return _best_moves(
             self._values, self._width, self._rivals, table.weights, table.after, table.stop,
             table.target, view.remaining, table.index[view.states], view.weights,

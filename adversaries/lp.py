@@ -35,7 +35,7 @@ class LP(LPResponse):
 
     name = "lp"
     adversary_class = "offline"
-    _offers = "response by LP"
+    _offers = "response by LP"  # so that an `LPResponse` of this class finds it
 
     def __init__(self, polish: bool = True, write: str = "") -> None:
         if write and not (str(write).endswith(".lp") and Path(write).parent.is_dir()):
@@ -45,6 +45,8 @@ class LP(LPResponse):
 
     def respond(self, toolkit: Toolkit) -> Response:
         if toolkit.knows_order:  # the scheme changes with the order, so no one program holds
+            if self.write:
+                raise UnsupportedError("lp has no model to write against a known-order scheme")
             return toolkit.response_of("offline")
         return with_floors(toolkit, self._solved(toolkit), _FLOOR_SHARE)
 
@@ -97,11 +99,13 @@ class LPAlmighty(LPResponse):
 
     name = "lp-almighty"
     adversary_class = "almighty"
-    _offers = "response by LP"
+    _offers = "response by LP"  # so that an `LPResponse` of this class finds it
 
     def __init__(self, search_steps: int = 10_000) -> None:
         if not isinstance(search_steps, int) or not 0 <= search_steps <= _MAX_SEARCH_STEPS:
-            raise InputError(f"search_steps must be a whole number, 0 or more, got {search_steps}")
+            raise InputError(
+                f"search_steps must be a whole number from 0 to 10^12, got {search_steps}"
+            )
         self.search_steps = search_steps
 
     def respond(self, toolkit: Toolkit) -> Response:

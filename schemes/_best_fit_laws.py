@@ -2,7 +2,7 @@
 
 A law is an ascending array of loads with their masses. For an arriving item, the scheme *opens*
 gamma of the mass, from the fullest load where the item fits downwards. Of the open mass, the part
-on which the item is active then moves up by the item's size.
+on which the item is active then moves up by the item's size. So every item scores gamma.
 """
 
 import math
@@ -67,6 +67,7 @@ class BestFitTracker(LawTracker[_KnapsackLaw]):
         if self._samples:
             self.cost += len(law.loads) / prices.BEST_FIT_SAMPLED_LOADS_PER_CALL
             run_counts = np.rint(law.masses * self._samples).astype(np.int64)
+            # A seed that is fixed by the arguments keeps the scheme's moves pure.
             moving_runs = np.random.default_rng(element).binomial(run_counts, moving_shares)
             moving = moving_runs / self._samples
             negligible = 0.5 / self._samples  # less than half a run is what rounding left of none

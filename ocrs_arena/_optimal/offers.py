@@ -1,4 +1,7 @@
-"""What the prophet may be offered: the outcomes of the elements that are worth something."""
+"""What the prophet may be offered: the outcomes of the elements that are worth something.
+
+An element is *available* when it has one of its outcomes. The prophet sees them all, and chooses.
+"""
 
 from typing import NamedTuple
 
@@ -47,8 +50,9 @@ class Offers(NamedTuple):
 def offers_of(instance: Instance) -> tuple[Constraint, Offers]:
     """The constraint on the prophet's choice, and the offers of an instance that has values.
 
-    A batch whose elements are all sure to be available is no group. The prophet picks one of its
-    elements, so it becomes a part of the constraint.
+    The probabilities in a batch mostly sum to at most 1, and then its elements exclude each other.
+    But each may also be sure to be available, as when a customer would take any one of some
+    offers. Such a batch is no group: the prophet picks one element, so it joins the constraint.
     """
     outcomes = outcomes_of(instance)
     assert outcomes is not None

@@ -33,9 +33,9 @@ def replay_blocks(replay: Replay) -> Iterator[Block]:
 
 def _steps_table(replay: Replay) -> Sheet:
     """A row for each element. Only the first of a batch has the step's number."""
-    is_adaptive = class_named(replay.adversary_class).is_online
+    is_online = class_named(replay.adversary_class).is_online
     headers = ["step", "element", "P[accept]", "coin U", "decision"]
-    if is_adaptive:
+    if is_online:
         headers.append("adversary knew")
     rows = []
     active: list[int] = []
@@ -47,7 +47,7 @@ def _steps_table(replay: Replay) -> Sheet:
         for arrival in arrivals:
             is_first = arrival is arrivals[0]
             row = [str(number) if is_first else "", *_arrival_cells(replay, arrival)]
-            if is_adaptive:
+            if is_online:
                 row.append(known if is_first else "")
             rows.append(row)
         active += [arrival["element"] for arrival in arrivals if arrival["active"]]

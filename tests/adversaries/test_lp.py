@@ -222,3 +222,8 @@ def test_a_failed_solve_yields_no_value_and_no_bound(monkeypatch, status):
     found, best = (arena.evaluate(instance, "first-fit", each) for each in ("lp", "offline"))
     assert found.lower_bound - 1e-12 <= best.value <= found.value + 1e-12
     assert solve_blocking(arena.Knapsack([3, 4, 4], 10), [1, 2], 0) == (None, False)
+
+
+def test_a_model_that_cannot_be_written_is_refused(tmp_path):
+    with pytest.raises(arena.UnsupportedError, match="no model to write"):
+        arena.evaluate("near-sure", "lee-singla", f"lp:write={tmp_path / 'model.lp'}")

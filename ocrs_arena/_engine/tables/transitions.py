@@ -111,7 +111,8 @@ class _RememberedTransitions(Transitions):
     The answers are kept in arrays, so that a lookup runs Python only for those that are new.
     """
 
-    _era = -1  # of the match's state numbers, for which the memos hold
+    # The match forgets its states when they fill the memory, and numbers them anew in a new era.
+    _era = -1  # the one for which the memos hold
 
     def chance(self, states: Indices, elements: Indices) -> Probabilities:
         self._begin_lookup(states)
