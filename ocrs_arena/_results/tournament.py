@@ -17,6 +17,8 @@ from ocrs_arena._results.score_tables import tournament_blocks
 
 FORMAT = 1
 # The fields of a match that are not single values, and so have no column in a flat record.
+# Newer columns go last, so that a program that reads CSV by position keeps working.
+_LAST_COLUMNS = ("fell_back", "collected_is_upper_bound")
 _NESTED_FIELDS = (
     "per_element",
     "per_element_low",
@@ -97,4 +99,6 @@ def _flat_record(match: Result, names: tuple[str, ...]) -> dict[str, Any]:
     if match.collected is not None:
         record |= {f"collected_{key}": value for key, value in vars(match.collected).items()}
     record["target_name"] = None if match.target is None else names[match.target]
+    for key in _LAST_COLUMNS:
+        record[key] = record.pop(key)
     return record

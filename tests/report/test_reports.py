@@ -265,3 +265,12 @@ def test_the_page_steps_through_a_game_with_no_error_and_no_request(odd, tmp_pat
     assert [url for url in requests if not url.startswith("data:")] == [
         (tmp_path / "r.html").as_uri()
     ]
+
+
+def test_the_columns_of_earlier_releases_keep_their_places(cli):
+    header = cli("run", "near-sure", "-shalving", "-agiven", "--format", "csv").out.splitlines()[0]
+    assert header.startswith(
+        "scenario,scheme,adversary,adversary_class,status,message,value,low,high,target,method,"
+        "optimal,claim,verdict,lower_bound,lower_bound_method,best_class,best,trials,confidence,"
+        "note,seconds,target_name,"
+    )
