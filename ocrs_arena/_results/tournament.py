@@ -16,9 +16,9 @@ from ocrs_arena._results.posted_prices import prices_document
 from ocrs_arena._results.score_tables import tournament_blocks
 
 FORMAT = 1
-# The fields of a match that are not single values, and so have no column in a flat record.
 # Newer columns go last, so that a program that reads CSV by position keeps working.
 _LAST_COLUMNS = ("fell_back", "collected_is_upper_bound")
+# The fields of a match that are not single values, and so have no column in a flat record.
 _NESTED_FIELDS = (
     "per_element",
     "per_element_low",

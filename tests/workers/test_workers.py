@@ -234,7 +234,7 @@ def test_a_split_simulation_equals_a_whole_one(monkeypatch):
         return executor.Job(call)
 
     whole = play(1)
-    monkeypatch.setattr(estimate, "_WORK_PER_PART", 1)
+    monkeypatch.setattr(estimate, "_LEAST_WORK_OF_A_PART", 1)
     monkeypatch.setattr(executor.Executor, "submit", submit_here)
     assert play(3).matches == whole.matches
     assert submitted.count((2, 3)) == 2
