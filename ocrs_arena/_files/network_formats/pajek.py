@@ -44,6 +44,8 @@ _TIME_MARK = re.compile(r"\s\[\d[\d\s,*-]*+\]\s*+$")
 
 
 class _PajekLine(NamedTuple):
+    """A line of the file: its number, and its words."""
+
     number: int
     words: list[str]
 
